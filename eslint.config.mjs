@@ -1,0 +1,40 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Imports point one way: ui and cli to engine, engine to core. */
+const layer = (files, forbidden) => ({
+  files: [files],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [{ group: forbidden, message: 'This import points the wrong way.' }] },
+    ],
+  },
+});
+
+export default defineConfig(
+  { ignores: ['build', 'dist', '.cache', '.vscode-test', '**/node_modules'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['extension/**/*.ts', 'webview/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+    },
+  },
+  {
+    files: ['test/**'],
+    extends: [typescript.configs.recommended],
+    languageOptions: { globals: { ...globals.browser, ...globals.mocha } },
+  },
+  layer('extension/core/**', ['vscode', 'node:*', '**/engine/**', '**/ui/**', '**/cli/**']),
+  layer('extension/engine/**', ['vscode', '**/ui/**', '**/cli/**']),
+  layer('extension/cli/**', ['vscode', '**/ui/**']),
+  layer('extension/ui/**', ['**/cli/**']),
+  layer('webview/**', ['vscode', 'node:*', '**/engine/**', '**/ui/**', '**/cli/**']),
+);

@@ -1,0 +1,17 @@
+import { defineConfig } from 'vitest/config';
+
+/** One project for each folder of test/. */
+const project = (name, options = {}) => ({
+  test: { name, include: [`test/${name}/**/*.test.ts`], ...options },
+});
+const slow = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', { testTimeout: 30_000 }),
+      project('gpu', slow),
+      project('ui', { ...slow, fileParallelism: false }),
+    ],
+  },
+});
