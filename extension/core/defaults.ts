@@ -1,0 +1,17 @@
+import type { Capability } from './device';
+import { FORMATS, type FormatName } from './formats';
+import type { Usage } from './vulkan-enums';
+
+export const DEFAULT_FORMAT: FormatName = 'R8G8B8A8_UNORM';
+export const DEFAULT_EXTENT = { width: 1280, height: 720 } as const;
+
+/** The usage that lets the renderer draw into a format. */
+export const attachmentUsage = (format: FormatName): Usage =>
+  FORMATS[format].kind === 'depth' ? 'DEPTH_STENCIL_ATTACHMENT' : 'COLOR_ATTACHMENT';
+
+/** What Texscope creates, and assumes of an import, where nothing else is said. */
+export function imageDefaults(route: Pick<Capability, 'format'> & { renderable?: boolean }) {
+  const usage: Usage[] = ['TRANSFER_SRC', 'TRANSFER_DST', 'SAMPLED'];
+  if (route.renderable) usage.push(attachmentUsage(route.format));
+  return { mips: 1, layers: 1, usage, layout: 'GENERAL', offset: 0 } as const;
+}

@@ -1,0 +1,119 @@
+import type { Api } from './device';
+import type { FormatName } from './formats';
+import { formatHandle, HANDLE_TYPES, type HandleTypeName, OWNERSHIP } from './handle-types';
+import type { ColorSpace } from './image';
+import { hex, quoted } from './text';
+import type { CreateFlag, Layout, SemaphoreHandleType, Tiling, Usage } from './vulkan-enums';
+
+export interface PlaneLayout {
+  readonly offset: number;
+  readonly rowPitch: number;
+}
+
+export type KeyedMutexInfo =
+  /** Texscope's own, in a file that every participant maps. */
+  | { readonly kind: 'software'; readonly path: string }
+  /** Direct3D's. It cannot be queried, so `key` says which key to read it with. */
+  | { readonly kind: 'native'; readonly key?: bigint };
+
+export interface SemaphoreInfo {
+  readonly handleType: SemaphoreHandleType;
+  readonly type: 'binary' | 'timeline';
+  /** Valid in the exporter, like the texture's handle. */
+  readonly handle: bigint;
+  /** The timeline value from which the texture may be read. */
+  readonly value?: bigint;
+}
+
+/** What is known of a shared texture. Whatever is missing is queried or assumed at import. */
+export interface Descriptor {
+  /** Shown in the tree. With no handle, the name of the NT object to open. */
+  readonly name?: string;
+  /** The exporter's API. */
+  readonly api?: Api;
+  readonly handleType?: HandleTypeName;
+  readonly pid?: number;
+  /** Valid in process `pid`. */
+  readonly handle?: bigint;
+  /** A Unix socket that hands out the handle. */
+  readonly socket?: string;
+  /** The global id of the IOSurface that carries a Metal texture between processes. */
+  readonly ioSurfaceId?: number;
+  readonly width?: number;
+  readonly height?: number;
+  readonly format?: FormatName;
+  readonly mips?: number;
+  readonly layers?: number;
+  readonly tiling?: Tiling;
+  readonly usage?: readonly Usage[];
+  readonly flags?: readonly CreateFlag[];
+  /** The layout in which every user of the image finds it and leaves it. */
+  readonly layout?: Layout;
+  readonly allocationSize?: number;
+  readonly offset?: number;
+  readonly memoryTypeIndex?: number;
+  readonly dedicated?: boolean;
+  readonly planes?: readonly PlaneLayout[];
+  readonly modifier?: bigint;
+  readonly colorSpace?: ColorSpace;
+  readonly deviceUuid?: string;
+  readonly driverUuid?: string;
+  readonly luid?: string;
+  readonly keyedMutex?: KeyedMutexInfo;
+  readonly semaphore?: SemaphoreInfo;
+}
+
+type Settled =
+  | 'handleType'
+  | 'width'
+  | 'height'
+  | 'format'
+  | 'mips'
+  | 'layers'
+  | 'tiling'
+  | 'usage'
+  | 'layout'
+  | 'offset';
+
+/** The descriptor of a texture that exists: everything that makes an image is settled. */
+export type FullDescriptor = Descriptor & Required<Pick<Descriptor, Settled>>;
+
+export const DESCRIPTOR_VERSION = 1;
+
+/** The descriptor as it is stored: 64-bit values are strings, and defaults are left out. */
+export function descriptorJson(descriptor: Descriptor): Record<string, unknown> {
+  const { handleType, pid, handle, width, height, format, modifier, planes } = descriptor;
+  const unlessOne = (count?: number) => (count === 1 ? undefined : count);
+  const fields = {
+    ...{ version: DESCRIPTOR_VERSION, handleType, pid, handle, width, height, format },
+    ...descriptor,
+    handle: handle === undefined ? undefined : formatHandle(handle, handleType),
+    mips: unlessOne(descriptor.mips),
+    layers: unlessOne(descriptor.layers),
+    flags: descriptor.flags?.length ? descriptor.flags : undefined,
+    allocationSize: descriptor.allocationSize?.toString(),
+    offset: descriptor.offset?.toString(),
+    planes: planes?.map((plane) => ({
+      offset: String(plane.offset),
+      rowPitch: String(plane.rowPitch),
+    })),
+    modifier: modifier === undefined ? undefined : hex(modifier, 16),
+  };
+  return JSON.parse(toJson(fields)) as Record<string, unknown>;
+}
+
+/** JSON.stringify, with 64-bit values as strings. */
+export const toJson = (value: unknown, indent?: number): string =>
+  JSON.stringify(
+    value,
+    (_, item: unknown) => (typeof item === 'bigint' ? `${item}` : item),
+    indent,
+  );
+
+/** "fd 7 of process 4711" */
+export function describeHandle({ handle, handleType, pid, name, socket }: Descriptor): string {
+  if (handle === undefined) return quoted(name ?? socket ?? 'the texture');
+  const kind = handleType && HANDLE_TYPES[handleType].kind;
+  const owner = pid === undefined || kind === 'kmt' ? '' : ` of process ${pid}`;
+  return `${kind ? OWNERSHIP[kind].noun : 'handle'} ${formatHandle(handle, handleType)}${owner}`;
+}

@@ -1,0 +1,56 @@
+import type { FullDescriptor } from './descriptor';
+import { TexscopeError } from './errors';
+import type { Device } from './device';
+import { FORMATS } from './formats';
+import { describeShape, maxMips, packedSize } from './image';
+import { LIMITS } from './limits';
+import { grouped, roundedBytes } from './text';
+
+/** Refuses an image that cannot exist on `device`, before a driver has to. */
+export function checkImage(image: FullDescriptor, device: Device): void {
+  const { width, height, mips, layers, format } = image;
+  const extent = Math.min(LIMITS.extent, device.maxExtent);
+  if (width > extent || height > extent) {
+    const problem = `The size ${width}x${height} is more than ${device.name} allows`;
+    throw new TexscopeError('limit-exceeded', problem, `Use at most ${extent} texels a side.`);
+  }
+  if (packedSize(image) > LIMITS.imageBytes) {
+    throw new TexscopeError(
+      'limit-exceeded',
+      `A ${describeShape(image)} image takes ${roundedBytes(packedSize(image))}`,
+      `Use one of less than ${roundedBytes(LIMITS.imageBytes)}.`,
+    );
+  }
+  if (mips > maxMips(image)) {
+    const problem = `A ${width}x${height} image cannot have ${mips} mip levels`;
+    throw new TexscopeError('bad-input', problem, `Use at most ${maxMips(image)}.`);
+  }
+  if (layers > LIMITS.layers) {
+    const problem = `An image cannot have ${grouped(layers)} layers`;
+    throw new TexscopeError('limit-exceeded', problem, `Use at most ${grouped(LIMITS.layers)}.`);
+  }
+  if (FORMATS[format].kind === 'video' && (width % 2 || height % 2)) {
+    const problem = `A 4:2:0 image cannot be ${width}x${height}`;
+    throw new TexscopeError('bad-input', problem, 'Use an even width and height.');
+  }
+  if (image.dedicated && image.offset !== 0) {
+    const problem = `A dedicated allocation cannot hold its image at offset ${image.offset}`;
+    throw new TexscopeError('bad-input', problem, 'Use offset 0, or no dedicated allocation.');
+  }
+}
+
+/** Refuses memory that is too small: some drivers accept it, and crash on the first read. */
+export function checkPayloadSize(image: FullDescriptor, payloadSize: number | undefined): void {
+  if (payloadSize === undefined) return;
+  const needed = packedSize(image) * image.layers;
+  const holds = `but the handle holds ${grouped(payloadSize)}`;
+  if (image.offset + needed > payloadSize) {
+    const place = image.offset ? ` from offset ${grouped(image.offset)}` : '';
+    const problem = `A ${describeShape(image)} image needs ${grouped(needed)} bytes${place}`;
+    throw new TexscopeError('size-mismatch', `${problem}, ${holds}`);
+  }
+  if (image.allocationSize !== undefined && image.allocationSize > payloadSize) {
+    const problem = `The allocation size is given as ${grouped(image.allocationSize)} bytes`;
+    throw new TexscopeError('size-mismatch', `${problem}, ${holds}`);
+  }
+}

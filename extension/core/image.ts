@@ -1,0 +1,59 @@
+import { FORMATS, type FormatName, type Plane } from './formats';
+
+export interface Extent {
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface ImageShape extends Extent {
+  readonly format: FormatName;
+}
+
+/** How a video format's Y, Cb and Cr become red, green and blue. */
+export interface ColorSpace {
+  readonly matrix: 'BT601' | 'BT709' | 'BT2020';
+  readonly range: 'full' | 'limited';
+}
+
+/** Tightly packed texels in their own format, top row first, planes in order. */
+export interface Image extends ImageShape {
+  readonly data: Uint8Array;
+  readonly colorSpace?: ColorSpace;
+}
+
+export interface PackedPlane extends Plane, Extent {
+  readonly offset: number;
+  readonly rowPitch: number;
+  readonly size: number;
+}
+
+/** Where each plane lies in a tightly packed image. */
+export function packedPlanes({ width, height, format }: ImageShape): PackedPlane[] {
+  let offset = 0;
+  return FORMATS[format].planes.map((plane) => {
+    const extent = {
+      width: Math.ceil(width / plane.subsampling),
+      height: Math.ceil(height / plane.subsampling),
+    };
+    const rowPitch = extent.width * plane.bytesPerTexel;
+    const packed = { ...plane, ...extent, offset, rowPitch, size: rowPitch * extent.height };
+    offset += packed.size;
+    return packed;
+  });
+}
+
+export const packedSize = (shape: ImageShape): number =>
+  packedPlanes(shape).reduce((sum, plane) => sum + plane.size, 0);
+
+export const mipShape = ({ width, height, format }: ImageShape, mip: number): ImageShape => ({
+  width: Math.max(1, width >> mip),
+  height: Math.max(1, height >> mip),
+  format,
+});
+
+export const maxMips = ({ width, height }: Extent): number =>
+  32 - Math.clz32(Math.max(width, height));
+
+/** "1280x720 B8G8R8A8_UNORM" */
+export const describeShape = ({ width, height, format }: ImageShape): string =>
+  `${width}x${height} ${format}`;

@@ -1,0 +1,84 @@
+/** Choosing a device, handle type and tiling, with a reason for whatever is rejected. */
+import type { Descriptor } from './descriptor';
+import type { Capability, Device } from './device';
+import { TexscopeError } from './errors';
+import type { FormatName } from './formats';
+import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
+import { listed } from './text';
+import type { Tiling } from './vulkan-enums';
+
+export interface RouteWish {
+  readonly format: FormatName;
+  readonly handleType?: HandleTypeName;
+  readonly tiling?: Tiling;
+}
+
+const distinct = <T>(items: readonly T[]): T[] => [...new Set(items)];
+
+/** The rows of `table` that grant the wish, best first. Throws with what would work instead. */
+export function usableRoutes(
+  device: Device,
+  table: readonly Capability[],
+  direction: 'export' | 'import',
+  wish: RouteWish,
+): Capability[] {
+  let routes = table.filter((row) => (direction === 'export' ? row.exportable : row.importable));
+  if (routes.length === 0) {
+    const remedy = direction === 'export' ? 'Create the texture with Vulkan.' : undefined;
+    const problem = `${device.name} cannot ${direction} textures through this API`;
+    throw new TexscopeError('unsupported', problem, remedy);
+  }
+  const asked: string[] = [];
+  for (const field of ['handleType', 'format', 'tiling'] as const) {
+    const wanted = wish[field];
+    if (wanted === undefined) continue;
+    asked.push(field === 'tiling' ? `${wanted} tiling` : wanted);
+    const offered = distinct(routes.map((row) => row[field]));
+    routes = routes.filter((row) => row[field] === wanted);
+    if (routes.length === 0) {
+      const problem = `${device.name} cannot ${direction} ${asked.join(' with ')}`;
+      throw new TexscopeError('unsupported', problem, `It offers ${listed(offered, 'and')}.`);
+    }
+  }
+  return routes;
+}
+
+/** Throws if the exporter is known to be another device, or another driver, than the type allows. */
+export function checkSameDevice(
+  exporter: Descriptor & { handleType: HandleTypeName },
+  device: Device,
+  known: readonly Device[],
+): void {
+  const { match, opaque } = HANDLE_TYPES[exporter.handleType];
+  if (match === 'none') return;
+  const ids = ['luid', 'deviceUuid'] as const;
+  const fields = match === 'device and driver' && opaque ? [...ids, 'driverUuid' as const] : ids;
+  const field = fields.find((id) => exporter[id] && device[id] && exporter[id] !== device[id]);
+  if (!field) return;
+  const label = { luid: 'LUID', deviceUuid: 'device UUID', driverUuid: 'driver UUID' }[field];
+  const owner = known.find((other) => other[field] === exporter[field])?.name ?? 'another device';
+  throw new TexscopeError(
+    'device-mismatch',
+    `It was exported by ${owner} (${label} ${exporter[field] ?? ''}), ` +
+      `but the importing device is ${device.name} (${device[field] ?? ''})`,
+  );
+}
+
+/** The result of the first candidate that works; otherwise the most telling failure. */
+export async function firstThatWorks<Candidate, T>(
+  candidates: readonly Candidate[],
+  attempt: (candidate: Candidate, failures: readonly TexscopeError[]) => Promise<T>,
+): Promise<T> {
+  const failures: TexscopeError[] = [];
+  for (const candidate of candidates) {
+    try {
+      return await attempt(candidate, failures);
+    } catch (error) {
+      if (!(error instanceof TexscopeError)) throw error;
+      failures.push(error);
+    }
+  }
+  // The wrong device says least about what the user should change.
+  const telling = failures.find(({ code }) => code !== 'device-mismatch') ?? failures[0];
+  throw telling ?? new TexscopeError('internal', 'There was nothing to try');
+}
