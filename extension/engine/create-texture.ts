@@ -1,0 +1,183 @@
+import { DEFAULT_EXTENT, DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
+import type { Descriptor, FullDescriptor, SemaphoreInfo } from '../core/descriptor';
+import type { Api, Capability, Device } from '../core/device';
+import { attempt, TexscopeError } from '../core/errors';
+import { HANDLE_TYPES } from '../core/handle-types';
+import { describeShape, mipShape, packedSize } from '../core/image';
+import { checkImage } from '../core/image-checks';
+import { LIMITS } from '../core/limits';
+import { DEFAULT_PATTERN, makePattern, type PatternName } from '../core/pixels/patterns';
+import { firstThatWorks, usableRoutes } from '../core/routes';
+import { roundedBytes } from '../core/text';
+import type { EngineContext } from './context';
+import { textureOn } from './gpu-calls';
+import { imageSpec } from './image-spec';
+import { publish } from './publications';
+import { SharedTexture } from './shared-texture';
+import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+
+type Wishes = Pick<
+  Descriptor,
+  | 'name'
+  | 'width'
+  | 'height'
+  | 'format'
+  | 'handleType'
+  | 'tiling'
+  | 'mips'
+  | 'layers'
+  | 'dedicated'
+  | 'offset'
+  | 'modifier'
+  | 'colorSpace'
+>;
+
+/** Every field is optional: with none, the result is a texture that works on this machine. */
+export interface CreateOptions extends Wishes {
+  readonly api?: Api;
+  /** An id, an index or a part of a name. */
+  readonly device?: string;
+  /** The API's own where it has one, unless 'software' is asked for. */
+  readonly keyedMutex?: boolean | 'software';
+  readonly semaphore?: Pick<SemaphoreInfo, 'handleType' | 'type'>;
+  readonly pattern?: PatternName;
+  /** Tightly packed texels for the first mip level of the first layer, in place of the pattern. */
+  readonly pixels?: Uint8Array;
+}
+
+let created = 0;
+
+export function createTexture(context: EngineContext, id: string, options: CreateOptions) {
+  const { width = DEFAULT_EXTENT.width, height = DEFAULT_EXTENT.height } = options;
+  const wish = { ...options, width, height, format: options.format ?? DEFAULT_FORMAT };
+  return attempt(`create a ${describeShape(wish)} texture`, async () => {
+    checkRequest(context, wish);
+    const devices = await context.catalog.matching(options.api ?? 'vulkan', options.device);
+    return firstThatWorks(devices, async (device) => {
+      const table = await context.catalog.capabilities(device);
+      const routes = usableRoutes(device, table, 'export', wish);
+      // Only an NT handle falls back, to its KMT twin: any other change would surprise an importer.
+      const [best] = routes;
+      const twin = routes.find((route) => route.handleType === `${best?.handleType ?? ''}_KMT`);
+      const tried = [best, options.handleType ? undefined : twin].filter((route) => !!route);
+      return firstThatWorks(tried, (route, [failure]) => {
+        const notes = failure ? [`Fell back to a KMT handle: ${failure.problem}.`] : [];
+        return createOn(context, { id, device, route, wish, notes });
+      });
+    });
+  });
+}
+
+type Wish = CreateOptions & Pick<FullDescriptor, 'width' | 'height' | 'format'>;
+
+function checkRequest({ session }: EngineContext, wish: Wish): void {
+  for (const field of ['width', 'height', 'mips', 'layers'] as const) {
+    const value = wish[field] ?? 1;
+    if (Number.isSafeInteger(value) && value >= 1) continue;
+    throw new TexscopeError('bad-input', `The ${field} is ${value}`, 'Use a whole number from 1.');
+  }
+  if (wish.name !== undefined && !/^\w[\w.-]{0,47}$/.test(wish.name)) {
+    const remedy = 'Use up to 48 letters, digits, dots, dashes and underscores.';
+    throw new TexscopeError('bad-input', 'That name cannot be a file name', remedy);
+  }
+  const total = session.textures
+    .filter((record) => record.origin === 'created')
+    .map(({ descriptor }) => descriptor.allocationSize ?? packedSize(descriptor))
+    .reduce((sum, bytes) => sum + bytes, packedSize(wish) * (wish.layers ?? 1));
+  if (total > LIMITS.createdBytes) {
+    const limit = roundedBytes(LIMITS.createdBytes);
+    const problem = `The created textures would take ${roundedBytes(total)}, past the limit of ${limit}`;
+    throw new TexscopeError('limit-exceeded', problem);
+  }
+}
+
+interface Plan {
+  readonly id: string;
+  readonly device: Device;
+  readonly route: Capability;
+  readonly wish: Wish;
+  readonly notes: readonly string[];
+}
+
+function plannedDescriptor({ device, route, wish }: Plan) {
+  const defaults = imageDefaults(route);
+  const { width, height, format, dedicated, modifier, colorSpace } = wish;
+  const { mips = defaults.mips, layers = defaults.layers, offset = defaults.offset } = wish;
+  const native = wish.keyedMutex === true && route.nativeMutex;
+  return {
+    ...defaults,
+    ...{ width, height, format, mips, layers, offset, dedicated, modifier, colorSpace },
+    name: wish.name ?? `texture-${process.pid}-${++created}`,
+    api: device.api,
+    handleType: route.handleType,
+    tiling: route.tiling,
+    pid: process.pid,
+    deviceUuid: device.deviceUuid,
+    driverUuid: device.driverUuid,
+    luid: device.luid,
+    keyedMutex: native ? { kind: 'native' } : undefined,
+    semaphore: wish.semaphore && { ...wish.semaphore, handle: 0n },
+  } satisfies FullDescriptor;
+}
+
+async function createOn(context: EngineContext, plan: Plan): Promise<SharedTexture> {
+  const { id, device, wish } = plan;
+  const planned = plannedDescriptor(plan);
+  checkImage(planned, device);
+  const named = HANDLE_TYPES[planned.handleType].kind === 'nt';
+  const { texture, facts, handles } = await context.addon.gpu.call('create', {
+    api: device.api,
+    device: device.index,
+    image: {
+      ...imageSpec(planned, context.settings().forceNvExtensions),
+      objectName: named ? wish.name : undefined,
+    },
+  });
+  const gpu = textureOn(context.addon.gpu, texture);
+  let undo = () => gpu.destroy();
+  try {
+    const settled = {
+      ...settledByDriver(facts),
+      handle: handles.memory,
+      ioSurfaceId: handles.ioSurfaceId,
+      semaphore: planned.semaphore && { ...planned.semaphore, handle: handles.semaphore ?? 0n },
+    };
+    const softwareMutex = !!wish.keyedMutex && !planned.keyedMutex;
+    const publication = publish(context, { ...planned, ...settled }, handles, softwareMutex);
+    undo = () => (publication.close(), gpu.destroy());
+    const { descriptor } = publication;
+    const shared = new SharedTexture(context, {
+      record: {
+        ...{ id, device, descriptor, origin: 'created', holdsMutex: false },
+        label: wish.name ?? `Texture ${id}`,
+        sources: sourcesOf({ chosen: descriptor, queried: settled }),
+        memory: memoryFacts(facts, handles),
+        notes: [...plan.notes, ...facts.notes],
+        exporter: { pid: process.pid, name: 'Texscope', alive: true },
+      },
+      gpu,
+      mutex: openMutex(context, descriptor, gpu),
+      watch: () => ({ importers: publication.importers() }),
+      close: () => publication.close(),
+    });
+    undo = () => shared.release();
+    await fill(shared, wish);
+    publication.list();
+    return shared;
+  } catch (error) {
+    await undo();
+    throw error;
+  }
+}
+
+async function fill(texture: SharedTexture, { pixels, pattern = DEFAULT_PATTERN }: Wish) {
+  const { descriptor } = texture.record;
+  for (let mip = 0; mip < descriptor.mips; mip++) {
+    let texels: Uint8Array | undefined;
+    for (let layer = 0; layer < descriptor.layers; layer++) {
+      const given = mip + layer === 0 ? pixels : undefined;
+      const shape = { ...mipShape(descriptor, mip), colorSpace: descriptor.colorSpace };
+      await texture.write(given ?? (texels ??= makePattern(pattern, shape)), { mip, layer });
+    }
+  }
+}

@@ -1,0 +1,155 @@
+import { DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
+import { describeHandle, type Descriptor, type FullDescriptor } from '../core/descriptor';
+import type { Api, Device } from '../core/device';
+import { attempt, TexscopeError } from '../core/errors';
+import { checkImage, checkPayloadSize } from '../core/image-checks';
+import { checkSameDevice, firstThatWorks, usableRoutes } from '../core/routes';
+import type { TextureRecord } from '../core/session';
+import { plainText } from '../core/text';
+import type { EngineContext } from './context';
+import { textureOn } from './gpu-calls';
+import { imageSpec } from './image-spec';
+import { IsolatedTexture } from './isolated-texture';
+import type { Obtained } from './platform/platform';
+import { SharedTexture } from './shared-texture';
+import { definedFields, memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+
+export interface ImportOptions {
+  readonly api?: Api;
+  /** An id, an index or a part of a name. By default, the exporter's device. */
+  readonly device?: string;
+  /** Overrides the setting. */
+  readonly isolate?: boolean;
+  /** Where the descriptor came from; 'declared' by default. */
+  readonly source?: 'declared' | 'traced';
+}
+
+interface Request {
+  readonly id: string;
+  readonly declared: Descriptor;
+  readonly obtained: Obtained;
+  readonly options: ImportOptions;
+}
+
+export function importTexture(
+  context: EngineContext,
+  id: string,
+  declared: Descriptor,
+  options: ImportOptions,
+): Promise<SharedTexture> {
+  return attempt(`import ${describeHandle(declared)}`, async () => {
+    const devices = await context.catalog.matching(options.api ?? 'vulkan', options.device);
+    const obtained = await context.platform.obtain(declared, context);
+    try {
+      const request = { id, declared, obtained, options };
+      return await firstThatWorks(devices, (device) => importOn(context, device, request));
+    } catch (error) {
+      obtained.close();
+      throw error;
+    }
+  });
+}
+
+/** Fills the gaps of a descriptor with the likeliest values that `device` can import. */
+async function complete(context: EngineContext, device: Device, known: Descriptor) {
+  const { width, height, format = DEFAULT_FORMAT } = known;
+  if (width === undefined || height === undefined) {
+    const remedy = 'Give the width and height that the exporter used.';
+    throw new TexscopeError('bad-input', 'The handle does not say how large its image is', remedy);
+  }
+  const handleType = known.handleType ?? (known.modifier === undefined ? undefined : 'DMA_BUF');
+  const tiling = known.modifier === undefined ? known.tiling : 'DRM_FORMAT_MODIFIER';
+  const table = await context.catalog.capabilities(device);
+  const [route] = usableRoutes(device, table, 'import', { format, handleType, tiling });
+  if (!route) throw new TexscopeError('internal', 'There is no route');
+  const descriptor: FullDescriptor = {
+    ...imageDefaults(route),
+    ...known,
+    ...{ width, height, format, handleType: route.handleType, tiling: route.tiling },
+  };
+  return descriptor;
+}
+
+/** What Texscope must ask of the driver to read the image at all, with a note for each change. */
+function readable(descriptor: FullDescriptor, device: Device) {
+  const notes: string[] = [];
+  let { usage, layout } = descriptor;
+  if (device.api === 'vulkan' && !usage.includes('TRANSFER_SRC')) {
+    usage = [...usage, 'TRANSFER_SRC'];
+    notes.push('Imported with TRANSFER_SRC usage added, which reading needs.');
+  }
+  if (layout === 'UNDEFINED' || layout === 'PREINITIALIZED') {
+    notes.push(`Read in GENERAL layout, since an image cannot be left in ${layout}.`);
+    layout = 'GENERAL';
+  }
+  return { image: { ...descriptor, usage, layout }, notes };
+}
+
+async function importOn(context: EngineContext, device: Device, request: Request) {
+  const { id, declared, obtained, options } = request;
+  const known = { ...definedFields(declared), ...definedFields(obtained.queried) };
+  const completed = await complete(context, device, known);
+  checkSameDevice(completed, device, (await context.catalog.inventory()).devices);
+  if (completed.handleType !== 'HOST_ALLOCATION') obtained.checkDevice?.(device);
+  checkPayloadSize(completed, obtained.handles.payloadSize);
+  checkImage(completed, device);
+
+  const { image, notes } = readable(completed, device);
+  const { gpu, facts } = await place(context, device, image, request);
+  const descriptor = { ...settledByDriver(facts), ...completed };
+  try {
+    return new SharedTexture(context, {
+      record: {
+        ...{ id, device, descriptor, declared, origin: 'imported', holdsMutex: false },
+        label: plainText(descriptor.name ?? describeHandle(descriptor), 80),
+        sources: sourcesOf({
+          assumed: descriptor,
+          [options.source ?? 'declared']: declared,
+          queried: obtained.queried,
+        }),
+        memory: memoryFacts(facts, obtained.handles),
+        notes: [...notes, ...facts.notes],
+      },
+      gpu,
+      mutex: openMutex(context, descriptor, gpu),
+      watch: watchExporter(context, descriptor.pid),
+      close: () => obtained.close(),
+    });
+  } catch (error) {
+    await gpu.destroy();
+    throw error;
+  }
+}
+
+/** Hands the handle to the driver, in the importer process or in this one. */
+async function place(
+  context: EngineContext,
+  device: Device,
+  image: FullDescriptor,
+  { obtained, options }: Request,
+) {
+  const { isolateImports, forceNvExtensions } = context.settings();
+  const args = {
+    api: device.api,
+    device: device.index,
+    image: imageSpec(image, forceNvExtensions),
+  };
+  if (options.isolate ?? isolateImports) {
+    const gpu = new IsolatedTexture(context, obtained, args);
+    return { gpu, facts: await gpu.open() };
+  }
+  const { gpu } = context.addon;
+  const { texture, facts } = await gpu.call('import', { ...args, handles: obtained.handles });
+  return { gpu: textureOn(gpu, texture), facts };
+}
+
+function watchExporter({ platform }: EngineContext, pid: number | undefined) {
+  if (pid === undefined) return () => ({});
+  const first = platform.process(pid);
+  let alive = first !== undefined;
+  return (): Partial<TextureRecord> => {
+    const now = alive ? platform.process(pid) : undefined;
+    alive = now !== undefined && now.started === first?.started;
+    return { exporter: { pid, name: first?.name, alive } };
+  };
+}

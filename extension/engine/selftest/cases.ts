@@ -1,0 +1,94 @@
+import type { Device } from '../../core/device';
+import type { FormatName } from '../../core/formats';
+import { checkSameDevice } from '../../core/routes';
+import type { Engine } from '../engine';
+import { roundTrip, type RoundTrip } from './round-trip';
+
+/** One row of the self-test. */
+export interface SelfTestCase {
+  readonly route: string;
+  /** Why this machine cannot run it. */
+  readonly skip?: string;
+  /** Throws if the route does not work. */
+  run?(engine: Engine): Promise<void>;
+}
+
+/** Every format takes the plain route; these also take each variation of it. */
+const VARIED_FORMATS: readonly FormatName[] = ['R8G8B8A8_UNORM', 'B8G8R8X8_UNORM'];
+/** A multiple of every driver's alignment. */
+const OFFSET = 131_072;
+
+function sameDevice(...args: Parameters<typeof checkSameDevice>): boolean {
+  try {
+    checkSameDevice(...args);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
+  const { exporter, importer, route } = base;
+  const plain: [string, Partial<RoundTrip>][] = [['', {}]];
+  if (route.format !== VARIED_FORMATS[exporter.api === 'd3d9' ? 1 : 0]) return plain;
+  const placed = exporter.api === 'vulkan' && !route.dedicatedOnly;
+  const bothVulkan = exporter.api === 'vulkan' && importer.api === 'vulkan';
+  const optimal = route.tiling === 'OPTIMAL';
+  const wanted: [unknown, string, Partial<RoundTrip>][] = [
+    [
+      placed && route.handleType !== 'HOST_ALLOCATION',
+      'dedicated',
+      { create: { dedicated: true } },
+    ],
+    [placed, 'at an offset', { create: { offset: OFFSET } }],
+    [optimal && bothVulkan, 'mips and layers', { create: { mips: 3, layers: 2 } }],
+    [optimal, 'keyed mutex', { create: { keyedMutex: true } }],
+    [optimal && route.handleType === 'OPAQUE_FD', 'by pid and fd', { byPid: true }],
+    [route.renderable && importer.api !== 'd3d9', 'rendered', { render: true }],
+  ];
+  for (const { handleType, type, exportable, importable } of exporter.semaphores) {
+    const usable = optimal && bothVulkan && exportable && importable && handleType !== 'SYNC_FD';
+    const create = { semaphore: { handleType, type } };
+    wanted.push([usable, `${type} ${handleType} semaphore`, { create }]);
+  }
+  return plain.concat(wanted.flatMap(([applies, ...rest]) => (applies ? [rest] : [])));
+}
+
+async function between(engine: Engine, exporter: Device, importer: Device) {
+  const imports = await engine.catalog.capabilities(importer);
+  const cases: SelfTestCase[] = [];
+  for (const route of await engine.catalog.capabilities(exporter)) {
+    const { format, handleType, tiling } = route;
+    const twin = imports.find(
+      (row) => row.format === format && row.handleType === handleType && row.tiling === tiling,
+    );
+    if (!route.exportable || !twin?.importable) continue;
+    if (!sameDevice({ ...exporter, handleType }, importer, [])) continue;
+    // Another driver may lay out the same host memory or tiled image differently.
+    if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) continue;
+    const renderable = route.renderable && twin.renderable;
+    const base = { exporter, importer, route: { ...route, renderable } };
+    for (const [label, variation] of variations(base)) {
+      const parts = [handleType, format, tiling.toLowerCase(), label].filter(Boolean);
+      cases.push({
+        route: `${exporter.id} to ${importer.id}: ${parts.join(', ')}`,
+        run: (engine) => roundTrip(engine, { ...base, ...variation }),
+      });
+    }
+  }
+  return cases;
+}
+
+/** Every route that this machine's devices claim to offer. */
+export async function selfTestCases(engine: Engine): Promise<SelfTestCase[]> {
+  const { devices, unavailable } = await engine.catalog.inventory();
+  const cases: SelfTestCase[] = [];
+  for (const exporter of devices) {
+    for (const importer of devices) cases.push(...(await between(engine, exporter, importer)));
+  }
+  cases.push(...((await engine.platform.selfTests?.(engine)) ?? []));
+  for (const { api, reason, remedy } of unavailable) {
+    cases.push({ route: api, skip: `${reason}. ${remedy}` });
+  }
+  return cases;
+}

@@ -1,0 +1,87 @@
+import type { Capability, Device } from '../../core/device';
+import { TexscopeError } from '../../core/errors';
+import { FORMATS } from '../../core/formats';
+import { type Image, mipShape } from '../../core/image';
+import { differenceFromMarker, marker } from '../../core/marker';
+import { spinningModel } from '../../core/scene';
+import type { CreateOptions } from '../create-texture';
+import type { Engine } from '../engine';
+import type { SharedTexture } from '../shared-texture';
+
+export interface RoundTrip {
+  readonly exporter: Device;
+  readonly importer: Device;
+  readonly route: Capability;
+  readonly create?: CreateOptions;
+  /** Copy the fd out of the exporter instead of asking its socket. */
+  readonly byPid?: boolean;
+  readonly render?: boolean;
+}
+
+/** Odd, so that a wrong row pitch shows. 4:2:0 formats need even sizes. */
+const extentFor = ({ format }: Capability) =>
+  FORMATS[format].kind === 'video' ? { width: 250, height: 130 } : { width: 251, height: 131 };
+
+/** Shares a texture with the importer process, and passes a marker each way. */
+export async function roundTrip(engine: Engine, trip: RoundTrip): Promise<void> {
+  const { exporter, importer, route } = trip;
+  const shape = { ...extentFor(route), format: route.format };
+  const created = await engine.create({
+    ...{ ...shape, handleType: route.handleType, tiling: route.tiling },
+    ...{ api: exporter.api, device: exporter.id, pixels: marker(shape, 0) },
+    ...trip.create,
+  });
+  try {
+    const { descriptor } = created.record;
+    const imported = await engine.import(
+      trip.byPid ? { ...descriptor, socket: undefined } : descriptor,
+      { api: importer.api, device: importer.id, isolate: true },
+    );
+    try {
+      if (trip.render) await passDrawing(imported, created);
+      else {
+        await passMarker(created, imported, 1, 'exporter');
+        await passMarker(imported, created, 2, 'importer');
+      }
+    } finally {
+      await imported.release();
+    }
+  } finally {
+    await created.release();
+  }
+}
+
+/** Throws `not-shared` unless `seen` has the texels of `written`. */
+export function expectShared(written: Uint8Array, seen: Image, writer: string): void {
+  const difference = differenceFromMarker(written, seen);
+  if (!difference) return;
+  const problem = `The import succeeded, but what the ${writer} wrote did not reach the other side`;
+  throw new TexscopeError('not-shared', `${problem}: ${difference}`);
+}
+
+async function passMarker(from: SharedTexture, to: SharedTexture, seed: number, writer: string) {
+  const { descriptor } = from.record;
+  const places = Array.from({ length: descriptor.mips * descriptor.layers }, (_, i) => {
+    const place = { mip: i % descriptor.mips, layer: Math.floor(i / descriptor.mips) };
+    return { place, texels: marker(mipShape(descriptor, place.mip), seed + 2 * i) };
+  });
+  for (const { place, texels } of places) await from.write(texels, place);
+  for (const { place, texels } of places) {
+    const frame = await to.read({ ...place, timeoutMs: 2000 });
+    const guarded = descriptor.keyedMutex ?? descriptor.semaphore;
+    if (guarded && frame.synchronisation.by === 'nothing') {
+      throw new TexscopeError('timeout', frame.synchronisation.reason);
+    }
+    expectShared(texels, frame, writer);
+  }
+}
+
+async function passDrawing(from: SharedTexture, to: SharedTexture): Promise<void> {
+  const { descriptor } = from.record;
+  await from.draw(spinningModel(1, descriptor));
+  const drawn = await from.read();
+  if (!differenceFromMarker(marker(descriptor, 0), drawn)) {
+    throw new TexscopeError('not-shared', 'The renderer left the texture as it was');
+  }
+  expectShared(drawn.data, await to.read(), 'renderer');
+}

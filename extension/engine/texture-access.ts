@@ -1,0 +1,51 @@
+import type { SemaphoreInfo } from '../core/descriptor';
+import { type ErrorCode, toTexscopeError } from '../core/errors';
+import type { GpuSync } from './gpu-calls';
+import type { KeyedMutex, Turn } from './mutex/keyed-mutex';
+
+/** How a read was kept apart from the writer, or why it was not. */
+export type Synchronisation =
+  | { readonly by: 'keyed mutex' | 'semaphore' }
+  | { readonly by: 'nothing'; readonly reason: string };
+
+export interface Guards {
+  readonly mutex?: KeyedMutex;
+  /** The user holds the mutex through Texscope, so no turn is needed. */
+  readonly holdsMutex: boolean;
+  readonly semaphore?: SemaphoreInfo;
+}
+
+type Work<T> = (sync: GpuSync) => Promise<T>;
+
+/** Runs `work` in its turn, and throws if the turn does not come. */
+export function inTurn<T>(guards: Guards, turn: Turn, work: Work<T>): Promise<T> {
+  const { mutex, holdsMutex, semaphore } = guards;
+  const sync = {
+    timeoutMs: turn.timeoutMs,
+    semaphore: semaphore && { value: semaphore.value ?? 0n },
+  };
+  return mutex && !holdsMutex ? mutex.around(turn, (keys) => work({ ...sync, keys })) : work(sync);
+}
+
+const MISSED_TURN = new Set<ErrorCode>(['mutex-timeout', 'mutex-abandoned', 'semaphore-timeout']);
+
+/** Reads in its turn if that comes soon, and otherwise reads anyway and says so. */
+export async function observe<T>(
+  guards: Guards,
+  turn: Turn,
+  work: Work<T>,
+): Promise<{ result: T; synchronisation: Synchronisation }> {
+  let reason = 'The texture has no keyed mutex or semaphore';
+  if (guards.mutex ?? guards.semaphore) {
+    try {
+      const result = await inTurn(guards, turn, work);
+      return { result, synchronisation: { by: guards.mutex ? 'keyed mutex' : 'semaphore' } };
+    } catch (thrown) {
+      const error = toTexscopeError(thrown);
+      if (!MISSED_TURN.has(error.code)) throw error;
+      reason = error.problem;
+    }
+  }
+  const result = await work({ timeoutMs: turn.timeoutMs });
+  return { result, synchronisation: { by: 'nothing', reason } };
+}

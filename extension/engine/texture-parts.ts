@@ -1,0 +1,52 @@
+/** The steps that creating and importing have in common. */
+import type { Descriptor } from '../core/descriptor';
+import type { FactSource, FactSources, MemoryFacts } from '../core/session';
+import type { EngineContext } from './context';
+import type { GpuTexture, Handles, ImageFacts } from './gpu-calls';
+import type { KeyedMutex } from './mutex/keyed-mutex';
+import { NativeMutex } from './mutex/native-mutex';
+import { SoftwareMutex } from './mutex/software-mutex';
+
+/** Drops the fields that are undefined, so that a spread cannot erase a value with one. */
+export const definedFields = <T extends object>(fields: T): Partial<T> =>
+  Object.fromEntries(
+    Object.entries(fields).filter(([, value]) => value !== undefined),
+  ) as Partial<T>;
+
+export function settledByDriver(facts: ImageFacts): Descriptor {
+  const { allocationSize, memoryTypeIndex, dedicated, modifier } = facts;
+  const planes = facts.planes.length > 0 ? facts.planes : undefined;
+  return definedFields({ allocationSize, memoryTypeIndex, dedicated, planes, modifier });
+}
+
+export function memoryFacts(facts: ImageFacts, { payloadSize }: Handles): MemoryFacts {
+  const { requiredSize, alignment, allowedTypeBits, requiresDedicated, prefersDedicated } = facts;
+  return {
+    requiredSize,
+    alignment,
+    allowedTypeBits,
+    requiresDedicated,
+    prefersDedicated,
+    payloadSize,
+  };
+}
+
+/** The source of each field: the last of `layers` that has it. */
+export function sourcesOf(layers: Partial<Record<FactSource, Descriptor>>): FactSources {
+  return Object.fromEntries(
+    Object.entries(layers).flatMap(([source, fields]) =>
+      Object.keys(definedFields(fields)).map((field) => [field, source]),
+    ),
+  );
+}
+
+export function openMutex(
+  context: EngineContext,
+  { keyedMutex }: Descriptor,
+  gpu: GpuTexture,
+): KeyedMutex | undefined {
+  if (!keyedMutex) return undefined;
+  return keyedMutex.kind === 'native'
+    ? new NativeMutex(gpu, keyedMutex.key ?? 0n)
+    : new SoftwareMutex(context, keyedMutex.path);
+}
