@@ -1,0 +1,1 @@
+target_sources(texscope PRIVATE front_end.cpp)
