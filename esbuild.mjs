@@ -1,5 +1,19 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { build } from 'esbuild';
+import { ROOT } from './scripts/lib/project.mjs';
+
+/** @satisfies {import('esbuild').BuildOptions} */
+export const FOR_NODE = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // jsonc-parser's "main" is a UMD file whose requires cannot be bundled.
+  mainFields: ['module', 'main'],
+  external: ['vscode'],
+  logLevel: 'warning',
+};
 
 const NODE_BUNDLES = {
   extension: 'extension/activate.ts',
@@ -7,14 +21,53 @@ const NODE_BUNDLES = {
   child: 'extension/engine/child/main.ts',
 };
 
-await build({
-  entryPoints: Object.fromEntries(Object.entries(NODE_BUNDLES).filter(([, f]) => existsSync(f))),
-  outdir: 'dist',
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  // jsonc-parser's "main" is a UMD file whose requires cannot be bundled.
-  mainFields: ['module', 'main'],
-  external: ['vscode'],
-  sourcemap: true,
-});
+const WEBVIEW_BUNDLES = { webview: 'webview/main.ts' };
+
+/** @param {Record<string, string>} bundles */
+const present = (bundles) =>
+  Object.fromEntries(Object.entries(bundles).filter(([, file]) => existsSync(join(ROOT, file))));
+
+/**
+ * Evaluates a module of the project at build time.
+ * @param {string} file
+ * @returns {Promise<unknown>}
+ */
+export async function importTypeScript(file) {
+  const result = await build({ ...FOR_NODE, entryPoints: [file], format: 'esm', write: false });
+  const code = Buffer.from(result.outputFiles[0]?.text ?? '');
+  return import(`data:text/javascript;base64,${code.toString('base64')}`);
+}
+
+/** @param {string} outdir */
+async function writeDescriptorSchema(outdir) {
+  const source = join(ROOT, 'extension/core/input/schema.ts');
+  if (!existsSync(source)) return;
+  const schema = /** @type {{ descriptorJsonSchema(): unknown }} */ (
+    await importTypeScript(source)
+  );
+  mkdirSync(outdir, { recursive: true });
+  writeFileSync(
+    join(outdir, 'descriptor.schema.json'),
+    JSON.stringify(schema.descriptorJsonSchema()),
+  );
+}
+
+/** Writes everything in `outdir` but the native files. */
+export async function bundle(outdir = join(ROOT, 'dist')) {
+  // Names stay, so that a stack in a user's log can be read without the source map.
+  const shared = { outdir, sourcemap: true, minifyWhitespace: true, minifySyntax: true };
+  await Promise.all([
+    build({ ...FOR_NODE, ...shared, entryPoints: present(NODE_BUNDLES) }),
+    build({
+      ...shared,
+      absWorkingDir: ROOT,
+      entryPoints: present(WEBVIEW_BUNDLES),
+      bundle: true,
+      target: 'chrome130',
+      loader: { '.ttf': 'file', '.glsl': 'text' },
+      assetNames: '[name]',
+      logLevel: 'warning',
+    }),
+    writeDescriptorSchema(outdir),
+  ]);
+}

@@ -11,6 +11,7 @@ export default defineConfig({
     projects: [
       project('unit', { testTimeout: 30_000 }),
       project('gpu', slow),
+      project('windows', slow),
       project('ui', { ...slow, fileParallelism: false }),
     ],
   },
