@@ -1,0 +1,5 @@
+import type { CreateOptions } from './engine/create-texture';
+
+export interface TexscopeApi {
+  create(options?: CreateOptions): Promise<{ id: string }>;
+}
