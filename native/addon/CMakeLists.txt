@@ -1,4 +1,5 @@
-add_library(texscope MODULE binding.cpp convert.cpp gpu_bindings.cpp ${CMAKE_JS_SRC})
+add_library(texscope MODULE ${CMAKE_JS_SRC} binding.cpp convert.cpp
+  gpu_bindings.cpp handle_bindings.cpp mutex_bindings.cpp publication_bindings.cpp)
 set_target_properties(texscope PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(texscope SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(texscope PRIVATE

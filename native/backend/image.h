@@ -10,18 +10,20 @@
 
 namespace texscope {
 
-struct FormatPlane {
-  uint32_t bytesPerTexel = 0;
-  uint32_t subsampling = 1;
-  TEXSCOPE_FIELDS(bytesPerTexel, subsampling)
-};
-
 struct GlFormat {
   uint32_t internal = 0;
   uint32_t format = 0;
   uint32_t type = 0;
   bool swapped = false;
-  TEXSCOPE_FIELDS(internal, format, type, swapped)
+  std::optional<uint32_t> drm;
+  TEXSCOPE_FIELDS(internal, format, type, swapped, drm)
+};
+
+struct FormatPlane {
+  uint32_t bytesPerTexel = 0;
+  uint32_t subsampling = 1;
+  std::optional<GlFormat> gl;
+  TEXSCOPE_FIELDS(bytesPerTexel, subsampling, gl)
 };
 
 struct Format {
@@ -30,8 +32,7 @@ struct Format {
   std::vector<FormatPlane> planes;
   uint32_t vulkan = 0;
   std::optional<uint32_t> dxgi, d3d9, metal, drm;
-  std::optional<GlFormat> gl;
-  TEXSCOPE_FIELDS(name, kind, planes, vulkan, dxgi, d3d9, metal, drm, gl)
+  TEXSCOPE_FIELDS(name, kind, planes, vulkan, dxgi, d3d9, metal, drm)
 
   bool isDepth() const { return kind == "depth"; }
 };

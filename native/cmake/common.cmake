@@ -16,6 +16,10 @@ if(MSVC)
 else()
   # Vulkan structures are initialised by their sType alone.
   add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 reports overlaps in ordinary std::string operations (its bug 105651).
+    add_compile_options(-Wno-restrict)
+  endif()
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 endif()
 if(WIN32)

@@ -1,0 +1,10 @@
+#include <dlfcn.h>
+
+#include "os/library.h"
+
+namespace texscope::os {
+
+void* loadLibrary(const char* name) { return dlopen(name, RTLD_NOW | RTLD_LOCAL); }
+void* findSymbol(void* library, const char* name) { return dlsym(library, name); }
+
+}  // namespace texscope::os
