@@ -1,0 +1,27 @@
+#pragma once
+
+#include "vulkan/sharing.h"
+
+namespace texscope::vulkan {
+
+// An image that is bound to shared memory.
+struct SharedImage {
+  const Sharing* sharing = nullptr;
+  SharedMemory shared;
+  Owned<VkImage> image;
+  ImageFacts facts;
+};
+
+// Checks `spec` against the driver, creates the image, then exports its memory or imports
+// `imported`, and binds it.
+SharedImage createSharedImage(Context& context, const Sharing& sharing, const ImageSpec& spec,
+                              const Handles* imported);
+
+VkImageCreateInfo imageInfo(const ImageSpec& spec);
+
+// The aspect for a barrier or a view.
+VkImageAspectFlags wholeAspect(const Format& format);
+// The aspect for a copy of one plane.
+VkImageAspectFlags planeAspect(const Format& format, size_t plane);
+
+}  // namespace texscope::vulkan

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+
+#include "vulkan/context.h"
+
+namespace texscope::vulkan {
+
+// Mapped memory for texels and vertices on their way to or from the GPU. It only grows.
+class Staging {
+ public:
+  explicit Staging(Context& context) : context_(context) {}
+
+  // The first `size` bytes. Earlier contents and buffers do not survive a call.
+  std::span<uint8_t> reserve(size_t size);
+  VkBuffer buffer() const { return buffer_; }
+
+ private:
+  Context& context_;
+  Owned<VkDeviceMemory> memory_;
+  Owned<VkBuffer> buffer_;
+  std::span<uint8_t> mapped_;
+};
+
+}  // namespace texscope::vulkan

@@ -1,0 +1,163 @@
+#include "vulkan/texture.h"
+
+#include <cstring>
+
+namespace texscope::vulkan {
+
+VulkanTexture::VulkanTexture(Context& context, std::shared_ptr<Staging> staging,
+                             const Sharing& sharing, const ImageSpec& spec, const Handles* imported)
+    : Texture(spec),
+      context_(context),
+      staging_(std::move(staging)),
+      image_(createSharedImage(context, sharing, spec, imported)) {
+  facts_ = image_.facts;
+  if (spec.semaphore) {
+    if (imported && !imported->semaphore) {
+      throw Error("bad-handle", "The descriptor names a semaphore, but the exporter sent none");
+    }
+    semaphore_ = std::make_unique<SharedSemaphore>(context.physical, *spec.semaphore,
+                                                   imported ? imported->semaphore : std::nullopt);
+  }
+  if (imported) return;
+  context_.run([&](VkCommandBuffer commands) {
+    barrier(commands, VK_IMAGE_LAYOUT_UNDEFINED, restingLayout());
+    barrier(commands, restingLayout(), restingLayout(), context_.physical.queueFamily,
+            outsideFamily());
+  });
+}
+
+Handles VulkanTexture::handles() const {
+  Handles handles = image_.shared.handles;
+  if (semaphore_) handles.semaphore = semaphore_->handle();
+  return handles;
+}
+
+// A layout change rewrites the image, which an observer should not do where it can be avoided.
+VkImageLayout VulkanTexture::workingLayout(VkImageLayout best) const {
+  return restingLayout() == VK_IMAGE_LAYOUT_GENERAL ? VK_IMAGE_LAYOUT_GENERAL : best;
+}
+
+uint32_t VulkanTexture::outsideFamily() const {
+  // A dma-buf may come from any device or driver.
+  const bool foreign = spec_.handleType.bit == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT &&
+                       context_.physical.has(VK_EXT_QUEUE_FAMILY_FOREIGN_EXTENSION_NAME);
+  return foreign ? VK_QUEUE_FAMILY_FOREIGN_EXT : VK_QUEUE_FAMILY_EXTERNAL;
+}
+
+std::vector<VkBufferImageCopy> VulkanTexture::copyRegions(Subresource where) const {
+  std::vector<VkBufferImageCopy> regions;
+  for (const PackedPlane& plane : spec_.packedPlanes(where.mip)) {
+    regions.push_back(
+        {.bufferOffset = plane.offset,
+         .imageSubresource = {planeAspect(spec_.format, regions.size()), where.mip, where.layer, 1},
+         .imageExtent = {plane.width, plane.height, 1}});
+  }
+  return regions;
+}
+
+void VulkanTexture::barrier(VkCommandBuffer commands, VkImageLayout from, VkImageLayout to,
+                            uint32_t fromFamily, uint32_t toFamily) const {
+  if (from == to && fromFamily == toFamily) return;
+  const VkImageMemoryBarrier info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                  nullptr,
+                                  VK_ACCESS_MEMORY_WRITE_BIT,
+                                  VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+                                  from,
+                                  to,
+                                  fromFamily,
+                                  toFamily,
+                                  image_.image,
+                                  {wholeAspect(spec_.format), 0, spec_.mips, 0, spec_.layers}};
+  const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+  context_.vk.vkCmdPipelineBarrier(commands, all, all, 0, 0, nullptr, 0, nullptr, 1, &info);
+}
+
+void VulkanTexture::submit(const Commands& commands, std::optional<uint64_t> acquireKey,
+                           std::optional<uint64_t> releaseKey, uint32_t timeoutMs) {
+  Chain chain;
+  if (acquireKey || releaseKey) {
+    image_.sharing->chainKeyedMutex(chain, context_.physical, image_.shared.memory, acquireKey,
+                                    releaseKey, timeoutMs);
+  }
+  if (context_.run(commands, chain, acquireKey ? timeoutMs : 0)) return;
+  throw Error("mutex-timeout", "The keyed mutex was not free with key " +
+                                   std::to_string(acquireKey.value_or(0)) + " within " +
+                                   grouped(timeoutMs) + " ms");
+}
+
+void VulkanTexture::access(const Sync& sync, bool writes, VkImageLayout layout,
+                           const Commands& work) {
+  const uint32_t own = context_.physical.queueFamily;
+  const Commands bracketed = [&](VkCommandBuffer commands) {
+    barrier(commands, restingLayout(), restingLayout(), outsideFamily(), own);
+    barrier(commands, restingLayout(), layout);
+    work(commands);
+    barrier(commands, layout, restingLayout());
+    barrier(commands, restingLayout(), restingLayout(), own, outsideFamily());
+  };
+  std::optional<uint64_t> acquireKey, releaseKey;
+  if (sync.keys) {
+    acquireKey = sync.keys->acquire;
+    releaseKey = sync.keys->release;
+  }
+  SharedSemaphore* semaphore = sync.semaphore ? semaphore_.get() : nullptr;
+  if (semaphore) semaphore->enter(sync.semaphore->value, sync.timeoutMs);
+  try {
+    submit(bracketed, acquireKey, releaseKey, sync.timeoutMs);
+  } catch (...) {
+    if (semaphore) semaphore->leave(false);
+    throw;
+  }
+  if (semaphore) semaphore->leave(writes);
+}
+
+void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader& reader) {
+  const std::span<uint8_t> texels = staging_->reserve(spec_.packedSize(where.mip));
+  const std::vector<VkBufferImageCopy> regions = copyRegions(where);
+  const VkImageLayout layout = workingLayout(VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+  access(sync, false, layout, [&](VkCommandBuffer commands) {
+    context_.vk.vkCmdCopyImageToBuffer(commands, image_.image, layout, staging_->buffer(),
+                                       static_cast<uint32_t>(regions.size()), regions.data());
+    const VkMemoryBarrier toHost{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
+                                 VK_ACCESS_TRANSFER_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
+    context_.vk.vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                                     VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0, nullptr, 0,
+                                     nullptr);
+  });
+  reader(texels);
+}
+
+void VulkanTexture::write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) {
+  std::memcpy(staging_->reserve(texels.size()).data(), texels.data(), texels.size());
+  const std::vector<VkBufferImageCopy> regions = copyRegions(where);
+  const VkImageLayout layout = workingLayout(VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+  access(sync, true, layout, [&](VkCommandBuffer commands) {
+    context_.vk.vkCmdCopyBufferToImage(commands, staging_->buffer(), image_.image, layout,
+                                       static_cast<uint32_t>(regions.size()), regions.data());
+  });
+}
+
+void VulkanTexture::draw(const Scene& scene, const Sync& sync) {
+  const VkImageLayout layout =
+      workingLayout(spec_.format.isDepth() ? VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL
+                                           : VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL);
+  if (!renderer_) renderer_ = std::make_unique<Renderer>(context_, image_.image, spec_, layout);
+  const size_t bytes = scene.vertices.size_bytes();
+  std::memcpy(staging_->reserve(bytes).data(), scene.vertices.data(), bytes);
+  access(sync, true, layout,
+         [&](VkCommandBuffer commands) { renderer_->record(commands, scene, staging_->buffer()); });
+}
+
+void VulkanTexture::lock(uint64_t key, uint32_t timeoutMs) {
+  submit([](VkCommandBuffer) {}, key, std::nullopt, timeoutMs);
+}
+
+void VulkanTexture::unlock(uint64_t key) {
+  submit([](VkCommandBuffer) {}, std::nullopt, key, 0);
+}
+
+std::optional<uint64_t> VulkanTexture::semaphoreValue() {
+  return semaphore_ ? semaphore_->value() : std::nullopt;
+}
+
+}  // namespace texscope::vulkan
