@@ -59,6 +59,8 @@ export interface Descriptor {
   readonly deviceUuid?: string;
   readonly driverUuid?: string;
   readonly luid?: string;
+  /** D3D11_RESOURCE_MISC_FLAG bits of the exporter's texture. */
+  readonly miscFlags?: number;
   readonly keyedMutex?: KeyedMutexInfo;
   readonly semaphore?: SemaphoreInfo;
 }

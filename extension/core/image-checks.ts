@@ -33,11 +33,19 @@ export function checkImage(image: FullDescriptor, device: Device): void {
     const problem = `A 4:2:0 image cannot be ${width}x${height}`;
     throw new TexscopeError('bad-input', problem, 'Use an even width and height.');
   }
+  if (image.offset !== 0 && ignoresOffsets(device)) {
+    const problem = `OpenGL on ${device.name} ignores the offset of a texture in imported memory`;
+    throw new TexscopeError('unsupported', problem, 'Import it with Vulkan.');
+  }
   if (image.dedicated && image.offset !== 0) {
     const problem = `A dedicated allocation cannot hold its image at offset ${image.offset}`;
     throw new TexscopeError('bad-input', problem, 'Use offset 0, or no dedicated allocation.');
   }
 }
+
+/** llvmpipe accepts an offset in a memory object, ignores it, and reads the wrong texels. */
+export const ignoresOffsets = ({ api, name }: Device): boolean =>
+  api === 'opengl' && name.startsWith('llvmpipe');
 
 /** Refuses memory that is too small: some drivers accept it, and crash on the first read. */
 export function checkPayloadSize(image: FullDescriptor, payloadSize: number | undefined): void {

@@ -1,5 +1,5 @@
 /** Choosing a device, handle type and tiling, with a reason for whatever is rejected. */
-import type { Descriptor } from './descriptor';
+import type { Descriptor, SemaphoreInfo } from './descriptor';
 import type { Capability, Device } from './device';
 import { TexscopeError } from './errors';
 import type { FormatName } from './formats';
@@ -41,6 +41,23 @@ export function usableRoutes(
     }
   }
   return routes;
+}
+
+export function exportableSemaphore(
+  device: Device,
+  wish: Pick<SemaphoreInfo, 'type'> & Partial<SemaphoreInfo>,
+): Pick<SemaphoreInfo, 'type' | 'handleType'> {
+  const offered = device.semaphores.filter(({ exportable }) => exportable);
+  const found = offered.find(
+    ({ type, handleType }) => type === wish.type && handleType === (wish.handleType ?? handleType),
+  );
+  if (found) return { handleType: found.handleType, type: found.type };
+  const names = offered.map(({ type, handleType }) => `${type}:${handleType}`);
+  throw new TexscopeError(
+    'unsupported',
+    `${device.name} cannot export a ${[wish.type, wish.handleType].join(' ').trim()} semaphore`,
+    names.length > 0 ? `It offers ${listed(names, 'and')}.` : 'Use a keyed mutex instead.',
+  );
 }
 
 /** Throws if the exporter is known to be another device, or another driver, than the type allows. */

@@ -7,7 +7,7 @@ import { describeShape, mipShape, packedSize } from '../core/image';
 import { checkImage } from '../core/image-checks';
 import { LIMITS } from '../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../core/pixels/patterns';
-import { firstThatWorks, usableRoutes } from '../core/routes';
+import { exportableSemaphore, firstThatWorks, usableRoutes } from '../core/routes';
 import { roundedBytes } from '../core/text';
 import type { EngineContext } from './context';
 import { textureOn } from './gpu-calls';
@@ -39,7 +39,8 @@ export interface CreateOptions extends Wishes {
   readonly device?: string;
   /** The API's own where it has one, unless 'software' is asked for. */
   readonly keyedMutex?: boolean | 'software';
-  readonly semaphore?: Pick<SemaphoreInfo, 'handleType' | 'type'>;
+  /** Brings a keyed mutex with it, which gives its users their turns. */
+  readonly semaphore?: Pick<SemaphoreInfo, 'type'> & Partial<Pick<SemaphoreInfo, 'handleType'>>;
   readonly pattern?: PatternName;
   /** Tightly packed texels for the first mip level of the first layer, in place of the pattern. */
   readonly pixels?: Uint8Array;
@@ -116,7 +117,7 @@ function plannedDescriptor({ device, route, wish }: Plan) {
     driverUuid: device.driverUuid,
     luid: device.luid,
     keyedMutex: native ? { kind: 'native' } : undefined,
-    semaphore: wish.semaphore && { ...wish.semaphore, handle: 0n },
+    semaphore: wish.semaphore && { ...exportableSemaphore(device, wish.semaphore), handle: 0n },
   } satisfies FullDescriptor;
 }
 
@@ -142,7 +143,7 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
       ioSurfaceId: handles.ioSurfaceId,
       semaphore: planned.semaphore && { ...planned.semaphore, handle: handles.semaphore ?? 0n },
     };
-    const softwareMutex = !!wish.keyedMutex && !planned.keyedMutex;
+    const softwareMutex = !!(wish.keyedMutex || wish.semaphore) && !planned.keyedMutex;
     const publication = publish(context, { ...planned, ...settled }, handles, softwareMutex);
     undo = () => (publication.close(), gpu.destroy());
     const { descriptor } = publication;

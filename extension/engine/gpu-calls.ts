@@ -5,21 +5,29 @@ import type { HandleKind } from '../core/handle-types';
 import type { Scene } from '../core/scene';
 import type { MemoryFacts } from '../core/session';
 
-export interface NativeFormat {
-  readonly name: string;
-  readonly kind: 'color' | 'depth' | 'video';
-  readonly planes: readonly { readonly bytesPerTexel: number; readonly subsampling: number }[];
-  readonly vulkan: number;
-  readonly dxgi?: number;
-  readonly d3d9?: number;
-  readonly metal?: number;
-  readonly drm?: number;
+export interface NativePlane {
+  readonly bytesPerTexel: number;
+  readonly subsampling: number;
+  /** The OpenGL texture that holds this plane. */
   readonly gl?: {
     readonly internal: number;
     readonly format: number;
     readonly type: number;
     readonly swapped: boolean;
+    /** The DRM format under which EGL imports it. */
+    readonly drm?: number;
   };
+}
+
+export interface NativeFormat {
+  readonly name: string;
+  readonly kind: 'color' | 'depth' | 'video';
+  readonly planes: readonly NativePlane[];
+  readonly vulkan: number;
+  readonly dxgi?: number;
+  readonly d3d9?: number;
+  readonly metal?: number;
+  readonly drm?: number;
 }
 
 export interface NativeHandleType {
@@ -179,7 +187,9 @@ export interface GpuTexture {
 
 export function textureOn(gpu: Gpu, texture: number): GpuTexture {
   return {
-    call: (method, args) => gpu.call(method, { ...args, texture } as Args<typeof method>),
-    destroy: async () => void (await gpu.call('destroy', { texture })),
+    call: (method, args) => gpu.call(method, { ...args, texture }),
+    async destroy() {
+      await gpu.call('destroy', { texture });
+    },
   };
 }

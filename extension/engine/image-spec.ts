@@ -1,6 +1,6 @@
 /** Turns names into the numbers that the addon takes, so that C++ needs no tables of its own. */
 import type { FullDescriptor } from '../core/descriptor';
-import { type Format, FORMATS } from '../core/formats';
+import { ALL_FORMATS, type Format, FORMATS, type Plane } from '../core/formats';
 import { HANDLE_TYPES, type HandleType } from '../core/handle-types';
 import {
   CREATE_FLAGS,
@@ -10,25 +10,37 @@ import {
   TILINGS,
   USAGES,
 } from '../core/vulkan-enums';
-import type { ImageSpec, NativeFormat, NativeHandleType } from './gpu-calls';
+import type { ImageSpec, NativeFormat, NativeHandleType, NativePlane } from './gpu-calls';
 
-function nativeFormat(format: Format): NativeFormat {
-  const { name, kind, planes, vulkan, gl } = format;
+function nativePlane(format: Format, { bytesPerTexel, subsampling, channels }: Plane): NativePlane {
+  // OpenGL has no video formats: each plane is a texture of the colour format with its shape.
+  const sameShape = ({ planes: [plane] }: Format) =>
+    plane.bytesPerTexel === bytesPerTexel && plane.channels.length === channels.length;
+  const { gl, drm } = (format.kind === 'video' && ALL_FORMATS.find(sameShape)) || format;
   return {
-    name,
-    kind,
-    planes: planes.map(({ bytesPerTexel, subsampling }) => ({ bytesPerTexel, subsampling })),
-    vulkan,
-    dxgi: format.dxgi?.[1],
-    d3d9: format.d3d9?.[1],
-    metal: format.metal?.[1],
-    drm: format.drm?.[1],
+    bytesPerTexel,
+    subsampling,
     gl: gl && {
       internal: gl.internal[1],
       format: gl.transfer[0],
       type: gl.transfer[1],
       swapped: gl.swapped ?? false,
+      drm: drm?.[1],
     },
+  };
+}
+
+function nativeFormat(format: Format): NativeFormat {
+  const { name, kind, planes, vulkan } = format;
+  return {
+    name,
+    kind,
+    planes: planes.map((plane) => nativePlane(format, plane)),
+    vulkan,
+    dxgi: format.dxgi?.[1],
+    d3d9: format.d3d9?.[1],
+    metal: format.metal?.[1],
+    drm: format.drm?.[1],
   };
 }
 

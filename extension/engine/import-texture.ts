@@ -11,6 +11,7 @@ import { textureOn } from './gpu-calls';
 import { imageSpec } from './image-spec';
 import { IsolatedTexture } from './isolated-texture';
 import type { Obtained } from './platform/platform';
+import { listPublications } from './publications';
 import { SharedTexture } from './shared-texture';
 import { definedFields, memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
 
@@ -39,15 +40,24 @@ export function importTexture(
 ): Promise<SharedTexture> {
   return attempt(`import ${describeHandle(declared)}`, async () => {
     const devices = await context.catalog.matching(options.api ?? 'vulkan', options.device);
-    const obtained = await context.platform.obtain(declared, context);
+    const found = await withPublished(context, declared);
+    const obtained = await context.platform.obtain(found, context);
     try {
-      const request = { id, declared, obtained, options };
+      const request = { id, declared: found, obtained, options };
       return await firstThatWorks(devices, (device) => importOn(context, device, request));
     } catch (error) {
       obtained.close();
       throw error;
     }
   });
+}
+
+/** A name alone stands for the descriptor that is published under it, if there is one. */
+async function withPublished(context: EngineContext, declared: Descriptor): Promise<Descriptor> {
+  const { name, handle, socket, ioSurfaceId } = declared;
+  if (name === undefined || (handle ?? socket ?? ioSurfaceId) !== undefined) return declared;
+  const published = (await listPublications(context)).find((other) => other.name === name);
+  return { ...published, ...definedFields(declared) };
 }
 
 /** Fills the gaps of a descriptor with the likeliest values that `device` can import. */

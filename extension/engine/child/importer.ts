@@ -17,7 +17,7 @@ export function serveImports(distDirectory: string): void {
         reused = new Uint8Array(outputBytes);
       }
       const output = outputBytes === undefined ? undefined : reused;
-      const args = { handles: borrowed?.handles, data: output, ...request.args };
+      const args: object = { handles: borrowed?.handles, data: output, ...request.args };
       const result = await loadAddon(distDirectory).gpu.call(method, args as Args<GpuMethod>);
       return { result, output };
     } finally {

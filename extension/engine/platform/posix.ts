@@ -82,7 +82,11 @@ export class PosixPlatform implements Platform {
     return { handles, pid, close };
   }
 
-  private async take({ pid, handle, semaphore }: Descriptor): Promise<OpenFds> {
+  private async take({ pid, handle, semaphore, name }: Descriptor): Promise<OpenFds> {
+    if (handle === undefined && name !== undefined) {
+      const remedy = 'Start the exporter, or give a descriptor file or a handle instead.';
+      throw new TexscopeError('exporter-gone', 'No running program publishes that name', remedy);
+    }
     if (pid === undefined || handle === undefined) {
       throw new TexscopeError(
         'bad-input',

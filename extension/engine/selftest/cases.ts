@@ -1,5 +1,6 @@
 import type { Device } from '../../core/device';
 import type { FormatName } from '../../core/formats';
+import { ignoresOffsets } from '../../core/image-checks';
 import { checkSameDevice } from '../../core/routes';
 import type { Engine } from '../engine';
 import { roundTrip, type RoundTrip } from './round-trip';
@@ -40,7 +41,7 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
       'dedicated',
       { create: { dedicated: true } },
     ],
-    [placed, 'at an offset', { create: { offset: OFFSET } }],
+    [placed && !ignoresOffsets(importer), 'at an offset', { create: { offset: OFFSET } }],
     [optimal && bothVulkan, 'mips and layers', { create: { mips: 3, layers: 2 } }],
     [optimal, 'keyed mutex', { create: { keyedMutex: true } }],
     [optimal && route.handleType === 'OPAQUE_FD', 'by pid and fd', { byPid: true }],

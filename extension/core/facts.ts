@@ -1,0 +1,303 @@
+/** What is known of a texture or a device, as rows that the tree and the command line both show. */
+import type { Descriptor } from './descriptor';
+import { API_LABELS, type Capability, type Device, type MemoryType } from './device';
+import { describeModifier, modifierName } from './drm-modifiers';
+import { FORMATS, formatCode } from './formats';
+import { formatHandle, HANDLE_TYPES, OWNERSHIP } from './handle-types';
+import { describeMutex, describePeer } from './mutex-text';
+import type { FactSource, MutexState, TextureRecord } from './session';
+import { grouped, hex, plainText, roundedBytes } from './text';
+
+export interface Fact {
+  /** Stable, and distinct among its siblings. */
+  readonly id: string;
+  readonly label: string;
+  readonly value: string;
+  /** Absent for what follows from other facts. */
+  readonly source?: FactSource;
+  readonly children?: readonly Fact[];
+}
+
+type Maybe<T> = T | undefined | false;
+
+function fact(
+  id: string,
+  label: string,
+  value: string | undefined,
+  source?: FactSource,
+  children: readonly Maybe<Fact>[] = [],
+): Fact {
+  const present = children.filter((child) => !!child);
+  return {
+    id,
+    label,
+    value: value === undefined ? 'unknown' : plainText(value, 1000),
+    source: value === undefined ? 'unknown' : source,
+    ...(present.length > 0 && { children: present }),
+  };
+}
+
+/** A row that is left out where there is nothing to say. */
+const optional = (...args: Parameters<typeof fact>): Maybe<Fact> =>
+  args[2] !== undefined && fact(...args);
+
+const bytes = (count?: number) => (count === undefined ? undefined : `${grouped(count)} bytes`);
+const yesNo = (flag?: boolean) => (flag === undefined ? undefined : flag ? 'yes' : 'no');
+const joined = (names: readonly string[]) => names.join(', ') || 'none';
+
+/** "for 3 s", rounded so that it changes no more than once a second. */
+export function describeAge(since: number, now: number): string {
+  const seconds = Math.max(0, Math.floor((now - since) / 1000));
+  if (seconds < 1) return 'under 1 s';
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
+}
+
+function mutexFact(mutex: MutexState | undefined, { origin }: TextureRecord, now: number): Fact {
+  if (!mutex) return fact('mutex', 'Keyed mutex', origin === 'created' ? 'none' : 'none known');
+  const age = describeAge(mutex.since, now);
+  if (mutex.kind === 'native') {
+    const when = mutex.state === 'held' ? `for ${age}` : `${age} ago`;
+    const value = describeMutex(mutex) + (mutex.state === 'unknown' ? '' : `, ${when}`);
+    return fact('mutex', 'Keyed mutex', value, mutex.state === 'unknown' ? 'unknown' : 'queried', [
+      fact('kind', 'Kind', 'native; it cannot be queried, only tried'),
+    ]);
+  }
+  const waiters = mutex.waiters.map((waiter, i) =>
+    fact(
+      String(i),
+      describePeer(waiter),
+      `wants key ${waiter.key}, for ${describeAge(waiter.since, now)}`,
+    ),
+  );
+  return fact('mutex', 'Keyed mutex', `${describeMutex(mutex)}, for ${age}`, 'queried', [
+    fact('kind', 'Kind', 'software mutex'),
+    fact('key', 'Last released with', `key ${mutex.key}`, 'queried'),
+    fact('waiters', 'Waiters', String(waiters.length || 'none'), 'queried', waiters),
+  ]);
+}
+
+function memoryTypeFacts(device: Device, type: MemoryType): Fact[] {
+  const heap = device.memoryHeaps[type.heap];
+  const size = heap ? `: ${roundedBytes(heap.size)}, ${joined(heap.flags)}` : '';
+  return [
+    fact('flags', 'Flags', joined(type.flags), 'queried'),
+    fact('heap', 'Heap', `${type.heap}${size}`, 'queried'),
+  ];
+}
+
+function memoryFacts({ descriptor, device, memory, sources }: TextureRecord): Fact[] {
+  const { memoryTypeIndex, dedicated } = descriptor;
+  const type = device.memoryTypes.find(({ index }) => index === memoryTypeIndex);
+  const allowed = device.memoryTypes.filter(
+    ({ index }) => (memory.allowedTypeBits ?? 0) & (1 << index),
+  );
+  const wish = memory.requiresDedicated
+    ? 'required'
+    : memory.prefersDedicated
+      ? 'preferred'
+      : undefined;
+  const use = dedicated === undefined ? undefined : dedicated ? 'used' : 'not used';
+  return [
+    fact('allocation', 'Allocation', bytes(descriptor.allocationSize), sources.allocationSize, [
+      fact('offset', 'Image offset', bytes(descriptor.offset), sources.offset),
+      optional('required', 'Image needs', bytes(memory.requiredSize), 'queried'),
+      optional('alignment', 'Alignment', bytes(memory.alignment), 'queried'),
+      optional('payload', 'Handle holds', bytes(memory.payloadSize), 'queried'),
+    ]),
+    fact('memoryType', 'Memory type', memoryTypeIndex?.toString(), sources.memoryTypeIndex, [
+      ...(type ? memoryTypeFacts(device, type) : []),
+      allowed.length > 0 &&
+        fact(
+          'allowed',
+          'Allowed types',
+          joined(allowed.map(({ index }) => String(index))),
+          'queried',
+        ),
+    ]),
+    fact(
+      'dedicated',
+      'Dedicated allocation',
+      use && wish ? `${use}; ${wish}` : use,
+      sources.dedicated,
+      [
+        optional('required', 'Required', yesNo(memory.requiresDedicated), 'queried'),
+        optional('preferred', 'Preferred', yesNo(memory.prefersDedicated), 'queried'),
+      ],
+    ),
+  ];
+}
+
+function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
+  const { width, height, mips, layers, modifier, colorSpace } = descriptor;
+  const format = FORMATS[descriptor.format];
+  const alias = (api: 'dxgi' | 'd3d9' | 'metal' | 'gl' | 'drm', label: string, prefix: string) => {
+    const [name, code = 0] = formatCode(format, api) ?? [];
+    return optional(api, label, name && `${prefix}${name} (${code < 0x1000 ? code : hex(code)})`);
+  };
+  const planes = descriptor.planes?.map(({ offset, rowPitch }, i) =>
+    fact(
+      `plane${i}`,
+      `Plane ${i}`,
+      `offset ${grouped(offset)}, pitch ${grouped(rowPitch)}`,
+      sources.planes,
+    ),
+  );
+  return [
+    fact('size', 'Size', `${width}x${height}`, sources.width, [
+      mips > 1 && fact('mips', 'Mip levels', String(mips), sources.mips),
+      layers > 1 && fact('layers', 'Array layers', String(layers), sources.layers),
+    ]),
+    fact('format', 'Format', format.name, sources.format, [
+      optional(
+        'colorSpace',
+        'Colour space',
+        colorSpace && `${colorSpace.matrix}, ${colorSpace.range} range`,
+        sources.colorSpace,
+      ),
+      alias('dxgi', 'DXGI', 'DXGI_FORMAT_'),
+      alias('d3d9', 'Direct3D 9', 'D3DFMT_'),
+      alias('metal', 'Metal', 'MTLPixelFormat'),
+      alias('gl', 'OpenGL', 'GL_'),
+      alias('drm', 'DRM', 'DRM_FORMAT_'),
+    ]),
+    fact('tiling', 'Tiling', descriptor.tiling, sources.tiling, [
+      modifier !== undefined &&
+        fact('modifier', 'Modifier', describeModifier(modifier), sources.modifier),
+      ...(planes ?? []),
+    ]),
+    fact('usage', 'Usage', joined(descriptor.usage), sources.usage, [
+      fact('layout', 'Layout', descriptor.layout, sources.layout),
+      optional('flags', 'Create flags', descriptor.flags?.join(', ') || undefined, sources.flags),
+    ]),
+  ];
+}
+
+function handleFact({ descriptor, sources, origin }: TextureRecord): Fact {
+  const { handle, handleType, pid, socket, miscFlags } = descriptor;
+  const ownership = OWNERSHIP[HANDLE_TYPES[handleType].kind];
+  const value =
+    handle === undefined ? handleType : `${handleType} ${formatHandle(handle, handleType)}`;
+  const exporter = ownership.afterExport.replace(
+    'the exporter',
+    origin === 'created' ? 'Texscope' : '$&',
+  );
+  return fact('handle', 'Handle', value, sources.handleType, [
+    optional('pid', 'Valid in process', pid?.toString(), sources.pid),
+    fact('closing', 'Who closes it', `${exporter}; ${ownership.afterImport}`),
+    optional('name', 'Name', descriptor.name, sources.name),
+    optional('socket', 'Socket', socket, sources.socket),
+    optional('ioSurface', 'IOSurface id', descriptor.ioSurfaceId?.toString(), sources.ioSurfaceId),
+    miscFlags !== undefined &&
+      fact('miscFlags', 'Direct3D misc flags', hex(miscFlags), sources.miscFlags),
+  ]);
+}
+
+const idFacts = (ids: Pick<Descriptor, 'deviceUuid' | 'driverUuid' | 'luid'>) => [
+  optional('deviceUuid', 'Device UUID', ids.deviceUuid, 'queried'),
+  optional('driverUuid', 'Driver UUID', ids.driverUuid, 'queried'),
+  optional('luid', 'LUID', ids.luid, 'queried'),
+];
+
+function peerFacts(record: TextureRecord): Maybe<Fact>[] {
+  const { exporter, importers, renderer, descriptor, sources } = record;
+  const life = exporter && `${describePeer(exporter)}, ${exporter.alive ? 'running' : 'exited'}`;
+  const named = importers?.map((peer) => (peer.pid === renderer?.pid ? renderer : peer));
+  return [
+    fact('exporter', 'Exporter', life, 'queried', [
+      optional('api', 'API', descriptor.api && API_LABELS[descriptor.api], sources.api),
+    ]),
+    fact('importers', 'Importers', named && joined(named.map(describePeer)), 'queried'),
+    optional('renderer', 'Renderer', renderer && `running as pid ${renderer.pid}`, 'queried'),
+  ];
+}
+
+function semaphoreFact({ descriptor: { semaphore }, sources, semaphoreValue }: TextureRecord) {
+  if (!semaphore) return undefined;
+  const { type, handleType, handle, value } = semaphore;
+  const number = handleType.endsWith('_FD') ? handle.toString() : hex(handle, 16);
+  return fact('semaphore', 'Semaphore', `${type}, ${handleType} ${number}`, sources.semaphore, [
+    optional('counter', 'Counter at last access', semaphoreValue?.toString(), 'queried'),
+    optional('value', 'Readable from', value?.toString(), sources.semaphore),
+  ]);
+}
+
+export function describeTexture(record: TextureRecord, now: number): Fact[] {
+  const { device, failure } = record;
+  return [
+    optional('failure', 'Failed', failure?.message),
+    fact('device', 'Device', `${API_LABELS[device.api]} on ${device.name}`, 'queried', [
+      fact('driver', 'Driver', device.driver, 'queried'),
+      ...idFacts(device),
+    ]),
+    handleFact(record),
+    ...imageFacts(record),
+    ...memoryFacts(record),
+    mutexFact(record.mutex, record, now),
+    semaphoreFact(record),
+    ...peerFacts(record),
+    ...record.notes.map((note, i) => fact(`note${i}`, 'Note', note)),
+  ].filter((row) => !!row);
+}
+
+const abilities = (row: { exportable: boolean; importable: boolean; dedicatedOnly?: boolean }) =>
+  [row.exportable && 'export', row.importable && 'import', row.dedicatedOnly && 'dedicated only']
+    .filter(Boolean)
+    .join(', ');
+
+function describeRoutes(rows: readonly Capability[]): string {
+  const tilingsOf = new Map<string, string[]>();
+  for (const row of rows) {
+    const names = row.modifiers.map((modifier) => modifierName(modifier) ?? hex(modifier, 16));
+    const tiling = names.length > 0 ? names.join(', ') : row.tiling.toLowerCase();
+    tilingsOf.set(abilities(row), [...(tilingsOf.get(abilities(row)) ?? []), tiling]);
+  }
+  return [...tilingsOf].map(([can, tilings]) => `${can} (${tilings.join(', ')})`).join('; ');
+}
+
+function capabilityFacts(table: readonly Capability[]): Fact[] {
+  return [...new Set(table.map((row) => row.handleType))].map((handleType) => {
+    const rows = table.filter((row) => row.handleType === handleType);
+    const formats = [...new Set(rows.map((row) => row.format))].map((format) =>
+      fact(format, format, describeRoutes(rows.filter((row) => row.format === format)), 'queried'),
+    );
+    return fact(handleType, handleType, `${formats.length} formats`, 'queried', formats);
+  });
+}
+
+export function describeDevice(device: Device, table: readonly Capability[]): Fact[] {
+  const group = (id: string, label: string, rows: Fact[]) =>
+    rows.length > 0 && fact(id, label, String(rows.length), 'queried', rows);
+  const types = device.memoryTypes.map(({ index, flags, heap }) =>
+    fact(String(index), `Type ${index}`, `heap ${heap}: ${joined(flags)}`, 'queried'),
+  );
+  const heaps = device.memoryHeaps.map(({ index, size, flags }) =>
+    fact(String(index), `Heap ${index}`, `${roundedBytes(size)}: ${joined(flags)}`, 'queried'),
+  );
+  const semaphores = device.semaphores.map((row) =>
+    fact(
+      `${row.handleType} ${row.type}`,
+      `${row.handleType}, ${row.type}`,
+      abilities(row),
+      'queried',
+    ),
+  );
+  const handleTypes = capabilityFacts(table);
+  return [
+    fact('driver', 'Driver', device.driver, 'queried'),
+    fact('version', 'API version', device.apiVersion, 'queried'),
+    fact('type', 'Type', device.type, 'queried'),
+    ...idFacts(device),
+    group('memoryTypes', 'Memory types', types),
+    group('memoryHeaps', 'Memory heaps', heaps),
+    fact(
+      'sharing',
+      'Handle types',
+      joined(handleTypes.map(({ id }) => id)),
+      'queried',
+      handleTypes,
+    ),
+    group('semaphores', 'Shareable semaphores', semaphores),
+    optional('extensions', 'Extensions', device.extensions.join(', ') || undefined, 'queried'),
+  ].filter((row) => !!row);
+}
