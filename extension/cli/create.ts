@@ -1,0 +1,98 @@
+import { readFile } from 'node:fs/promises';
+import { type Command, Option } from 'commander';
+import { DEFAULT_EXTENT, DEFAULT_FORMAT } from '../core/defaults';
+import { describeHandle, descriptorJson } from '../core/descriptor';
+import type { Api } from '../core/device';
+import { attempt } from '../core/errors';
+import { type ColorSpace, describeShape } from '../core/image';
+import { descriptorFromFields } from '../core/input/descriptor';
+import { SEMAPHORE_HANDLE_TYPE } from '../core/input/enums';
+import { COLOR_MATRIX, COLOR_RANGE, SEMAPHORE_TYPE } from '../core/input/schema';
+import { decodeImageFile, imageFileExtent, imageFileType } from '../core/pixels/files';
+import { type PatternName, PATTERNS } from '../core/pixels/patterns';
+import type { CreateOptions } from '../engine/create-texture';
+import type { Engine } from '../engine/engine';
+import { apiOption, deviceOption, givenValues, imageOptions } from './options';
+import { interruption, until, withEngine } from './run';
+
+interface Flags {
+  readonly api?: Api;
+  readonly device?: string;
+  readonly name?: string;
+  readonly keyedMutex?: boolean;
+  readonly softwareMutex?: boolean;
+  readonly semaphore?: CreateOptions['semaphore'];
+  readonly colorSpace?: ColorSpace;
+  readonly pattern?: PatternName;
+  readonly from?: string;
+}
+
+function parseSemaphore(text: string): CreateOptions['semaphore'] {
+  const [type, handleType] = text.split(':');
+  return {
+    type: SEMAPHORE_TYPE.parse(type),
+    handleType: handleType === undefined ? undefined : SEMAPHORE_HANDLE_TYPE.parse(handleType),
+  };
+}
+
+function parseColorSpace(text: string): ColorSpace {
+  const [matrix = '', range = 'limited'] = text.split(':');
+  return { matrix: COLOR_MATRIX.parse(matrix.replace('.', '')), range: COLOR_RANGE.parse(range) };
+}
+
+/** The options, with the file's pixels, and its size where none was asked for. */
+function filledFrom(path: string, options: CreateOptions): Promise<CreateOptions> {
+  return attempt(`load ${path}`, async () => {
+    const type = imageFileType(path);
+    const bytes = await readFile(path);
+    const extent = imageFileExtent(bytes, type) ?? DEFAULT_EXTENT;
+    const { width = extent.width, height = extent.height, format = DEFAULT_FORMAT } = options;
+    const shape = { width, height, format, colorSpace: options.colorSpace };
+    return { ...options, ...shape, pixels: decodeImageFile(bytes, type, shape) };
+  });
+}
+
+async function create(engine: Engine, flags: Flags): Promise<void> {
+  const interrupted = interruption();
+  const { api, device, name, semaphore, colorSpace, pattern, from } = flags;
+  const options: CreateOptions = {
+    ...descriptorFromFields(givenValues(imageOptions(), flags)),
+    ...{ api, device, name, semaphore, colorSpace, pattern },
+    keyedMutex: flags.softwareMutex ? 'software' : flags.keyedMutex,
+  };
+  const texture = await engine.create(
+    from === undefined ? options : await filledFrom(from, options),
+  );
+  const { descriptor } = texture.record;
+  console.log(JSON.stringify(descriptorJson(descriptor)));
+  console.error(
+    `Serving ${describeShape(descriptor)} as ${describeHandle(descriptor)}. Ctrl+C ends it.`,
+  );
+  await until(interrupted);
+}
+
+export function addCreateCommand(program: Command): void {
+  const command = program
+    .command('create')
+    .description('create a shared texture, print its descriptor, and serve it until interrupted');
+  for (const option of [...imageOptions(), apiOption(), deviceOption()]) command.addOption(option);
+  command
+    .option('--name <name>', 'the name to publish it under, and of its NT handle')
+    .option('--keyed-mutex', "guard it with a keyed mutex: the API's own, or else the software one")
+    .option('--software-mutex', 'guard it with the software keyed mutex in any case')
+    .option(
+      '--semaphore <type[:handle-type]>',
+      'share a binary or timeline semaphore',
+      parseSemaphore,
+    )
+    .option(
+      '--color-space <matrix[:range]>',
+      'of a video format, such as bt601:full',
+      parseColorSpace,
+    )
+    .addOption(
+      new Option('--pattern <pattern>', 'what to fill it with').choices(Object.keys(PATTERNS)),
+    )
+    .addOption(new Option('--from <file>', 'fill it from an image file').conflicts('pattern'))
+    .action((flags: Flags) => withEngine((engine) => create(engine, flags)));
+}

@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { descriptorJson } from '../core/descriptor';
+import { describeTexture } from '../core/facts';
+import type { Engine } from '../engine/engine';
+import { jsonOption } from './options';
+import { factLines, printJson } from './output';
+import { withEngine } from './run';
+import { importSource, sourceCommand, type SourceFlags } from './source';
+
+interface Flags extends SourceFlags {
+  readonly json?: boolean;
+}
+
+async function inspect(engine: Engine, source: string, flags: Flags): Promise<void> {
+  const { record } = await importSource(engine, source, flags);
+  const facts = describeTexture(record, Date.now());
+  if (!flags.json) {
+    console.log([record.label, ...factLines(facts, '    ')].join('\n'));
+    return;
+  }
+  const { descriptor, sources, device, memory, mutex, exporter, notes } = record;
+  printJson({
+    descriptor: descriptorJson(descriptor),
+    ...{ sources, device, memory, mutex, exporter, notes, facts },
+  });
+}
+
+export function addInspectCommand(program: Command): void {
+  sourceCommand(program, 'inspect')
+    .description('import a shared texture and print what is known of it')
+    .addOption(jsonOption())
+    .action((source: string, flags: Flags) =>
+      withEngine((engine) => inspect(engine, source, flags)),
+    );
+}
