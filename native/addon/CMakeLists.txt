@@ -1,4 +1,4 @@
-add_library(texscope MODULE ${CMAKE_JS_SRC} binding.cpp convert.cpp
+add_library(texscope MODULE binding.cpp convert.cpp
   gpu_bindings.cpp handle_bindings.cpp mutex_bindings.cpp publication_bindings.cpp)
 set_target_properties(texscope PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(texscope SYSTEM PRIVATE ${CMAKE_JS_INC})
@@ -11,4 +11,25 @@ texscope_ship(texscope)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Its threads outlive the Node worker that loaded it.
   target_link_options(texscope PRIVATE LINKER:-z,nodelete)
+endif()
+
+if(WIN32)
+  target_sources(texscope PRIVATE win32_delay_load.cpp)
+  find_file(NODE_API_DEF node_api.def HINTS ${CMAKE_JS_INC} PATH_SUFFIXES ../def
+            NO_CMAKE_FIND_ROOT_PATH REQUIRED)
+  if(MSVC)
+    # cmake-js names this library in CMAKE_JS_LIB, and leaves making it to the project.
+    execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND ${CMAKE_AR} /nologo /def:${NODE_API_DEF}
+      /out:${CMAKE_JS_NODELIB_TARGET} /machine:${CMAKE_CXX_COMPILER_ARCHITECTURE_ID})
+    target_link_options(texscope PRIVATE /DELAYLOAD:node.exe)
+    target_link_libraries(texscope PRIVATE delayimp)
+  else()
+    set(node_imports ${CMAKE_CURRENT_BINARY_DIR}/libnode_delayed.a)
+    if(NOT ${node_imports} IS_NEWER_THAN ${NODE_API_DEF} OR NOT EXISTS ${node_imports})
+      execute_process(COMMAND_ERROR_IS_FATAL ANY WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}
+        COMMAND ${CMAKE_DLLTOOL} -d ${NODE_API_DEF} -D node.exe -y libnode_delayed.a)
+    endif()
+    # Collecting unused sections would drop parts of the delay-load tables.
+    target_link_libraries(texscope PRIVATE ${node_imports} -Wl,--no-gc-sections)
+  endif()
 endif()

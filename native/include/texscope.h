@@ -1,6 +1,6 @@
 /* texscope.h: share a GPU texture with Texscope, or with another process of the same user.
  *
- * One header for C99 and C++, with nothing to link but the system's threads (-pthread). Under a
+ * One header for C99 and C++, with nothing to link but, off Windows, threads (-pthread). Under a
  * strict -std=c99, include it first. It needs no graphics header: enum fields hold Vulkan's values.
  *
  *   exporter                                     importer
@@ -25,6 +25,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#ifdef _MSC_VER
+#pragma warning(push)
+#pragma warning(disable : 4996) /* standard C functions that it calls unsafe */
+#endif
 
 /* ---- Interface ------------------------------------------------------------------------------ */
 
@@ -118,7 +123,8 @@ static inline uint32_t texscope_importers(texscope_publication* publication, int
 static inline void texscope_unpublish(texscope_publication* publication);
 
 /* Opens a published texture by its name, or by the "socket" of its descriptor. The handles in
- * `texture` are yours: a successful import consumes an fd, and otherwise you close it. */
+ * `texture` are yours: a successful import consumes an fd, and otherwise you close it. On Windows,
+ * close an NT handle after the import too, and never close a KMT handle. */
 static inline texscope_result texscope_open(const char* name, uint32_t timeout_ms,
                                             texscope_texture* texture,
                                             texscope_connection* connection);
@@ -267,6 +273,65 @@ static inline texscope_texture texscope_normalised_(const texscope_texture* text
   return t;
 }
 
+#define TEXSCOPE_MAX_IMPORTERS_ 128
+#ifdef _WIN32
+#define TEXSCOPE_SEPARATOR_ '\\'
+#else
+#define TEXSCOPE_SEPARATOR_ '/'
+#endif
+
+/* Each system supplies these. */
+static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]);
+static inline int texscope_is_absolute_(const char* path);
+static inline FILE* texscope_create_text_(const char* path);
+static inline int texscope_replace_(const char* from, const char* to);
+static inline int32_t texscope_pid_(void);
+/* And each calls this. */
+static inline texscope_result texscope_finish_offer_(texscope_publication* p,
+                                                     texscope_result result, const char* name,
+                                                     int listed,
+                                                     texscope_publication** publication);
+
+static inline texscope_mutex_shared_ texscope_fresh_mutex_(uint64_t now) {
+  texscope_mutex_shared_ fresh;
+  memset(&fresh, 0, sizeof fresh);
+  fresh.magic = TEXSCOPE_MUTEX_MAGIC_;
+  fresh.since = now;
+  return fresh;
+}
+
+/* A name becomes a file in the directory; an absolute path stays as it is. */
+static inline texscope_result texscope_path_(char path[TEXSCOPE_MAX_PATH], const char* name,
+                                             const char* suffix) {
+  size_t used = 0;
+  if (texscope_is_absolute_(name)) {
+    suffix = "";
+  } else {
+    if (!texscope_valid_name_(name)) return TEXSCOPE_BAD_NAME;
+    const texscope_result result = texscope_directory_(path);
+    if (result != TEXSCOPE_OK) return result;
+    used = strlen(path);
+    path[used++] = TEXSCOPE_SEPARATOR_;
+  }
+  const size_t room = TEXSCOPE_MAX_PATH - used;
+  const size_t length = (size_t)snprintf(path + used, room, "%s%s", name, suffix);
+  return length < room ? TEXSCOPE_OK : TEXSCOPE_BAD_NAME;
+}
+
+/* Written under another name first, so that no reader sees half of it. */
+static inline texscope_result texscope_list_(char path[TEXSCOPE_MAX_PATH], const char* name,
+                                             const texscope_texture* texture, const char* socket,
+                                             const char* mutex) {
+  char draft[TEXSCOPE_MAX_PATH];
+  texscope_result result = texscope_path_(draft, name, ".new");
+  if (result == TEXSCOPE_OK) result = texscope_path_(path, name, ".texscope.json");
+  if (result != TEXSCOPE_OK) return result;
+  FILE* file = texscope_create_text_(draft);
+  if (!file) return TEXSCOPE_SYSTEM_ERROR;
+  texscope_print_descriptor_(file, texture, texscope_pid_(), name, socket, mutex);
+  return fclose(file) == 0 && texscope_replace_(draft, path) ? TEXSCOPE_OK : TEXSCOPE_SYSTEM_ERROR;
+}
+
 #ifndef _WIN32
 
 /* ---- Linux and macOS ------------------------------------------------------------------------ */
@@ -292,8 +357,6 @@ static inline texscope_texture texscope_normalised_(const texscope_texture* text
 #define TEXSCOPE_GET_LOCK_ F_OFD_GETLK
 #define TEXSCOPE_SET_LOCK_ F_OFD_SETLK
 #endif
-
-#define TEXSCOPE_MAX_IMPORTERS_ 128
 
 static inline uint64_t texscope_load_(const uint64_t* word) {
   return __atomic_load_n(word, __ATOMIC_SEQ_CST);
@@ -346,6 +409,10 @@ static inline void texscope_close_fd_(int64_t fd) {
   errno = saved;
 }
 
+static inline int texscope_is_absolute_(const char* path) { return path[0] == '/'; }
+static inline FILE* texscope_create_text_(const char* path) { return fopen(path, "w"); }
+static inline int texscope_replace_(const char* from, const char* to) { return !rename(from, to); }
+
 /* The user's private directory, created if need be. */
 static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]) {
   const char* chosen = getenv("TEXSCOPE_RUNTIME_DIR");
@@ -364,24 +431,6 @@ static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]) 
   if (lstat(path, &info) != 0) return TEXSCOPE_SYSTEM_ERROR;
   const int is_private = S_ISDIR(info.st_mode) && info.st_uid == geteuid() && !(info.st_mode & 077);
   return is_private ? TEXSCOPE_OK : TEXSCOPE_DENIED;
-}
-
-/* A name becomes a file in the directory; an absolute path stays as it is. */
-static inline texscope_result texscope_path_(char path[TEXSCOPE_MAX_PATH], const char* name,
-                                             const char* suffix) {
-  size_t used = 0;
-  if (name[0] == '/') {
-    suffix = "";
-  } else {
-    if (!texscope_valid_name_(name)) return TEXSCOPE_BAD_NAME;
-    const texscope_result result = texscope_directory_(path);
-    if (result != TEXSCOPE_OK) return result;
-    used = strlen(path);
-    path[used++] = '/';
-  }
-  const size_t room = TEXSCOPE_MAX_PATH - used;
-  const size_t length = (size_t)snprintf(path + used, room, "%s%s", name, suffix);
-  return length < room ? TEXSCOPE_OK : TEXSCOPE_BAD_NAME;
 }
 
 /* A participant locks one byte of the file, and the system unlocks it however the process ends. */
@@ -403,10 +452,7 @@ static inline int texscope_slot_held_by_another_(int64_t file, uint32_t slot) {
 }
 
 static inline texscope_result texscope_create_mutex_(const char* path) {
-  texscope_mutex_shared_ fresh;
-  memset(&fresh, 0, sizeof fresh);
-  fresh.magic = TEXSCOPE_MUTEX_MAGIC_;
-  fresh.since = texscope_wall_ms_();
+  const texscope_mutex_shared_ fresh = texscope_fresh_mutex_(texscope_wall_ms_());
   unlink(path);
   const int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
   const int written = fd >= 0 && write(fd, &fresh, sizeof fresh) == (ssize_t)sizeof fresh;
@@ -630,20 +676,6 @@ static inline texscope_result texscope_start_serving_(texscope_publication* p) {
   return p->serving ? TEXSCOPE_OK : TEXSCOPE_SYSTEM_ERROR;
 }
 
-/* Written under another name first, so that no reader sees half of it. */
-static inline texscope_result texscope_list_(texscope_publication* p, const char* name) {
-  char draft[TEXSCOPE_MAX_PATH];
-  texscope_result result = texscope_path_(draft, name, ".new");
-  if (result == TEXSCOPE_OK) result = texscope_path_(p->list_path, name, ".texscope.json");
-  if (result != TEXSCOPE_OK) return result;
-  FILE* file = fopen(draft, "w");
-  if (!file) return TEXSCOPE_SYSTEM_ERROR;
-  texscope_print_descriptor_(file, &p->offer.texture, texscope_pid_(), name, p->socket_path,
-                             p->mutex_path);
-  return fclose(file) == 0 && rename(draft, p->list_path) == 0 ? TEXSCOPE_OK
-                                                               : TEXSCOPE_SYSTEM_ERROR;
-}
-
 /* texscope_publish, with the choice not to write the descriptor file. */
 static inline texscope_result texscope_offer_texture_(const char* name,
                                                       const texscope_texture* texture, int listed,
@@ -663,18 +695,7 @@ static inline texscope_result texscope_offer_texture_(const char* name,
   texscope_result result =
       copied ? texscope_path_(p->socket_path, name, ".sock") : TEXSCOPE_SYSTEM_ERROR;
   if (result == TEXSCOPE_OK) result = texscope_listen_(p);
-  if (result == TEXSCOPE_OK && t->keyed_mutex == TEXSCOPE_SOFTWARE_MUTEX) {
-    result = texscope_path_(p->mutex_path, name, ".mutex");
-    if (result == TEXSCOPE_OK) result = texscope_create_mutex_(p->mutex_path);
-  }
-  if (result == TEXSCOPE_OK) result = texscope_start_serving_(p);
-  if (result == TEXSCOPE_OK && listed) result = texscope_list_(p, name);
-  if (result == TEXSCOPE_OK) {
-    *publication = p;
-  } else {
-    texscope_unpublish(p);
-  }
-  return result;
+  return texscope_finish_offer_(p, result, name, listed, publication);
 }
 
 static inline uint32_t texscope_importers(texscope_publication* publication, int32_t* pids,
@@ -736,9 +757,413 @@ static inline void texscope_close(texscope_connection* connection) {
   connection->link = -1;
 }
 
+#else
+
+/* ---- Windows -------------------------------------------------------------------------------- */
+
+/* The "socket" is a file that holds the offer, and an importer duplicates the handles itself, so an
+ * exporter at a breakpoint can still be opened. Everyone present locks a slot of that file. */
+
+#include <windows.h>
+
+/* Locks here forbid reading, so they lie far past the end of the file. */
+#define TEXSCOPE_LOCK_OFFSET_ 0x40000000u
+#define TEXSCOPE_EXPORTER_SLOT_ TEXSCOPE_MAX_IMPORTERS_
+
+typedef struct texscope_notice_ {
+  texscope_offer_ offer;
+  int32_t pids[TEXSCOPE_MAX_IMPORTERS_ + 1]; /* by slot */
+} texscope_notice_;
+
+static inline HANDLE texscope_handle_(int64_t value) { return (HANDLE)(intptr_t)value; }
+
+static inline uint64_t texscope_load_(const uint64_t* word) {
+  return (uint64_t)InterlockedCompareExchange64((volatile LONG64*)(uintptr_t)word, 0, 0);
+}
+
+static inline void texscope_store_(uint64_t* word, uint64_t value) {
+  InterlockedExchange64((volatile LONG64*)word, (LONG64)value);
+}
+
+static inline int texscope_swap_(uint64_t* word, uint64_t from, uint64_t to) {
+  return (uint64_t)InterlockedCompareExchange64((volatile LONG64*)word, (LONG64)to, (LONG64)from) ==
+         from;
+}
+
+static inline uint64_t texscope_wall_ms_(void) {
+  FILETIME now; /* in 100 ns since 1601 */
+  GetSystemTimeAsFileTime(&now);
+  return ((uint64_t)now.dwHighDateTime << 32 | now.dwLowDateTime) / 10000 -
+         UINT64_C(11644473600000);
+}
+
+static inline uint64_t texscope_steady_ms_(void) {
+  LARGE_INTEGER now, rate;
+  QueryPerformanceCounter(&now);
+  QueryPerformanceFrequency(&rate);
+  return (uint64_t)(now.QuadPart / (rate.QuadPart / 1000));
+}
+
+static inline int32_t texscope_pid_(void) { return (int32_t)GetCurrentProcessId(); }
+
+/* No wait on an address crosses processes, and Sleep(1) can take a whole frame. */
+static inline void texscope_sleep_(texscope_mutex_shared_* shared, uint64_t seen, uint64_t ms) {
+  if (ms == 0 || texscope_load_(&shared->releases) != seen) return;
+  const DWORD high_resolution = 2;
+  HANDLE timer = CreateWaitableTimerExW(NULL, NULL, high_resolution, TIMER_ALL_ACCESS);
+  LARGE_INTEGER half_a_millisecond;
+  half_a_millisecond.QuadPart = -5000;
+  if (timer && SetWaitableTimer(timer, &half_a_millisecond, 0, NULL, NULL, FALSE)) {
+    WaitForSingleObject(timer, (DWORD)ms);
+  } else {
+    Sleep(1);
+  }
+  if (timer) CloseHandle(timer);
+}
+
+static inline void texscope_wake_(texscope_mutex_shared_* shared) {
+  InterlockedIncrement64((volatile LONG64*)&shared->releases);
+}
+
+static inline texscope_result texscope_from_last_error_(void) {
+  const DWORD code = GetLastError();
+  if (code == ERROR_FILE_NOT_FOUND || code == ERROR_PATH_NOT_FOUND) return TEXSCOPE_NOT_FOUND;
+  if (code == ERROR_ACCESS_DENIED) return TEXSCOPE_DENIED;
+  if (code == ERROR_FILE_EXISTS) return TEXSCOPE_NAME_IN_USE;
+  errno = code == ERROR_INVALID_HANDLE ? EBADF : code == ERROR_DISK_FULL ? ENOSPC : EIO;
+  return TEXSCOPE_SYSTEM_ERROR;
+}
+
+/* Paths are UTF-8. One that does not convert becomes empty, which nothing opens. */
+static inline const wchar_t* texscope_wide_(wchar_t wide[TEXSCOPE_MAX_PATH], const char* path) {
+  if (!MultiByteToWideChar(CP_UTF8, 0, path, -1, wide, TEXSCOPE_MAX_PATH)) wide[0] = 0;
+  return wide;
+}
+
+/* A network path is left out: opening one would log the user in to another machine. */
+static inline int texscope_is_absolute_(const char* path) { return path[0] != 0 && path[1] == ':'; }
+
+static inline FILE* texscope_create_text_(const char* path) {
+  wchar_t wide[TEXSCOPE_MAX_PATH];
+  return _wfopen(texscope_wide_(wide, path), L"wb");
+}
+
+static inline int texscope_replace_(const char* from, const char* to) {
+  wchar_t source[TEXSCOPE_MAX_PATH], target[TEXSCOPE_MAX_PATH];
+  return MoveFileExW(texscope_wide_(source, from), texscope_wide_(target, to),
+                     MOVEFILE_REPLACE_EXISTING);
+}
+
+/* A deleted file can keep its name while others have it open, so it is moved aside first. */
+static inline void texscope_remove_(const char* path) {
+  char aside[TEXSCOPE_MAX_PATH + 32];
+  wchar_t wide[TEXSCOPE_MAX_PATH];
+  LARGE_INTEGER now;
+  QueryPerformanceCounter(&now);
+  snprintf(aside, sizeof aside, "%s.%" PRIx64, path, (uint64_t)now.QuadPart);
+  DeleteFileW(texscope_wide_(wide, texscope_replace_(path, aside) ? aside : path));
+}
+
+/* It takes its permissions from the user's profile, which is private. */
+static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]) {
+  wchar_t given[TEXSCOPE_MAX_PATH], full[TEXSCOPE_MAX_PATH];
+  const DWORD room = TEXSCOPE_MAX_PATH - 16;
+  path[0] = 0;
+  DWORD length = GetEnvironmentVariableW(L"TEXSCOPE_RUNTIME_DIR", given, room);
+  if (length == 0) {
+    length = GetEnvironmentVariableW(L"LOCALAPPDATA", given, room);
+    if (length == 0) return TEXSCOPE_DENIED;
+    if (length < room) memcpy(given + length, L"\\Texscope", sizeof L"\\Texscope");
+  }
+  if (length >= room || GetFullPathNameW(given, room, full, NULL) - 1 >= room - 1 ||
+      !WideCharToMultiByte(CP_UTF8, 0, full, -1, path, (int)room, NULL, NULL)) {
+    return TEXSCOPE_BAD_NAME;
+  }
+  if (!texscope_is_absolute_(path)) return TEXSCOPE_DENIED;
+  if (CreateDirectoryW(full, NULL) || GetLastError() == ERROR_ALREADY_EXISTS) return TEXSCOPE_OK;
+  errno = ENOENT;
+  return GetLastError() == ERROR_ACCESS_DENIED ? TEXSCOPE_DENIED : TEXSCOPE_SYSTEM_ERROR;
+}
+
+/* Opens a file of exactly `size` bytes, or creates it from `contents`. */
+static inline texscope_result texscope_file_(const char* path, const void* contents, DWORD size,
+                                             int64_t* file) {
+  wchar_t wide[TEXSCOPE_MAX_PATH];
+  HANDLE opened =
+      CreateFileW(texscope_wide_(wide, path), GENERIC_READ | GENERIC_WRITE,
+                  FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
+                  contents ? CREATE_NEW : OPEN_EXISTING, FILE_ATTRIBUTE_TEMPORARY, NULL);
+  *file = -1;
+  if (opened == INVALID_HANDLE_VALUE) return texscope_from_last_error_();
+  DWORD written;
+  texscope_result result = TEXSCOPE_OK;
+  if (contents && !WriteFile(opened, contents, size, &written, NULL)) {
+    result = texscope_from_last_error_();
+  } else if (GetFileType(opened) != FILE_TYPE_DISK || GetFileSize(opened, NULL) != size) {
+    result = TEXSCOPE_BAD_DATA;
+  }
+  if (result == TEXSCOPE_OK) {
+    *file = (intptr_t)opened;
+  } else {
+    CloseHandle(opened);
+  }
+  return result;
+}
+
+static inline OVERLAPPED texscope_at_(size_t offset) {
+  OVERLAPPED place;
+  memset(&place, 0, sizeof place);
+  place.Offset = (DWORD)offset;
+  return place;
+}
+
+/* The system unlocks a slot however the process ends. */
+static inline int texscope_claim_slot_(int64_t file, uint32_t slot) {
+  OVERLAPPED place = texscope_at_(TEXSCOPE_LOCK_OFFSET_ + slot);
+  return LockFileEx(texscope_handle_(file), LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY, 0,
+                    1, 0, &place);
+}
+
+static inline int texscope_slot_held_by_another_(int64_t file, uint32_t slot) {
+  OVERLAPPED place = texscope_at_(TEXSCOPE_LOCK_OFFSET_ + slot);
+  if (!LockFileEx(texscope_handle_(file), LOCKFILE_FAIL_IMMEDIATELY, 0, 1, 0, &place)) return 1;
+  UnlockFileEx(texscope_handle_(file), 0, 1, 0, &place);
+  return 0;
+}
+
+static inline texscope_result texscope_create_mutex_(const char* path) {
+  const texscope_mutex_shared_ fresh = texscope_fresh_mutex_(texscope_wall_ms_());
+  int64_t file;
+  texscope_remove_(path);
+  const texscope_result result = texscope_file_(path, &fresh, sizeof fresh, &file);
+  if (result == TEXSCOPE_OK) CloseHandle(texscope_handle_(file));
+  return result;
+}
+
+static inline texscope_result texscope_map_mutex_(const char* path, texscope_mutex* mutex) {
+  texscope_result result = texscope_file_(path, NULL, sizeof *mutex->shared, &mutex->file);
+  if (result != TEXSCOPE_OK) return result;
+  HANDLE file = texscope_handle_(mutex->file);
+  HANDLE mapping = CreateFileMappingW(file, NULL, PAGE_READWRITE, 0, 0, NULL);
+  if (mapping) {
+    mutex->shared = (texscope_mutex_shared_*)MapViewOfFile(mapping, FILE_MAP_WRITE, 0, 0, 0);
+  }
+  if (!mutex->shared) {
+    result = texscope_from_last_error_();
+    CloseHandle(file);
+  }
+  if (mapping) CloseHandle(mapping);
+  return result;
+}
+
+static inline void texscope_unmap_mutex_(texscope_mutex* mutex) {
+  UnmapViewOfFile(mutex->shared);
+  CloseHandle(texscope_handle_(mutex->file));
+}
+
+/* A KMT handle is a global number, which nobody copies or closes. */
+static inline int texscope_memory_is_nt_(const texscope_texture* t) {
+  return t->handle_type != 0x4 && t->handle_type != 0x10;
+}
+
+static inline int texscope_semaphore_is_nt_(const texscope_texture* t) {
+  return t->semaphore_handle_type != 0 && t->semaphore_handle_type != 0x4;
+}
+
+static inline void texscope_close_handles_(const texscope_texture* t) {
+  if (texscope_memory_is_nt_(t)) CloseHandle(texscope_handle_(t->handle));
+  if (texscope_semaphore_is_nt_(t)) CloseHandle(texscope_handle_(t->semaphore));
+}
+
+static inline int texscope_copy_handle_(HANDLE owner, int64_t* handle) {
+  HANDLE copy;
+  if (!DuplicateHandle(owner, texscope_handle_(*handle), GetCurrentProcess(), &copy, 0, FALSE,
+                       DUPLICATE_SAME_ACCESS)) {
+    return 0;
+  }
+  *handle = (intptr_t)copy;
+  return 1;
+}
+
+/* Replaces the NT handles of `t`, which are valid in `owner`, with copies in this process. */
+static inline texscope_result texscope_copy_handles_(HANDLE owner, texscope_texture* t) {
+  if (texscope_memory_is_nt_(t) && !texscope_copy_handle_(owner, &t->handle)) {
+    return texscope_from_last_error_();
+  }
+  if (!texscope_semaphore_is_nt_(t) || texscope_copy_handle_(owner, &t->semaphore)) {
+    return TEXSCOPE_OK;
+  }
+  const texscope_result result = texscope_from_last_error_();
+  if (texscope_memory_is_nt_(t)) CloseHandle(texscope_handle_(t->handle));
+  return result;
+}
+
+static inline int texscope_read_notice_(int64_t file, texscope_notice_* notice) {
+  OVERLAPPED start = texscope_at_(0);
+  DWORD size;
+  return ReadFile(texscope_handle_(file), notice, sizeof *notice, &size, &start) &&
+         size == sizeof *notice && notice->offer.magic == TEXSCOPE_OFFER_MAGIC_;
+}
+
+struct texscope_publication {
+  texscope_offer_ offer;
+  char socket_path[TEXSCOPE_MAX_PATH], mutex_path[TEXSCOPE_MAX_PATH], list_path[TEXSCOPE_MAX_PATH];
+  int64_t file;
+};
+
+static inline texscope_result texscope_post_notice_(texscope_publication* p) {
+  texscope_notice_ notice;
+  int64_t earlier;
+  if (texscope_file_(p->socket_path, NULL, sizeof notice, &earlier) == TEXSCOPE_OK) {
+    const int live = texscope_slot_held_by_another_(earlier, TEXSCOPE_EXPORTER_SLOT_);
+    CloseHandle(texscope_handle_(earlier));
+    if (live) return TEXSCOPE_NAME_IN_USE;
+  }
+  texscope_remove_(p->socket_path);
+  memset(&notice, 0, sizeof notice);
+  notice.offer = p->offer;
+  notice.pids[TEXSCOPE_EXPORTER_SLOT_] = texscope_pid_();
+  const texscope_result result = texscope_file_(p->socket_path, &notice, sizeof notice, &p->file);
+  if (result != TEXSCOPE_OK) return result;
+  /* An early importer holds the slot for a moment, to see whether anyone else does. */
+  for (int tries = 0; tries < 100; ++tries, Sleep(1)) {
+    if (texscope_claim_slot_(p->file, TEXSCOPE_EXPORTER_SLOT_)) return TEXSCOPE_OK;
+  }
+  return TEXSCOPE_NAME_IN_USE;
+}
+
+/* texscope_publish, with the choice not to write the descriptor file. */
+static inline texscope_result texscope_offer_texture_(const char* name,
+                                                      const texscope_texture* texture, int listed,
+                                                      texscope_publication** publication) {
+  texscope_texture t = texscope_normalised_(texture);
+  *publication = NULL;
+  if (!texscope_valid_name_(name)) return TEXSCOPE_BAD_NAME;
+  texscope_result result = texscope_copy_handles_(GetCurrentProcess(), &t);
+  if (result != TEXSCOPE_OK) return result;
+  texscope_publication* p = (texscope_publication*)calloc(1, sizeof *p);
+  if (!p) {
+    texscope_close_handles_(&t);
+    return TEXSCOPE_SYSTEM_ERROR;
+  }
+  p->file = -1;
+  p->offer.magic = TEXSCOPE_OFFER_MAGIC_;
+  p->offer.texture = t;
+  result = texscope_path_(p->socket_path, name, ".sock");
+  if (result == TEXSCOPE_OK) result = texscope_post_notice_(p);
+  return texscope_finish_offer_(p, result, name, listed, publication);
+}
+
+static inline uint32_t texscope_importers(texscope_publication* publication, int32_t* pids,
+                                          uint32_t capacity) {
+  texscope_notice_ notice;
+  uint32_t count = 0;
+  if (!texscope_read_notice_(publication->file, &notice)) return 0;
+  for (uint32_t slot = 0; slot < TEXSCOPE_MAX_IMPORTERS_ && count < capacity; ++slot) {
+    if (notice.pids[slot] && texscope_slot_held_by_another_(publication->file, slot)) {
+      pids[count++] = notice.pids[slot];
+    }
+  }
+  return count;
+}
+
+static inline void texscope_unpublish(texscope_publication* p) {
+  if (!p) return;
+  if (p->list_path[0]) texscope_remove_(p->list_path);
+  if (p->mutex_path[0]) texscope_remove_(p->mutex_path);
+  if (p->file != -1) {
+    texscope_remove_(p->socket_path);
+    CloseHandle(texscope_handle_(p->file));
+  }
+  texscope_close_handles_(&p->offer.texture);
+  free(p);
+}
+
+static inline texscope_result texscope_accept_notice_(texscope_connection* connection,
+                                                      texscope_texture* texture) {
+  texscope_notice_ notice;
+  if (!texscope_exporter_alive(connection)) return TEXSCOPE_NOT_FOUND;
+  if (!texscope_read_notice_(connection->link, &notice)) return TEXSCOPE_BAD_DATA;
+  texscope_texture t = texscope_normalised_(&notice.offer.texture);
+  connection->exporter_pid = notice.pids[TEXSCOPE_EXPORTER_SLOT_];
+  if (texscope_memory_is_nt_(&t) || texscope_semaphore_is_nt_(&t)) {
+    HANDLE exporter = OpenProcess(PROCESS_DUP_HANDLE, FALSE, (DWORD)connection->exporter_pid);
+    const texscope_result result =
+        exporter ? texscope_copy_handles_(exporter, &t) : texscope_from_last_error_();
+    if (exporter) CloseHandle(exporter);
+    /* Had it withdrawn the offer meanwhile, those numbers could have been other objects. */
+    if (!texscope_exporter_alive(connection)) {
+      if (result == TEXSCOPE_OK) texscope_close_handles_(&t);
+      return TEXSCOPE_NOT_FOUND;
+    }
+    if (result != TEXSCOPE_OK) return result;
+  }
+  for (uint32_t slot = 0; slot < TEXSCOPE_MAX_IMPORTERS_; ++slot) {
+    if (!texscope_claim_slot_(connection->link, slot)) continue;
+    const int32_t pid = texscope_pid_();
+    OVERLAPPED place = texscope_at_(sizeof notice.offer + slot * sizeof pid);
+    DWORD written;
+    WriteFile(texscope_handle_(connection->link), &pid, sizeof pid, &written, &place);
+    break;
+  }
+  *texture = t;
+  return TEXSCOPE_OK;
+}
+
+static inline texscope_result texscope_open(const char* name, uint32_t timeout_ms,
+                                            texscope_texture* texture,
+                                            texscope_connection* connection) {
+  char path[TEXSCOPE_MAX_PATH];
+  (void)timeout_ms; /* nothing waits for the exporter */
+  memset(texture, 0, sizeof *texture);
+  connection->link = -1;
+  connection->exporter_pid = 0;
+  texscope_result result = texscope_path_(path, name, ".sock");
+  if (result == TEXSCOPE_OK) {
+    result = texscope_file_(path, NULL, sizeof(texscope_notice_), &connection->link);
+  }
+  if (result == TEXSCOPE_OK) result = texscope_accept_notice_(connection, texture);
+  if (result != TEXSCOPE_OK) texscope_close(connection);
+  return result;
+}
+
+static inline int texscope_exporter_alive(const texscope_connection* connection) {
+  return connection->link != -1 &&
+         texscope_slot_held_by_another_(connection->link, TEXSCOPE_EXPORTER_SLOT_);
+}
+
+static inline void texscope_close(texscope_connection* connection) {
+  if (connection->link != -1) CloseHandle(texscope_handle_(connection->link));
+  connection->link = -1;
+}
+
 #endif
 
 /* ---- Every system --------------------------------------------------------------------------- */
+
+/* The steps of publishing that follow once the name is claimed, as `result` says. */
+static inline texscope_result texscope_finish_offer_(texscope_publication* p,
+                                                     texscope_result result, const char* name,
+                                                     int listed,
+                                                     texscope_publication** publication) {
+  const texscope_texture* t = &p->offer.texture;
+  if (result == TEXSCOPE_OK && t->keyed_mutex == TEXSCOPE_SOFTWARE_MUTEX) {
+    result = texscope_path_(p->mutex_path, name, ".mutex");
+    if (result == TEXSCOPE_OK) result = texscope_create_mutex_(p->mutex_path);
+  }
+#ifndef _WIN32
+  if (result == TEXSCOPE_OK) result = texscope_start_serving_(p);
+#endif
+  if (result == TEXSCOPE_OK && listed) {
+    result = texscope_list_(p->list_path, name, t, p->socket_path, p->mutex_path);
+  }
+  if (result == TEXSCOPE_OK) {
+    *publication = p;
+  } else {
+    texscope_unpublish(p);
+  }
+  return result;
+}
 
 static inline texscope_result texscope_publish(const char* name, const texscope_texture* texture,
                                                texscope_publication** publication) {
@@ -892,5 +1317,9 @@ static inline void texscope_mutex_close(texscope_mutex* mutex) {
   if (mutex->shared) texscope_unmap_mutex_(mutex);
   mutex->shared = NULL;
 }
+
+#ifdef _MSC_VER
+#pragma warning(pop)
+#endif
 
 #endif

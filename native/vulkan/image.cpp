@@ -144,7 +144,7 @@ SharedImage createSharedImage(Context& context, const Sharing& sharing, const Im
   }
   checkSupport(physical, spec, support, imported);
 
-  sharing.declare(chain, spec, imported);
+  sharing.declare(chain, physical, spec, imported);
   VkImageCreateInfo info = imageInfo(spec);
   info.pNext = chain.head();
   result.image = TEXSCOPE_CREATE(context, Image, info);

@@ -83,7 +83,8 @@ Support Sharing::support(const Physical& physical, const ImageSpec& spec) const 
   return {memory.externalMemoryFeatures, properties.imageFormatProperties};
 }
 
-void Sharing::declare(Chain& imageChain, const ImageSpec& spec, const Handles*) const {
+void Sharing::declare(Chain& imageChain, const Physical&, const ImageSpec& spec,
+                      const Handles*) const {
   imageChain.add(VkExternalMemoryImageCreateInfo{
       VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, nullptr, spec.handleType.bit});
 }

@@ -51,7 +51,8 @@ class Sharing {
   virtual bool serves(const Physical& physical, const ImageSpec& spec) const = 0;
   virtual Support support(const Physical& physical, const ImageSpec& spec) const;
   // Marks the image as external. `imported` is null for one that will be exported.
-  virtual void declare(Chain& imageChain, const ImageSpec& spec, const Handles* imported) const;
+  virtual void declare(Chain& imageChain, const Physical& physical, const ImageSpec& spec,
+                       const Handles* imported) const;
   virtual void dedicate(Allocation& allocation) const;
 
   virtual SharedMemory exportMemory(Allocation& allocation) const = 0;
