@@ -1,11 +1,13 @@
 /** npm run bench [-- ARGUMENTS] */
 import { join } from 'node:path';
-import { build } from 'esbuild';
-import { FOR_NODE } from '../esbuild.mjs';
 import { ROOT } from './lib/project.mjs';
 import { main, runNode } from './lib/run.mjs';
+import { setUp } from './lib/set-up.mjs';
 
 await main(async () => {
+  await setUp(['build', 'drivers', 'codeServer', 'browser', 'bench']);
+  const { build } = await import('esbuild');
+  const { FOR_NODE } = await import('../esbuild.mjs');
   await runNode([join(ROOT, 'scripts', 'build.mjs'), '--tests']);
   // As deep as its source, so that a path from import.meta.dirname still finds the project.
   const outfile = join(ROOT, 'build', 'bench', 'run.mjs');

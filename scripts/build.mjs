@@ -1,10 +1,7 @@
 /** npm run build [-- --bundles | --target T --tests --werror --sanitize] */
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { bundle } from '../esbuild.mjs';
-import { updateManifest } from './lib/manifest.mjs';
-import { buildNative, SANITIZED } from './lib/native.mjs';
 import { main } from './lib/run.mjs';
+import { needsToBuild, setUp } from './lib/set-up.mjs';
 
 await main(async () => {
   const { values } = parseArgs({
@@ -16,7 +13,7 @@ await main(async () => {
       sanitize: { type: 'boolean' },
     },
   });
-  await updateManifest();
-  if (!values.bundles) await buildNative(values);
-  await bundle(values.sanitize ? join(SANITIZED, 'dist') : undefined);
+  await setUp(values.bundles ? [] : needsToBuild(values.target));
+  const { build } = await import('./lib/build.mjs');
+  await build(values);
 });

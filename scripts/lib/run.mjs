@@ -54,7 +54,7 @@ export const runNode = (args, options) => run(process.execPath, args, options);
 export function runNpm(args, options) {
   // On Windows, npm itself is a batch file, which needs a shell.
   const script = process.env.npm_execpath;
-  return script?.endsWith('npm-cli.js')
+  return process.platform === 'win32' && script?.endsWith('npm-cli.js')
     ? runNode([script, ...args], options)
     : run('npm', args, options);
 }

@@ -1,0 +1,122 @@
+/** What `npm test` does. Longer stages come first, so that no core idles at the end. */
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { installCodeServer } from './code-server-install.mjs';
+import { buildNative, SANITIZED } from './native.mjs';
+import { packageCommand, readJson, ROOT } from './project.mjs';
+import { findProgram, Refusal, run, runNode } from './run.mjs';
+
+/** @import { Stage } from './schedule.mjs' */
+
+const ON_LINUX = process.platform === 'linux';
+
+/**
+ * @param {string} name
+ * @param {string} command
+ * @param {string[]} args
+ * @returns {Stage}
+ */
+const tool = (name, command, ...args) => ({
+  run: ({ output }) => runNode([packageCommand(name, command), ...args], { output }),
+});
+
+/**
+ * @param {string} project
+ * @returns {Stage['run']}
+ */
+const vitest =
+  (project) =>
+  async ({ output, count }) => {
+    const report = join(ROOT, 'build', 'reports', `${project}.json`);
+    mkdirSync(join(report, '..'), { recursive: true });
+    rmSync(report, { force: true });
+    const reporters = ['--reporter=default', '--reporter=json', `--outputFile.json=${report}`];
+    const args = ['run', '--project', project, '--passWithNoTests', ...reporters];
+    try {
+      await runNode([packageCommand('vitest'), ...args], { output });
+    } finally {
+      if (existsSync(report)) {
+        const { numPassedTests, numFailedTests, numPendingTests } = readJson(report);
+        count({ passed: numPassedTests, failed: numFailedTests, skipped: numPendingTests });
+      }
+    }
+  };
+
+/** @param {string} [outdir] */
+const bundle = async (outdir) => (await import('../../esbuild.mjs')).bundle(outdir);
+
+const nativeSources = () =>
+  ['native', 'test']
+    .flatMap((top) =>
+      readdirSync(join(ROOT, top), { recursive: true, encoding: 'utf8' }).map((f) => join(top, f)),
+    )
+    .filter((file) => /\.(c|cpp|h|mm)$/.test(file));
+
+/** @type {Record<string, Stage>} */
+export const STAGES = {
+  build: {
+    needs: ['build'],
+    async run({ output }) {
+      await bundle();
+      await buildNative({ tests: true, werror: true, output });
+    },
+  },
+  'code-server': { needs: ['codeServer'], run: ({ output }) => installCodeServer(output) },
+  'build-windows': {
+    runsHere: ON_LINUX && existsSync(join(ROOT, 'native', 'cmake', 'mingw-w64.cmake')),
+    needs: ['build', 'crossBuild'],
+    run: ({ output }) => buildNative({ target: 'win32-x64', tests: true, werror: true, output }),
+  },
+  ui: {
+    after: ['build', 'code-server'],
+    needs: ['drivers', 'browser', 'gpuTests'],
+    run: vitest('ui'),
+  },
+  'build-sanitized': {
+    runsHere: ON_LINUX,
+    needs: ['build'],
+    async run({ output }) {
+      await bundle(join(SANITIZED, 'dist'));
+      await buildNative({ sanitize: true, werror: true, output });
+    },
+  },
+  windows: {
+    runsHere: ON_LINUX,
+    after: ['build', 'build-windows'],
+    needs: ['drivers', 'wine'],
+    run: vitest('windows'),
+  },
+  gpu: {
+    after: ['build', 'build-sanitized'],
+    needs: ['drivers', 'browser', 'gpuTests'],
+    run: vitest('gpu'),
+  },
+  host: { after: ['build', 'code-server'], needs: ['drivers', 'browser'], run: vitest('host') },
+  eslint: tool('eslint', 'eslint', '--max-warnings=0', '.'),
+  unit: { after: ['build'], run: vitest('unit') },
+  tsc: {
+    async run({ output }) {
+      for (const project of ['.', 'webview']) {
+        if (!existsSync(join(ROOT, project, 'tsconfig.json'))) continue;
+        await runNode([packageCommand('typescript', 'tsc'), '--project', project], { output });
+      }
+    },
+  },
+  prettier: tool('prettier', 'prettier', '--check', '.'),
+  'clang-format': {
+    needs: ['format'],
+    run: ({ output }) =>
+      run(
+        findProgram('clang-format-19') ?? 'clang-format',
+        ['--dry-run', '--Werror', ...nativeSources()],
+        { output },
+      ),
+  },
+  manifest: {
+    async run() {
+      const { manifestIsCurrent } = await import('./manifest.mjs');
+      if (await manifestIsCurrent()) return;
+      throw new Refusal('package.json is behind a contributions.ts. Run "npm run build".');
+    },
+  },
+};
