@@ -12,7 +12,12 @@ export default defineConfig({
       project('unit', { testTimeout: 30_000 }),
       project('gpu', slow),
       project('windows', slow),
-      project('ui', { ...slow, fileParallelism: false }),
+      project('host'),
+      project('ui', {
+        ...slow,
+        fileParallelism: false,
+        globalSetup: 'test/support/vscode/packaged.ts',
+      }),
     ],
   },
 });

@@ -4,15 +4,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { DIST, fixture, ROOT } from './paths';
 
-export const ROOT = join(import.meta.dirname, '..', '..');
-export const DIST = join(ROOT, 'dist');
+export { DIST, fixture, ROOT };
 /** The arguments that make Node run the command line. */
 export const CLI = [join(DIST, 'cli.js')];
-
-/** A program or library that CMake marks with texscope_fixture. */
-export const fixture = (name: string, build = `${process.platform}-${process.arch}`) =>
-  join(ROOT, 'build', build, 'bin', name);
 
 /** Private, and short enough for a socket's path. */
 export function temporaryFolder(): string {

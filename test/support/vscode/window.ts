@@ -1,0 +1,84 @@
+/** Opens real VS Code in Chromium, with the packaged VSIX installed. */
+import { cpSync } from 'node:fs';
+import { chromium } from 'playwright-core';
+import {
+  extensionsOf,
+  linkExtension,
+  type ServerOptions,
+  startCodeServer,
+} from '../../../scripts/lib/code-server.mjs';
+import { ROOT } from '../paths';
+import { CHROMIUM_FLAGS, chromiumPath, WINDOW } from './browser';
+import { FROM_CHECKOUT, INSTALLED_EXTENSIONS } from './packaged';
+import { createSandbox, type WindowOptions } from './sandbox';
+import { Workbench } from './workbench';
+
+export interface BrowserWindowOptions extends WindowOptions {
+  /** Open the workspace in Restricted Mode. */
+  untrusted?: boolean;
+  fromCheckout?: boolean;
+  /** Folders of further extensions to load. */
+  extensions?: string[];
+  viewport?: typeof WINDOW;
+  deviceScaleFactor?: number;
+  server?: Partial<ServerOptions>;
+}
+
+const TEST_SETTINGS = {
+  'workbench.colorTheme': 'Dark Modern',
+  'workbench.reduceMotion': 'on',
+  'editor.cursorBlinking': 'solid',
+  'security.workspace.trust.startupPrompt': 'never',
+};
+
+export async function openPage({
+  viewport = WINDOW,
+  deviceScaleFactor,
+}: BrowserWindowOptions = {}) {
+  const browser = await chromium.launch({ executablePath: chromiumPath(), args: CHROMIUM_FLAGS });
+  const permissions = ['clipboard-read', 'clipboard-write'];
+  const page = await browser.newPage({ viewport, deviceScaleFactor, permissions });
+  page.setDefaultTimeout(60_000);
+  return { browser, page };
+}
+
+export async function openWindow(options: BrowserWindowOptions = {}) {
+  const { home, folder, env, remove } = createSandbox(options);
+  const { fromCheckout = FROM_CHECKOUT, extensions = [] } = options;
+  if (fromCheckout) linkExtension(home, ROOT);
+  else {
+    // Without its index, which names the old place, VS Code reads the folder anew.
+    const filter = (path: string) => !path.endsWith('extensions.json');
+    cpSync(INSTALLED_EXTENSIONS, extensionsOf(home), { recursive: true, filter });
+  }
+  for (const extension of extensions) linkExtension(home, extension);
+
+  const [server, { browser, page }] = await Promise.all([
+    startCodeServer({
+      home,
+      env,
+      settings: { ...TEST_SETTINGS, ...options.settings },
+      flags: options.untrusted ? [] : ['--disable-workspace-trust'],
+      ...options.server,
+    }),
+    openPage(options),
+  ]);
+  async function close() {
+    await browser.close();
+    await server.stop();
+    remove();
+  }
+  try {
+    await page.goto(`${server.url}?folder=${encodeURIComponent(folder)}`);
+    await page
+      .locator('.activitybar')
+      .getByRole('tab', { name: /^Texscope/ })
+      .waitFor();
+  } catch (error) {
+    await close();
+    throw new Error(`VS Code did not open:\n${server.log()}`, { cause: error });
+  }
+  return Object.assign(new Workbench(page), { home, folder, env, server, close });
+}
+
+export type Window = Awaited<ReturnType<typeof openWindow>>;

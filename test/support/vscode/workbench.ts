@@ -1,0 +1,152 @@
+/** A VS Code window, used as a person would use it. */
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Frame, Locator, Page } from 'playwright-core';
+import { ROOT } from '../paths';
+
+const THEMES = {
+  dark: { name: 'Dark Modern', shown: '.monaco-workbench.vs-dark' },
+  light: { name: 'Light Modern', shown: '.monaco-workbench.vs' },
+  contrast: { name: 'Dark High Contrast', shown: '.monaco-workbench.hc-black' },
+};
+
+type Text = string | RegExp;
+
+export class Workbench {
+  readonly quickInput: Locator;
+
+  constructor(readonly page: Page) {
+    this.quickInput = page.locator('.quick-input-widget');
+  }
+
+  /** Runs a command from the palette by its full title, such as "Texscope: Run Demo". */
+  async command(title: string) {
+    const row = this.choices().filter({ has: this.page.getByText(title, { exact: true }) });
+    // The palette lists only what was registered when it opened.
+    await retry(async () => {
+      await this.page.locator('.part.statusbar').focus();
+      await this.page.keyboard.press('F1');
+      await this.input().fill(`>${title}`, { timeout: 5000 });
+      await row.first().waitFor({ timeout: 5000 });
+    });
+    await row.first().click();
+  }
+
+  /** The rows of the open quick pick. */
+  choices(): Locator {
+    return this.quickInput.locator('.monaco-list-row:visible');
+  }
+
+  /** Waits for the quick pick or input box whose title or placeholder has this text. */
+  async prompt(text: Text) {
+    const title = this.quickInput.locator('.quick-input-title', { hasText: text });
+    await title
+      .or(this.quickInput.getByPlaceholder(text))
+      .filter({ visible: true })
+      .first()
+      .waitFor();
+  }
+
+  /** Clicks a row of the open quick pick. */
+  async pick(text: Text) {
+    await this.choices().filter({ hasText: text }).first().click();
+  }
+
+  /** Types into the open quick pick or input box, and presses Enter. */
+  async enter(text?: string) {
+    if (text !== undefined) await this.input().fill(text);
+    await this.input().press('Enter');
+  }
+
+  /** Opens Texscope's side bar. */
+  async showViews() {
+    const tab = this.page.locator('.activitybar').getByRole('tab', { name: /^Texscope/ });
+    if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
+    await this.view('Live Handles').waitFor();
+  }
+
+  view(title: string): Locator {
+    const header = this.page.locator('.pane-header', { hasText: title });
+    return this.page.locator('.pane', { has: header });
+  }
+
+  /** A tree's visible rows whose label or description has this text. */
+  rows(text: Text = '', view = 'Live Handles'): Locator {
+    return this.view(view).getByRole('treeitem').filter({ hasText: text });
+  }
+
+  row(text: Text, view?: string): Locator {
+    return this.rows(text, view).first();
+  }
+
+  async expand(text: Text, view?: string) {
+    const row = this.row(text, view);
+    if ((await row.getAttribute('aria-expanded')) === 'true') return;
+    await row.locator('.monaco-tl-twistie').click();
+    await row.and(this.page.locator('[aria-expanded=true]')).waitFor();
+  }
+
+  /** Chooses from a row's context menu. */
+  async menu(row: Locator, item: Text) {
+    await row.click({ button: 'right' });
+    await this.page.getByRole('menuitem', { name: item }).first().hover();
+    await this.page.keyboard.press('Enter');
+  }
+
+  notification(text: Text = ''): Locator {
+    return this.page.locator('.notification-list-item', { hasText: text }).first();
+  }
+
+  /** The frame that holds the visible webview's own page, once it has `selector`. */
+  async webview(selector = 'body > *'): Promise<Frame> {
+    const outer = this.page.locator('iframe.webview.ready:visible').last().contentFrame();
+    const inner = outer.locator('iframe#active-frame');
+    await inner.contentFrame().locator(selector).first().waitFor({ state: 'attached' });
+    return (await (await inner.elementHandle())!.contentFrame())!;
+  }
+
+  /** The lines that the active editor shows. */
+  async editorText(): Promise<string> {
+    const lines = this.page.locator('.editor-group-container.active .view-lines').first();
+    return (await lines.innerText()).replaceAll('\u00a0', ' ');
+  }
+
+  clipboard(): Promise<string> {
+    return this.page.evaluate(() => navigator.clipboard.readText());
+  }
+
+  async copy(text: string) {
+    await this.page.evaluate((copied) => navigator.clipboard.writeText(copied), text);
+  }
+
+  async theme(theme: keyof typeof THEMES) {
+    const { name, shown } = THEMES[theme];
+    await this.command('Preferences: Color Theme');
+    await this.prompt(/Color Theme/);
+    await this.input().fill(name);
+    await this.pick(name);
+    await this.page.locator(shown).waitFor();
+  }
+
+  /** Writes build/screenshots/NAME.png. */
+  async screenshot(name: string): Promise<string> {
+    const path = join(ROOT, 'build', 'screenshots', `${name}.png`);
+    mkdirSync(join(path, '..'), { recursive: true });
+    await this.page.screenshot({ path });
+    return path;
+  }
+
+  private input(): Locator {
+    return this.quickInput.locator('.quick-input-box input');
+  }
+}
+
+async function retry(action: () => Promise<void>, attempts = 12) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await action();
+    } catch (error) {
+      if (attempt === attempts) throw error;
+    }
+  }
+}
