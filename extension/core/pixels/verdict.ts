@@ -1,0 +1,153 @@
+/** Says in words how a frame differs from what it should be, from pixels alone. */
+import { FORMATS } from '../formats';
+import type { Image } from '../image';
+import { grouped } from '../text';
+import { breathing } from './breathing';
+import { explain, type Fault, roundingOf, sharedColors } from './explanations';
+import { findShear } from './shear';
+import { decodeTexels, encodeTexels, hasAlpha } from './texels';
+
+export type Finding =
+  Fault | 'identical' | 'equivalent' | 'black' | 'sheared' | 'size' | 'different';
+
+export interface Verdict {
+  readonly findings: readonly Finding[];
+  /** A few words, then a sentence or two on the likely cause. */
+  readonly summary: string;
+  readonly advice: string;
+  /** Reading the frame with this width and pitch straightens it. */
+  readonly straighten?: { readonly width: number; readonly pitch: number };
+  readonly firstDifference?: { readonly x: number; readonly y: number };
+}
+
+const FAULTS: Record<Fault, readonly [summary: string, advice: string]> = {
+  flipped: [
+    'flipped vertically',
+    'OpenGL counts rows from the bottom, and Vulkan, Direct3D and Metal from the top.',
+  ],
+  swapped: ['red and blue are swapped', 'One side uses an RGBA format, and the other BGRA.'],
+  'srgb-twice': [
+    'sRGB was applied twice (washed out)',
+    'Values that were already encoded went through an sRGB format or conversion again.',
+  ],
+  'srgb-missing': [
+    'sRGB was not applied (too dark)',
+    'Values were decoded from sRGB, or written as linear, and never encoded.',
+  ],
+  'alpha-opaque': [
+    'alpha is lost (opaque everywhere)',
+    'A format without alpha, or a write that sets it to 1, is in the way.',
+  ],
+  'alpha-zero': [
+    'alpha is lost (zero everywhere)',
+    'Check the write mask and blend state, and whether one side treats alpha as padding.',
+  ],
+};
+
+const verdict = (finding: Finding, summary: string, advice: string): Verdict => ({
+  ...{ findings: [finding], summary, advice },
+});
+
+function ofFaults(faults: readonly Fault[]): Verdict {
+  const summary = faults.map((fault) => FAULTS[fault][0]).join('; ');
+  return {
+    findings: faults,
+    summary: summary.replace(/^(?!sRGB)./, (letter) => letter.toUpperCase()),
+    advice: faults.map((fault) => FAULTS[fault][1]).join(' '),
+  };
+}
+
+async function isBlack(image: Image): Promise<boolean> {
+  const { readRow } = decodeTexels(image);
+  const row = new Float32Array(4 * image.width);
+  const video = FORMATS[image.format].kind === 'video';
+  const limit = video ? (roundingOf(image).fixed[0] ?? 0) : 0;
+  let black = true;
+  await breathing(image.height, (y) => {
+    if (black) readRow(y, row);
+    black &&= row.every((value, i) => i % 4 === 3 || Math.abs(value) <= limit);
+  });
+  // Video memory that was never written converts to green, and is just as empty.
+  return black || (video && image.data.every((byte) => byte === 0));
+}
+
+async function differences(actual: Image, reference: Image) {
+  const slots = sharedColors(actual, reference);
+  if (hasAlpha(actual.format) && hasAlpha(reference.format)) slots.push(3);
+  const readers = [decodeTexels(actual).readRow, decodeTexels(reference).readRow] as const;
+  const [seen, meant] = [new Float32Array(4 * actual.width), new Float32Array(4 * actual.width)];
+  const found = { count: 0, largest: 0, first: undefined as Verdict['firstDifference'] };
+  await breathing(actual.height, (y) => {
+    readers[0](y, seen);
+    readers[1](y, meant);
+    for (let x = 0; x < actual.width; x++) {
+      let differs = false;
+      for (const slot of slots) {
+        const [a, b] = [seen[4 * x + slot] ?? 0, meant[4 * x + slot] ?? 0];
+        if (a === b || Object.is(a, b)) continue;
+        differs = true;
+        if (Math.abs(a - b) > found.largest) found.largest = Math.abs(a - b);
+      }
+      if (differs && found.count++ === 0) found.first = { x, y };
+    }
+  });
+  return found;
+}
+
+function ofShear(actual: Image, reference: Image): Verdict | undefined {
+  const shape = { ...actual, width: reference.width, height: reference.height };
+  const data =
+    reference.format === actual.format
+      ? reference.data
+      : encodeTexels(decodeTexels(reference), shape);
+  const shear = findShear(actual, { ...shape, data });
+  if (!shear) return undefined;
+  const { written, read } = shear;
+  const tight = actual.width * FORMATS[actual.format].planes[0].bytesPerTexel;
+  return {
+    ...verdict(
+      'sheared',
+      `Rows are sheared: written ${written} bytes apart, read ${read} apart`,
+      `Use a row pitch of ${written} bytes on both sides.`,
+    ),
+    straighten: read === tight ? { width: reference.width, pitch: written } : undefined,
+  };
+}
+
+const BLACK = verdict(
+  'black',
+  'All black',
+  'Nothing was written here, the write has not finished, or the two sides do not share memory.',
+);
+
+export async function judge(actual: Image, reference: Image): Promise<Verdict> {
+  const sameSize = actual.width === reference.width && actual.height === reference.height;
+  const found = sameSize ? await differences(actual, reference) : undefined;
+  const faults = sameSize ? await explain(actual, reference) : undefined;
+  const black = await isBlack(actual);
+  if (faults?.length === 0 && found?.count === 0) {
+    return verdict(
+      'identical',
+      'Identical',
+      black ? 'Both are all black.' : 'Every value is the same.',
+    );
+  }
+  if (black && !(await isBlack(reference))) return BLACK;
+  if (faults?.length) return ofFaults(faults);
+  if (faults) {
+    return verdict('equivalent', 'Identical but for rounding', 'The formats differ in precision.');
+  }
+  const shear = ofShear(actual, reference);
+  if (shear) return shear;
+  if (!found) {
+    const sizes = `${actual.width}x${actual.height} against ${reference.width}x${reference.height}`;
+    return verdict('size', `The sizes differ: ${sizes}`, 'No row pitch makes one the other.');
+  }
+  const total = actual.width * actual.height;
+  const summary = `${grouped(found.count)} of ${grouped(total)} texels ${found.count === 1 ? 'differs' : 'differ'}`;
+  const by = found.largest
+    ? `The largest difference is ${Number(found.largest.toPrecision(3))}. `
+    : '';
+  const advice = `${by}No flip, swap, sRGB step or pitch explains it.`;
+  return { ...verdict('different', summary, advice), firstDifference: found.first };
+}
