@@ -1,6 +1,6 @@
 /** Tests, in one pass over two images of a size, every way in which one may be the other gone wrong. */
 import { FORMATS } from '../formats';
-import type { Image } from '../image';
+import type { Image, ImageShape } from '../image';
 import { breathing } from './breathing';
 import { maxCode } from './channel';
 import { linearToSrgb, srgbToLinear } from './color';
@@ -29,9 +29,9 @@ const SWAPPED = [2, 1, 0];
 /** Video has chroma for one texel in four, so texels at a colour's edge cannot match. */
 const VIDEO_MISSES = 0.04;
 
-const isVideo = (image: Image) => FORMATS[image.format].kind === 'video';
+const isVideo = (image: ImageShape) => FORMATS[image.format].kind === 'video';
 
-export function roundingOf(image: Image): Rounding {
+export function roundingOf(image: ImageShape): Rounding {
   const rounding = { fixed: new Float32Array(4), scaled: new Float32Array(4) };
   for (const channel of channelsOf(image.format)) {
     const slot = SLOTS[channel.name];

@@ -1,15 +1,19 @@
 /** Images as files. No type converts between sRGB and linear: values stay as they are stored. */
 import { TexscopeError } from '../errors';
-import { describeShape, type Extent, type Image, packedSize } from '../image';
+import { describeShape, type Extent, type Image, type ImageShape, packedSize } from '../image';
 import { LIMITS } from '../limits';
-import { grouped, listed, quoted } from '../text';
-import { pngHeader, readPng } from './png-read';
+import { grouped, listed, quoted, roundedBytes } from '../text';
+import { exrShape, readExr } from './exr-read';
+import { writeExr } from './exr-write';
+import { ktx2Shape, readKtx2, writeKtx2 } from './ktx2';
+import { pngShape, readPng } from './png-read';
 import { writePng } from './png-write';
-import { type ColoredShape, encodeTexels } from './texels';
+import { type ColoredShape, convertImage, encodeTexels } from './texels';
 
 interface Codec {
   encode(image: Image): Uint8Array | Promise<Uint8Array>;
-  extent(file: Uint8Array): Extent | undefined;
+  /** The file's size, and a format that holds its values exactly. */
+  shape(file: Uint8Array): ImageShape | undefined;
   decode(file: Uint8Array, shape: ColoredShape): Uint8Array;
 }
 
@@ -25,10 +29,12 @@ function readRaw(file: Uint8Array, shape: ColoredShape): Uint8Array {
 const CODECS = {
   png: {
     encode: writePng,
-    extent: pngHeader,
+    shape: pngShape,
     decode: (file, shape) => encodeTexels(readPng(file), shape),
   },
-  raw: { encode: (image) => image.data, extent: () => undefined, decode: readRaw },
+  exr: { encode: writeExr, shape: exrShape, decode: (file) => readExr(file).data },
+  ktx2: { encode: writeKtx2, shape: ktx2Shape, decode: (file) => readKtx2(file).data },
+  raw: { encode: (image) => image.data, shape: () => undefined, decode: readRaw },
 } satisfies Record<string, Codec>;
 
 /** A file name's extension, without the dot. */
@@ -49,17 +55,33 @@ export function imageFileType(path: string): ImageFileType {
 export const encodeImage = (image: Image, type: ImageFileType): Uint8Array | Promise<Uint8Array> =>
   CODECS[type].encode(image);
 
-/** The size that the file declares, read without decoding it. A raw file declares none. */
-export function imageFileExtent(file: Uint8Array, type: ImageFileType): Extent | undefined {
-  const extent = CODECS[type].extent(file);
-  if (!extent) return undefined;
-  const { width, height } = extent;
-  if (Math.max(width, height) <= LIMITS.extent) return { width, height };
+function declaredShape(file: Uint8Array, type: ImageFileType): ImageShape | undefined {
+  const shape = CODECS[type].shape(file);
+  if (!shape) return undefined;
+  const { width, height } = shape;
+  if (Math.max(width, height) <= LIMITS.extent && packedSize(shape) <= LIMITS.imageBytes)
+    return shape;
   throw new TexscopeError(
     'limit-exceeded',
-    `The image is ${width}x${height}, and the limit is ${grouped(LIMITS.extent)} on each side`,
+    `The image is ${width}x${height}, and the limit is ${grouped(LIMITS.extent)} on each side and ${roundedBytes(LIMITS.imageBytes)} in all`,
     'Use a smaller image.',
   );
+}
+
+/** The size that the file declares, read without decoding it. A raw file declares none. */
+export function imageFileExtent(file: Uint8Array, type: ImageFileType): Extent | undefined {
+  const shape = declaredShape(file, type);
+  return shape && { width: shape.width, height: shape.height };
+}
+
+/** The file's pixels at their own size and precision. A raw file is taken to have `rawShape`. */
+export function readImageFile(
+  file: Uint8Array,
+  type: ImageFileType,
+  rawShape: ColoredShape,
+): Image {
+  const shape = declaredShape(file, type) ?? rawShape;
+  return { ...shape, data: CODECS[type].decode(file, shape) };
 }
 
 /** The file's pixels as tightly packed texels of the shape's format. */
@@ -69,7 +91,9 @@ export function decodeImageFile(
   shape: ColoredShape,
 ): Uint8Array {
   const { width, height } = imageFileExtent(file, type) ?? shape;
-  if (width === shape.width && height === shape.height) return CODECS[type].decode(file, shape);
+  if (width === shape.width && height === shape.height) {
+    return convertImage(readImageFile(file, type, shape), shape);
+  }
   throw new TexscopeError(
     'size-mismatch',
     `The image is ${width}x${height}, but the texture is ${shape.width}x${shape.height}`,

@@ -2,7 +2,7 @@
  * PNGs of every depth and colour type. The libraries at hand inflate without bound, and misread
  * interlaced images of fewer than eight bits.
  */
-import type { Extent } from '../image';
+import type { Extent, ImageShape } from '../image';
 import { viewOf } from './channel';
 import { COLOR_TYPES, readChunks } from './png-chunks';
 import type { Picture } from './texels';
@@ -35,7 +35,7 @@ const ADAM7: readonly Grid[] = [
   [0, 1, 1, 2],
 ];
 
-export function pngHeader(file: Uint8Array): Header {
+function pngHeader(file: Uint8Array): Header {
   const first = readChunks(file).next().value;
   if (first?.type !== 'IHDR' || first.data.length !== 13) throw damaged('PNG', 'it has no header');
   const view = viewOf(first.data);
@@ -48,6 +48,11 @@ export function pngHeader(file: Uint8Array): Header {
     throw damaged('PNG', 'its header is not valid');
   }
   return { width, height, depth, colorType, samples: layout.samples, interlaced: interlace === 1 };
+}
+
+export function pngShape(file: Uint8Array): ImageShape {
+  const { width, height, depth } = pngHeader(file);
+  return { width, height, format: depth === 16 ? 'R16G16B16A16_UNORM' : 'R8G8B8A8_UNORM' };
 }
 
 /** Where each pass lies in the inflated data. Every row starts with its filter's number. */

@@ -69,12 +69,14 @@ function readChannel(
 }
 
 /** A channel that the format lacks reads as 0, or as 1 for alpha. */
-export function decodeTexels(image: Image): Picture {
-  const view = viewOf(image.data);
-  const planes = packedPlanes(image);
-  const coding = codingOf(image);
-  const complete = hasAlpha(image.format);
-  const readRow: RowReader = (y, rgba) => {
+export function planesReader(
+  bytes: Uint8Array,
+  planes: readonly PackedPlane[],
+  coding?: VideoCoding,
+): RowReader {
+  const view = viewOf(bytes);
+  const complete = planes[0]?.channels.some(({ name }) => name === 'A');
+  return (y, rgba) => {
     if (!complete) {
       rgba.fill(0);
       for (let i = 3; i < rgba.length; i += 4) rgba[i] = 1;
@@ -86,8 +88,13 @@ export function decodeTexels(image: Image): Picture {
     }
     if (coding) videoToRgb(rgba, coding);
   };
-  return { width: image.width, height: image.height, readRow };
 }
+
+export const decodeTexels = (image: Image): Picture => ({
+  width: image.width,
+  height: image.height,
+  readRow: planesReader(image.data, packedPlanes(image), codingOf(image)),
+});
 
 function writeRow(view: DataView, plane: PackedPlane, y: number, row: Float32Array) {
   const start = plane.offset + y * plane.rowPitch;
@@ -140,4 +147,24 @@ export function encodeTexels(picture: Picture, shape: ColoredShape): Uint8Array 
     }
   }
   return data;
+}
+
+/** The nearest texel of `picture` for each of another size. */
+function stretched(picture: Picture, { width, height }: Extent): Picture {
+  const source = new Float32Array(4 * picture.width);
+  const readRow: RowReader = (y, rgba) => {
+    picture.readRow(Math.floor(((y + 0.5) * picture.height) / height), source);
+    for (let i = 0; i < rgba.length; i++) {
+      rgba[i] = source[4 * Math.floor((((i >> 2) + 0.5) * picture.width) / width) + (i & 3)] ?? 0;
+    }
+  };
+  return { width, height, readRow };
+}
+
+/** The image's texels in another format, and stretched if the size differs. */
+export function convertImage(image: Image, shape: ColoredShape): Uint8Array {
+  if (image.width !== shape.width || image.height !== shape.height) {
+    return encodeTexels(stretched(decodeTexels(image), shape), shape);
+  }
+  return image.format === shape.format ? image.data : encodeTexels(decodeTexels(image), shape);
 }

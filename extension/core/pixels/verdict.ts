@@ -5,7 +5,7 @@ import { grouped } from '../text';
 import { breathing } from './breathing';
 import { explain, type Fault, roundingOf, sharedColors } from './explanations';
 import { findShear } from './shear';
-import { decodeTexels, encodeTexels, hasAlpha } from './texels';
+import { convertImage, decodeTexels, hasAlpha } from './texels';
 
 export type Finding =
   Fault | 'identical' | 'equivalent' | 'black' | 'sheared' | 'size' | 'different';
@@ -62,13 +62,14 @@ async function isBlack(image: Image): Promise<boolean> {
   const row = new Float32Array(4 * image.width);
   const video = FORMATS[image.format].kind === 'video';
   const limit = video ? (roundingOf(image).fixed[0] ?? 0) : 0;
-  let black = true;
+  let blackRows = 0;
   await breathing(image.height, (y) => {
-    if (black) readRow(y, row);
-    black &&= row.every((value, i) => i % 4 === 3 || Math.abs(value) <= limit);
+    if (blackRows < y) return;
+    readRow(y, row);
+    if (row.every((value, i) => i % 4 === 3 || Math.abs(value) <= limit)) blackRows++;
   });
   // Video memory that was never written converts to green, and is just as empty.
-  return black || (video && image.data.every((byte) => byte === 0));
+  return blackRows === image.height || (video && image.data.every((byte) => byte === 0));
 }
 
 async function differences(actual: Image, reference: Image) {
@@ -96,11 +97,7 @@ async function differences(actual: Image, reference: Image) {
 
 function ofShear(actual: Image, reference: Image): Verdict | undefined {
   const shape = { ...actual, width: reference.width, height: reference.height };
-  const data =
-    reference.format === actual.format
-      ? reference.data
-      : encodeTexels(decodeTexels(reference), shape);
-  const shear = findShear(actual, { ...shape, data });
+  const shear = findShear(actual, { ...shape, data: convertImage(reference, shape) });
   if (!shear) return undefined;
   const { written, read } = shear;
   const tight = actual.width * FORMATS[actual.format].planes[0].bytesPerTexel;

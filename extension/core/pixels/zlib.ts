@@ -3,7 +3,7 @@ import { TexscopeError } from '../errors';
 
 /** Deflate expands at most about a thousandfold, which bounds what one step can produce. */
 const STEP_BYTES = 16 * 1024;
-const MAX_EXPANSION = 1040;
+export const MAX_EXPANSION = 1040;
 
 /** Compresses off the JavaScript thread. */
 export async function deflate(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array> {
