@@ -67,6 +67,8 @@ export interface TextureInfo extends ImageShape {
   readonly layers: number;
   readonly colorSpace?: ColorSpace;
   readonly fillable: boolean;
+  /** It has a keyed mutex or a semaphore, so a read should be synchronised. */
+  readonly guarded: boolean;
   /** Finds an imported texture again after the window has reloaded. */
   readonly socket?: string;
 }
@@ -75,7 +77,9 @@ export interface PreviewState {
   readonly texture?: TextureInfo;
   /** Why no frames come. */
   readonly problem?: string;
-  /** None will come again. */
+  /** Why frames may have stopped changing. */
+  readonly notice?: string;
+  /** No frame will come again. */
   readonly ended: boolean;
   readonly paused: boolean;
   /** What the frame is compared with. */
@@ -110,7 +114,12 @@ export interface FrameHeader {
 export type ToPage =
   | { readonly type: 'state'; readonly state: PreviewState }
   /** An offer of a faster way for frames. The token opens it once. */
-  | { readonly type: 'socket'; readonly url: string; readonly token: string }
+  | {
+      readonly type: 'socket';
+      readonly url: string;
+      readonly token: string;
+      readonly inBrowser: boolean;
+    }
   /** The socket that the page opened does end at this host. */
   | { readonly type: 'socketAccepted' }
   | { readonly type: 'frame'; readonly packet: Uint8Array }

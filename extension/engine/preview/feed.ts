@@ -55,7 +55,7 @@ export class Feed {
 
   constructor(
     readonly texture: SharedTexture,
-    private readonly settings: () => FeedSettings,
+    readonly settings: () => FeedSettings,
   ) {}
 
   get count(): number {

@@ -1,6 +1,7 @@
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import type { Subscription } from '../../core/events';
-import type { Image } from '../../core/image';
+import type { Extent, Image } from '../../core/image';
+import { describePeer } from '../../core/mutex-text';
 import { interpret } from '../../core/preview/layout';
 import type { PreviewState, ToPage, View } from '../../core/preview/protocol';
 import type { Session, SessionChange } from '../../core/session';
@@ -18,6 +19,16 @@ export interface PreviewOptions {
   readonly link: Link;
   readonly post: (message: ToPage) => void;
   readonly settings: () => FeedSettings;
+}
+
+export interface PreviewMetrics {
+  readonly readbacks: number;
+  /** Distinct frames of the texture that the page has drawn. */
+  readonly framesDrawn: number;
+  readonly bytesSent: number;
+  readonly transport: Link['transport'];
+  /** The size of the view in device pixels, while there is one. */
+  readonly view?: Extent;
 }
 
 function subjectOf(snapshot: Snapshot, view: View, own = true): Subject {
@@ -58,10 +69,14 @@ export class Preview {
     this.subscription = options.session.onDidChange((change) => this.follow(change));
   }
 
-  get metrics() {
+  get metrics(): PreviewMetrics {
     const { framesDrawn, bytesSent } = this.stream;
     const { transport } = this.options.link;
-    return { readbacks: this.feed.readbacks, framesDrawn, bytesSent, transport };
+    const view = this.view && {
+      width: this.view.viewport.width,
+      height: this.view.viewport.height,
+    };
+    return { readbacks: this.feed.readbacks, framesDrawn, bytesSent, transport, view };
   }
 
   /** The page is new, or gone: it has nothing, and has yet to say what it wants. */
@@ -88,8 +103,12 @@ export class Preview {
   }
 
   compareWith(reference: Reference | undefined): void {
+    if (this.ended) {
+      reference?.dispose();
+      return;
+    }
     this.reference?.dispose();
-    this.reference = this.ended ? void reference?.dispose() : reference;
+    this.reference = reference;
     reference?.feed?.pause(this.feed.paused);
     reference?.feed?.onDidChange(() => this.update());
     this.analysis.forget();
@@ -160,7 +179,7 @@ export class Preview {
   }
 
   private postState(): void {
-    const { label, descriptor, origin, failure } = this.texture.record;
+    const { label, descriptor, origin, failure, exporter } = this.texture.record;
     const { width, height, format, mips, layers, colorSpace, socket } = descriptor;
     const created = origin === 'created';
     const unreadable = this.feeds.find((feed) => feed.problem)?.problem;
@@ -168,11 +187,16 @@ export class Preview {
       texture: {
         ...{ label, width, height, format, mips, layers, colorSpace },
         fillable: created,
+        guarded: !!(descriptor.keyedMutex ?? descriptor.semaphore),
         socket: created ? undefined : socket,
       },
       problem: this.ended
         ? 'The texture has been released.'
         : (failure?.message ?? unreadable ?? this.problem),
+      notice:
+        exporter && !exporter.alive
+          ? `The exporter, ${describePeer(exporter)}, has exited. This is what it left.`
+          : undefined,
       ended: this.ended || !!failure,
       paused: this.feed.paused,
       reference: this.reference?.label,

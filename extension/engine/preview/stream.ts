@@ -80,7 +80,8 @@ export class Stream {
     await this.arrival;
     if (epoch !== this.epoch) {
       this.forget();
-      return this.update();
+      this.update();
+      return;
     }
     const { entry, history, view } = showing;
     const { number, changed, synchronisation } = entry;

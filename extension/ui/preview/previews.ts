@@ -1,0 +1,96 @@
+import * as vscode from 'vscode';
+import { z } from 'zod';
+import type { PreviewMetrics } from '../../engine/preview/preview';
+import type { SharedTexture } from '../../engine/shared-texture';
+import { pickTexture } from '../host/pick-texture';
+import type { UiHost } from '../host/ui-host';
+import { FrameSocket } from './frame-socket';
+import { fillTexture, saveImage } from './image-files';
+import { Panel } from './panel';
+
+const VIEW_TYPE = 'texscope.preview';
+
+/** What the command texscope.preview resolves to. */
+export interface OpenPreview {
+  readonly textureId: string;
+  metrics(): PreviewMetrics | undefined;
+}
+
+const savedPage = z.object({ socket: z.string() });
+
+const asUri = (argument: unknown) => (argument instanceof vscode.Uri ? argument : undefined);
+
+/** The preview panels of one window, and the commands on images. */
+export class Previews {
+  private readonly panels = new Set<Panel>();
+  private readonly socket: FrameSocket;
+
+  constructor(private readonly host: UiHost) {
+    const { engine } = host;
+    this.socket = new FrameSocket(host);
+    host.command('texscope.preview', async (argument) =>
+      this.open(await pickTexture(engine, argument, { title: 'Preview' })),
+    );
+    host.command('texscope.refreshPreviews', () => {
+      for (const { preview } of this.panels) preview?.control((feed) => feed.refresh());
+    });
+    host.command('texscope.saveImage', async (argument, file) => {
+      const texture = await pickTexture(engine, argument, { title: 'Save as Image' });
+      await saveImage(texture.record.label, await texture.read(), asUri(file));
+    });
+    host.command('texscope.fillFromImage', async (argument, file) => {
+      const none = 'Only a created texture can be filled, and there is none.';
+      const texture = await pickTexture(engine, argument, {
+        title: 'Fill from Image',
+        only: { test: ({ origin }) => origin === 'created', none },
+      });
+      await fillTexture(texture, { mip: 0, layer: 0 }, asUri(file));
+    });
+    host.own(
+      vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: (tab, saved: unknown) => this.restore(tab, saved),
+      }),
+    );
+  }
+
+  private async open(texture: SharedTexture): Promise<OpenPreview> {
+    const existing = [...this.panels].find(({ preview }) => preview?.texture === texture);
+    const panel =
+      existing ??
+      this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, '', vscode.ViewColumn.Active));
+    if (existing) existing.tab.reveal();
+    else {
+      panel.show(texture);
+      panel.load(await this.socket.endpoint());
+    }
+    return { textureId: texture.id, metrics: () => panel.preview?.metrics };
+  }
+
+  private adopt(tab: vscode.WebviewPanel): Panel {
+    const panel = new Panel(this.host, tab);
+    this.panels.add(panel);
+    tab.onDidDispose(() => this.panels.delete(panel));
+    return panel;
+  }
+
+  private async restore(tab: vscode.WebviewPanel, saved: unknown): Promise<void> {
+    const panel = this.adopt(tab);
+    try {
+      const texture = await this.findAgain(savedPage.safeParse(saved).data?.socket);
+      if (texture) panel.show(texture);
+    } catch (error) {
+      this.host.report(error);
+    }
+    panel.load(await this.socket.endpoint());
+  }
+
+  /** Only a published texture is safe to import unasked: a handle's number may have been reused. */
+  private async findAgain(socket: string | undefined): Promise<SharedTexture | undefined> {
+    if (socket === undefined || !vscode.workspace.isTrusted) return undefined;
+    const { engine } = this.host;
+    const live = engine.session.textures.find(({ descriptor }) => descriptor.socket === socket);
+    if (live) return engine.texture(live.id);
+    const published = (await engine.published()).find((each) => each.socket === socket);
+    return published && engine.import(published);
+  }
+}

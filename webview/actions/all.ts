@@ -1,0 +1,41 @@
+import type { Action, Viewer } from './action';
+import { compareActions, texelActions } from './analysis';
+import { channelActions, rangeActions } from './color';
+import { frameActions, subresourceActions } from './frames';
+import { viewActions } from './view';
+
+/** Every action as it stands now, in groups. */
+export const actionsOf = (viewer: Viewer) => ({
+  frames: frameActions(viewer),
+  view: viewActions(viewer),
+  channels: channelActions(viewer),
+  range: rangeActions(viewer),
+  texels: texelActions(viewer),
+  compare: compareActions(viewer),
+  subresource: subresourceActions(viewer),
+});
+
+export type Actions = ReturnType<typeof actionsOf>;
+
+/** Keys that a focused control needs for itself. */
+function belongsToControl({ target, key }: KeyboardEvent): boolean {
+  if (target instanceof HTMLInputElement && target.type === 'range')
+    return /^(Arrow|Page)/.test(key);
+  if (target instanceof HTMLInputElement || target instanceof HTMLSelectElement) return true;
+  return target instanceof HTMLButtonElement && (key === ' ' || key === 'Enter');
+}
+
+/** Keys with Ctrl, Alt or Cmd are left to the editor, except where AltGr types a character. */
+export function handleKey(viewer: Viewer, event: KeyboardEvent): void {
+  const modified = event.ctrlKey || event.metaKey || event.altKey;
+  if ((modified && !event.getModifierState('AltGraph')) || belongsToControl(event)) return;
+  // Shift decides, so Caps Lock changes nothing.
+  const cased = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
+  const key = event.key.length === 1 ? cased : event.key;
+  const action = Object.values(actionsOf(viewer))
+    .flatMap((group) => Object.values<Action>(group))
+    .find(({ keys }) => keys.includes(key));
+  if (!action) return;
+  event.preventDefault();
+  if (!action.disabled) action.run();
+}

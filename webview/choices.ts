@@ -1,0 +1,47 @@
+import type { ColorSpace } from '../extension/core/image';
+import { type Camera, FITTED, type Point } from '../extension/core/preview/geometry';
+import type { Reinterpretation } from '../extension/core/preview/layout';
+import type { Display } from '../extension/core/preview/shading';
+import { type Domain, MARKS } from '../extension/core/preview/statistics';
+
+export type Comparison = 'beside' | 'flick' | 'difference';
+
+/** Everything that the user has set. It outlasts the page, and the window. */
+export interface Choices extends Display {
+  readonly camera: Camera;
+  readonly flipX: boolean;
+  readonly flipY: boolean;
+  readonly checkerboard: boolean;
+  /** What the histogram spans. */
+  readonly domain: Domain;
+  readonly mip: number;
+  readonly layer: number;
+  readonly colorSpace?: ColorSpace;
+  readonly reinterpretation: Reinterpretation;
+  readonly comparison: Comparison;
+  /** A flick shows the reference. */
+  readonly flicked: boolean;
+  readonly pins: readonly Point[];
+  /** Unset, it is open where there is room. */
+  readonly inspector?: boolean;
+}
+
+export const PLAIN_RANGE = { black: 0, white: 1, exposure: 0, domain: { low: 0, high: 1 } };
+
+export const DEFAULT_CHOICES: Choices = {
+  ...PLAIN_RANGE,
+  // Many programs leave alpha at zero, which would hide their picture.
+  channels: [true, true, true, false],
+  linear: false,
+  marks: MARKS.nan | MARKS.infinite,
+  camera: FITTED,
+  flipX: false,
+  flipY: false,
+  checkerboard: true,
+  mip: 0,
+  layer: 0,
+  reinterpretation: {},
+  comparison: 'beside',
+  flicked: false,
+  pins: [],
+};

@@ -1,0 +1,160 @@
+import { LIMITS } from '../../extension/core/limits';
+import {
+  alongside,
+  clamp,
+  contains,
+  type Placement,
+  type Rect,
+  toView,
+} from '../../extension/core/preview/geometry';
+import type { FrameHeader } from '../../extension/core/preview/protocol';
+import { type Display, Shader } from '../../extension/core/preview/shading';
+import { markedValues, markColor } from '../marks';
+import type { Model } from '../model';
+import type { Lens } from './lens';
+import { Overlay } from './overlays';
+import { Pane } from './pane';
+
+const CHECKER_SIDE = 8;
+const CHECKER = { light: ['#fff', '#ccc'], dark: ['#555', '#333'] } as const;
+
+/**
+ * The canvas. It is shaded on the processor, so it needs no WebGL and keeps working while the
+ * program being debugged hangs or resets the GPU.
+ */
+export class Stage {
+  readonly canvas = document.createElement('canvas');
+  private readonly context = this.canvas.getContext('2d');
+  private panes: Pane[] = [];
+  private shader?: Shader;
+  private drawn: unknown[] = [];
+
+  constructor(
+    private readonly model: Model,
+    private readonly lens: Lens,
+    onDamage: () => void,
+  ) {
+    const { canvas } = this;
+    const damage = () => {
+      this.drawn = [];
+      for (const pane of this.panes) pane.forgetPixels();
+      onDamage();
+    };
+    canvas.tabIndex = 0;
+    canvas.role = 'img';
+    canvas.ariaLabel = 'The texture. Press ? for the keys.';
+    canvas.addEventListener('contextrestored', damage);
+    new MutationObserver(damage).observe(document.body, { attributeFilter: ['class'] });
+    new ResizeObserver(([entry]) => {
+      const { inlineSize = 1, blockSize = 1 } = entry?.devicePixelContentBoxSize[0] ?? {};
+      const side = (pixels: number) => clamp(pixels, 1, LIMITS.extent);
+      lens.size = { width: side(inlineSize), height: side(blockSize) };
+      onDamage();
+    }).observe(canvas, { box: 'device-pixel-content-box' });
+  }
+
+  accept({ panes }: FrameHeader, patches: readonly Uint8Array[]): void {
+    this.panes = panes.map((update, i) =>
+      Pane.patched(this.panes[i], update, patches[i] ?? new Uint8Array()),
+    );
+  }
+
+  /** Does nothing if nothing that it shows has changed. */
+  draw(): void {
+    const { canvas, context, model, lens } = this;
+    const marked = JSON.stringify(markedValues(model));
+    const inputs = [this.panes, model.choices, model.hover, lens.size, marked];
+    if (!context || inputs.every((input, i) => input === this.drawn[i])) return;
+    this.drawn = inputs;
+    const { width, height } = lens.size;
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, lens.size);
+    context.clearRect(0, 0, width, height);
+    const [own, other] = this.panes;
+    const [first, second] = lens.regions;
+    const { comparison, choices } = model;
+    if (!own) return;
+    const flicked = comparison === 'flick' && choices.flicked;
+    const subtracted = comparison === 'difference' ? other : undefined;
+    this.drawPane(context, first, flicked && other ? other : own, subtracted);
+    if (second && other) this.drawPane(context, second, other);
+  }
+
+  private get currentShader(): Shader {
+    const { channels, black, white, exposure, linear, marks, plane } = this.model.choices;
+    const display: Display = { channels, black, white, exposure, linear, marks, plane };
+    const same = JSON.stringify(display) === JSON.stringify(this.shader?.display);
+    return (this.shader = same && this.shader ? this.shader : new Shader(display));
+  }
+
+  private drawPane(context: CanvasRenderingContext2D, region: Rect, pane: Pane, subtracted?: Pane) {
+    const { lens, model } = this;
+    const placement = alongside(lens.placement, pane.shape);
+    const theme = document.body.className.includes('light') ? 'light' : 'dark';
+    context.save();
+    context.translate(region.x, region.y);
+    context.beginPath();
+    context.rect(0, 0, region.width, region.height);
+    context.clip();
+    this.drawPicture(context, pane, placement, theme, subtracted);
+
+    const overlay = new Overlay(context, lens, pane, placement);
+    overlay.grid();
+    const { fontFamily } = getComputedStyle(this.canvas);
+    if (!subtracted) overlay.values(fontFamily, theme === 'light' ? 230 : 60);
+    for (const { mark, first, shown } of pane === this.panes[0] ? markedValues(model) : []) {
+      if (shown && first && placement.scale < 4) overlay.frame(first, markColor(mark));
+    }
+    model.choices.pins.forEach((pin, index) => {
+      if (contains(pane.shape, pin)) overlay.frame(pin, '#ffd54a', `${index + 1}`);
+    });
+    if (model.hover && placement.scale >= 8) overlay.frame(model.hover, '#fff');
+    context.restore();
+  }
+
+  private drawPicture(
+    context: CanvasRenderingContext2D,
+    pane: Pane,
+    placement: Placement,
+    theme: keyof typeof CHECKER,
+    subtracted?: Pane,
+  ): void {
+    const picture = pane.picture(this.currentShader, subtracted);
+    if (!picture) return;
+    const { flipX, flipY, channels, checkerboard } = this.model.choices;
+    // Until the next frame comes, the last one's cells are drawn where they now belong.
+    const { columns, rows, window } = pane.update.tiling;
+    const { x, y } = toView(placement, { width: columns, height: rows }, window);
+    const width = (window.width * placement.width) / columns;
+    const height = (window.height * placement.height) / rows;
+    const origin = this.lens.flipped({ x: 0, y: 0 });
+    context.save();
+    context.transform(flipX ? -1 : 1, 0, 0, flipY ? -1 : 1, origin.x, origin.y);
+    if (channels[3] && checkerboard) {
+      context.fillStyle = checkerPattern(context, theme) ?? '#888';
+      context.fillRect(x, y, width, height);
+    }
+    context.imageSmoothingEnabled = false;
+    context.drawImage(picture, x, y, width, height);
+    // An outline tells a black texture from no texture.
+    context.strokeStyle = '#80808080';
+    context.strokeRect(
+      placement.x - 0.5,
+      placement.y - 0.5,
+      placement.width + 1,
+      placement.height + 1,
+    );
+    context.restore();
+  }
+}
+
+function checkerPattern(context: CanvasRenderingContext2D, theme: keyof typeof CHECKER) {
+  const side = Math.round(CHECKER_SIDE * devicePixelRatio);
+  const squares = new OffscreenCanvas(2 * side, 2 * side);
+  const painter = squares.getContext('2d');
+  for (let square = 0; painter && square < 4; square++) {
+    const [column, row] = [square & 1, square >> 1];
+    painter.fillStyle = CHECKER[theme][column === row ? 0 : 1];
+    painter.fillRect(column * side, row * side, side, side);
+  }
+  return context.createPattern(squares, 'repeat');
+}

@@ -1,0 +1,71 @@
+import { html, nothing } from 'lit/html.js';
+import { FORMATS } from '../../extension/core/formats';
+import { isReinterpreted } from '../../extension/core/preview/layout';
+import { blankness } from '../../extension/core/preview/statistics';
+import { grouped } from '../../extension/core/text';
+import type { Viewer } from '../actions/action';
+import { MARK_LABELS, markedValues } from '../marks';
+import type { Model } from '../model';
+import { briefValues, hoveredProbe } from '../texels';
+import { type Content, icon } from './controls';
+
+function duration(ms: number): string {
+  const seconds = Math.floor(ms / 1000);
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
+}
+
+function age({ frame, ageMs, state }: Model): string {
+  if (state.paused || state.ended) return `read ${duration(ageMs)} ago`;
+  if (!frame?.changed) return `no change in ${duration(ageMs)}`;
+  return ageMs < 1000 ? 'changed just now' : `changed ${duration(ageMs)} ago`;
+}
+
+function pace({ state, frame, frameRate }: Model): Content {
+  if (state.ended) return html`${icon('debug-disconnect')} Ended`;
+  if (!state.paused) return html`${icon('pulse')} ${Math.round(frameRate)} fps`;
+  const back = frame?.history.back ? `, ${frame.history.back} back` : '';
+  return html`${icon('debug-pause')} Paused at frame ${frame?.number}${back}`;
+}
+
+function marks({ model, lens }: Viewer) {
+  return markedValues(model)
+    .filter(({ mark, shown }) => shown || mark !== 'negative')
+    .map(
+      ({ mark, count, first }) =>
+        html`<button
+          class="alarm"
+          title="Go to the first"
+          @click=${() => first && lens.goTo(first)}
+        >
+          ${icon('warning')} ${grouped(count)} ${MARK_LABELS[mark]}
+        </button>`,
+    );
+}
+
+export function statusLine(viewer: Viewer) {
+  const { model } = viewer;
+  const { frame, shape } = model;
+  if (!frame || !shape) return html`<footer></footer>`;
+  const { by, reason } = frame.synchronisation;
+  const { kind, dxgi } = FORMATS[shape.format];
+  const format = kind === 'video' && dxgi ? dxgi[0] : shape.format;
+  const reread = isReinterpreted(model.choices.reinterpretation) && !model.reinterpretationProblem;
+  const blank = model.statistics && blankness(model.statistics);
+  const hovered = hoveredProbe(model);
+  const [readout] = hovered?.readouts ?? [];
+  return html`<footer>
+    <span class="pace" title="Distinct frames drawn in a second">${pace(model)}</span>
+    <span>${age(model)}</span>
+    <span title=${reason ?? `Read under the texture's ${by}`}>
+      ${icon(reason ? 'unlock' : 'lock')} ${reason ? 'Not synchronised' : `Synchronised by ${by}`}
+    </span>
+    ${marks(viewer)} ${blank ? html`<span class="alarm">${icon('info')} ${blank}</span>` : nothing}
+    <span class="hovered"
+      >${hovered && readout ? `${hovered.point.x}, ${hovered.point.y}:  ${briefValues(readout)}` : nothing}</span
+    >
+    <span class="shape ${reread ? 'alarm' : ''}"
+      >${reread ? 'Read as ' : nothing}${shape.width}×${shape.height} ${format}</span
+    >
+  </footer>`;
+}
