@@ -1,9 +1,13 @@
-import type { Capability } from './device';
+import type { Api, Capability } from './device';
 import { FORMATS, type FormatName } from './formats';
 import type { Usage } from './vulkan-enums';
 
 export const DEFAULT_FORMAT: FormatName = 'R8G8B8A8_UNORM';
 export const DEFAULT_EXTENT = { width: 1280, height: 720 } as const;
+
+/** Metal is reached through Vulkan, so asking for it is asking for one of its handle types. */
+export const defaultHandleType = (api: Api | undefined) =>
+  api === 'metal' ? ('MTLTEXTURE' as const) : undefined;
 
 /** The usage that lets the renderer draw into a format. */
 export const attachmentUsage = (format: FormatName): Usage =>

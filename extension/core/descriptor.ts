@@ -113,7 +113,9 @@ export const toJson = (value: unknown, indent?: number): string =>
   );
 
 /** "fd 7 of process 4711" */
-export function describeHandle({ handle, handleType, pid, name, socket }: Descriptor): string {
+export function describeHandle(descriptor: Descriptor): string {
+  const { handle, handleType, pid, name, socket, ioSurfaceId } = descriptor;
+  if (ioSurfaceId !== undefined) return `IOSurface ${ioSurfaceId}`;
   if (handle === undefined) return quoted(name ?? socket ?? 'the texture');
   const kind = handleType && HANDLE_TYPES[handleType].kind;
   const owner = pid === undefined || kind === 'kmt' ? '' : ` of process ${pid}`;

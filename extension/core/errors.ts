@@ -10,6 +10,7 @@ const REMEDIES = {
   unsupported: 'Run "texscope devices" or open the Devices view to see what each device can share.',
   'device-mismatch': 'Import on the device and driver that exported the texture.',
   'size-mismatch': 'Check the size that the exporter used.',
+  'payload-shrunk': 'Find the program that truncated it, then create the texture again.',
   'bad-handle': 'Check the handle, its type and the process id.',
   'exporter-gone': 'Start the exporter again and use its new descriptor.',
   'access-denied': 'Run both programs as the same user.',

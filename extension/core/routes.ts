@@ -1,6 +1,7 @@
 /** Choosing a device, handle type and tiling, with a reason for whatever is rejected. */
 import type { Descriptor, SemaphoreInfo } from './descriptor';
-import type { Capability, Device } from './device';
+import type { Api, Capability, Device } from './device';
+import { describeModifier, MODIFIER_INVALID } from './drm-modifiers';
 import { TexscopeError } from './errors';
 import type { FormatName } from './formats';
 import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
@@ -11,7 +12,17 @@ export interface RouteWish {
   readonly format: FormatName;
   readonly handleType?: HandleTypeName;
   readonly tiling?: Tiling;
+  readonly modifier?: bigint;
 }
+
+type Carrier = Pick<Descriptor, 'handleType' | 'ioSurfaceId'>;
+
+export const isMetal = ({ handleType, ioSurfaceId }: Carrier): boolean =>
+  ioSurfaceId !== undefined || (!!handleType && HANDLE_TYPES[handleType].kind === 'metal');
+
+/** The API whose devices can take a texture. */
+export const apiFor = (texture: Carrier, asked: Api = 'vulkan'): Api =>
+  asked === 'vulkan' && isMetal(texture) ? 'metal' : asked;
 
 const distinct = <T>(items: readonly T[]): T[] => [...new Set(items)];
 
@@ -29,8 +40,13 @@ export function usableRoutes(
     throw new TexscopeError('unsupported', problem, remedy);
   }
   const asked: string[] = [];
+  const { modifier, format } = wish;
+  const implied: RouteWish =
+    modifier === undefined
+      ? wish
+      : { format, handleType: wish.handleType ?? 'DMA_BUF', tiling: 'DRM_FORMAT_MODIFIER' };
   for (const field of ['handleType', 'format', 'tiling'] as const) {
-    const wanted = wish[field];
+    const wanted = implied[field];
     if (wanted === undefined) continue;
     asked.push(field === 'tiling' ? `${wanted} tiling` : wanted);
     const offered = distinct(routes.map((row) => row[field]));
@@ -40,7 +56,34 @@ export function usableRoutes(
       throw new TexscopeError('unsupported', problem, `It offers ${listed(offered, 'and')}.`);
     }
   }
-  return routes;
+  const [best] = routes;
+  if (best?.handleType !== 'DMA_BUF') return routes;
+  // Optimal tiling means nothing to another driver, and a modifier cannot be guessed.
+  const guessing = direction === 'import' && modifier === undefined;
+  const portable = routes.find(
+    ({ tiling }) => tiling === (guessing ? 'LINEAR' : 'DRM_FORMAT_MODIFIER'),
+  );
+  const route = portable ?? best;
+  if (route.tiling === 'DRM_FORMAT_MODIFIER' && (guessing || modifier !== undefined)) {
+    checkModifier(device, route, modifier);
+  }
+  return [route];
+}
+
+function checkModifier(device: Device, route: Capability, modifier: bigint | undefined): void {
+  if (modifier !== undefined && route.modifiers.includes(modifier)) return;
+  const offered = `For ${route.format}, ${device.name} offers ${listed(route.modifiers.map(describeModifier), 'and')}.`;
+  if (modifier !== undefined && modifier !== MODIFIER_INVALID) {
+    const problem = `The device cannot share the modifier ${describeModifier(modifier)}`;
+    throw new TexscopeError('unsupported', problem, offered);
+  }
+  throw new TexscopeError(
+    'bad-input',
+    modifier === undefined
+      ? 'A dma-buf does not say how its image is laid out'
+      : `The modifier ${describeModifier(modifier)} means that the exporter chose none`,
+    `Give an explicit modifier, and each plane's offset and pitch. ${offered}`,
+  );
 }
 
 export function exportableSemaphore(

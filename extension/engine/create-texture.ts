@@ -1,4 +1,4 @@
-import { DEFAULT_EXTENT, DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
+import { DEFAULT_EXTENT, DEFAULT_FORMAT, defaultHandleType, imageDefaults } from '../core/defaults';
 import type { Descriptor, FullDescriptor, SemaphoreInfo } from '../core/descriptor';
 import type { Api, Capability, Device } from '../core/device';
 import { attempt, TexscopeError } from '../core/errors';
@@ -7,7 +7,7 @@ import { describeShape, mipShape, packedSize } from '../core/image';
 import { checkImage } from '../core/image-checks';
 import { LIMITS } from '../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../core/pixels/patterns';
-import { exportableSemaphore, firstThatWorks, usableRoutes } from '../core/routes';
+import { apiFor, exportableSemaphore, firstThatWorks, usableRoutes } from '../core/routes';
 import { roundedBytes } from '../core/text';
 import type { EngineContext } from './context';
 import { textureOn } from './gpu-calls';
@@ -50,10 +50,11 @@ let created = 0;
 
 export function createTexture(context: EngineContext, id: string, options: CreateOptions) {
   const { width = DEFAULT_EXTENT.width, height = DEFAULT_EXTENT.height } = options;
-  const wish = { ...options, width, height, format: options.format ?? DEFAULT_FORMAT };
+  const { format = DEFAULT_FORMAT, handleType = defaultHandleType(options.api) } = options;
+  const wish = { ...options, width, height, format, handleType };
   return attempt(`create a ${describeShape(wish)} texture`, async () => {
     checkRequest(context, wish);
-    const devices = await context.catalog.matching(options.api ?? 'vulkan', options.device);
+    const devices = await context.catalog.matching(apiFor(wish, options.api), options.device);
     return firstThatWorks(devices, async (device) => {
       const table = await context.catalog.capabilities(device);
       const routes = usableRoutes(device, table, 'export', wish);
@@ -157,6 +158,7 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
         exporter: { pid: process.pid, name: 'Texscope', alive: true },
       },
       gpu,
+      handles,
       mutex: openMutex(context, descriptor, gpu),
       watch: () => ({ importers: publication.importers() }),
       close: () => publication.close(),

@@ -83,15 +83,28 @@ export class DeviceCatalog {
   devices(api: Api): Promise<Device[]> {
     return remembered(this.byApi, api, async () => {
       const { apis } = this.context.platform;
+      if (api === 'metal') return this.metalDevices();
       if (!apis.includes(api)) {
-        const system =
-          api === 'metal' ? 'macOS' : api === 'opengl' ? 'Linux or Windows' : 'Windows';
+        const system = api === 'opengl' ? 'Linux or Windows' : 'Windows';
         const remedy = `On this system, use ${listed(apis)}.`;
         throw new TexscopeError('unsupported', `${API_LABELS[api]} needs ${system}`, remedy);
       }
       const { adapters } = await this.context.addon.gpu.call('adapters', { api });
       return adapters.map((adapter, index) => toDevice(api, adapter, index));
     });
+  }
+
+  /** Metal's objects are shared through the Vulkan devices that offer them. */
+  private async metalDevices(): Promise<Device[]> {
+    const all = await this.devices('vulkan').catch(() => []);
+    const found = all.filter(({ extensions }) => extensions.some((name) => name.includes('metal')));
+    if (found.length > 0) return found;
+    if (process.platform === 'darwin') {
+      const remedy = 'Install the Vulkan SDK, or MoltenVK 1.3 or later.';
+      throw new TexscopeError('no-driver', 'Texscope reaches Metal through MoltenVK', remedy);
+    }
+    const remedy = `On this system, use ${listed(this.context.platform.apis)}.`;
+    throw new TexscopeError('unsupported', 'Metal needs macOS', remedy);
   }
 
   /** The devices that `choice` means: an id, an index or a part of a name. All, if it is absent. */

@@ -3,7 +3,7 @@ import { describeHandle, type Descriptor, type FullDescriptor } from '../core/de
 import type { Api, Device } from '../core/device';
 import { attempt, TexscopeError } from '../core/errors';
 import { checkImage, checkPayloadSize } from '../core/image-checks';
-import { checkSameDevice, firstThatWorks, usableRoutes } from '../core/routes';
+import { apiFor, checkSameDevice, firstThatWorks, usableRoutes } from '../core/routes';
 import type { TextureRecord } from '../core/session';
 import { plainText } from '../core/text';
 import type { EngineContext } from './context';
@@ -39,8 +39,8 @@ export function importTexture(
   options: ImportOptions,
 ): Promise<SharedTexture> {
   return attempt(`import ${describeHandle(declared)}`, async () => {
-    const devices = await context.catalog.matching(options.api ?? 'vulkan', options.device);
     const found = await withPublished(context, declared);
+    const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
     const obtained = await context.platform.obtain(found, context);
     try {
       const request = { id, declared: found, obtained, options };
@@ -67,10 +67,8 @@ async function complete(context: EngineContext, device: Device, known: Descripto
     const remedy = 'Give the width and height that the exporter used.';
     throw new TexscopeError('bad-input', 'The handle does not say how large its image is', remedy);
   }
-  const handleType = known.handleType ?? (known.modifier === undefined ? undefined : 'DMA_BUF');
-  const tiling = known.modifier === undefined ? known.tiling : 'DRM_FORMAT_MODIFIER';
   const table = await context.catalog.capabilities(device);
-  const [route] = usableRoutes(device, table, 'import', { format, handleType, tiling });
+  const [route] = usableRoutes(device, table, 'import', { ...known, format });
   if (!route) throw new TexscopeError('internal', 'There is no route');
   const descriptor: FullDescriptor = {
     ...imageDefaults(route),
@@ -83,7 +81,11 @@ async function complete(context: EngineContext, device: Device, known: Descripto
 /** What Texscope must ask of the driver to read the image at all, with a note for each change. */
 function readable(descriptor: FullDescriptor, device: Device) {
   const notes: string[] = [];
-  let { usage, layout } = descriptor;
+  let { usage, layout, semaphore } = descriptor;
+  if (semaphore && device.api === 'opengl') {
+    notes.push('Its semaphore is ignored, since Texscope cannot wait for one in OpenGL.');
+    semaphore = undefined;
+  }
   if (device.api === 'vulkan' && !usage.includes('TRANSFER_SRC')) {
     usage = [...usage, 'TRANSFER_SRC'];
     notes.push('Imported with TRANSFER_SRC usage added, which reading needs.');
@@ -92,7 +94,7 @@ function readable(descriptor: FullDescriptor, device: Device) {
     notes.push(`Read in GENERAL layout, since an image cannot be left in ${layout}.`);
     layout = 'GENERAL';
   }
-  return { image: { ...descriptor, usage, layout }, notes };
+  return { image: { ...descriptor, usage, layout, semaphore }, notes };
 }
 
 async function importOn(context: EngineContext, device: Device, request: Request) {
@@ -106,7 +108,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
 
   const { image, notes } = readable(completed, device);
   const { gpu, facts } = await place(context, device, image, request);
-  const descriptor = { ...settledByDriver(facts), ...completed };
+  const descriptor = { ...settledByDriver(facts), ...completed, semaphore: image.semaphore };
   try {
     return new SharedTexture(context, {
       record: {
@@ -121,6 +123,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
         notes: [...notes, ...facts.notes],
       },
       gpu,
+      handles: obtained.handles,
       mutex: openMutex(context, descriptor, gpu),
       watch: watchExporter(context, descriptor.pid),
       close: () => obtained.close(),
@@ -144,7 +147,7 @@ async function place(
     device: device.index,
     image: imageSpec(image, forceNvExtensions),
   };
-  if (options.isolate ?? isolateImports) {
+  if (!obtained.staysInProcess && (options.isolate ?? isolateImports)) {
     const gpu = new IsolatedTexture(context, obtained, args);
     return { gpu, facts: await gpu.open() };
   }

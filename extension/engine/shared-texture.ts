@@ -7,7 +7,7 @@ import type { TextureRecord } from '../core/session';
 import { grouped } from '../core/text';
 import type { Usage } from '../core/vulkan-enums';
 import type { EngineContext } from './context';
-import type { GpuSync, GpuTexture, Subresource } from './gpu-calls';
+import type { GpuSync, GpuTexture, Handles, Subresource } from './gpu-calls';
 import { ImporterLost } from './importer-process';
 import type { KeyedMutex, Turn } from './mutex/keyed-mutex';
 import { Queue } from './queue';
@@ -23,6 +23,7 @@ export type AccessOptions = Partial<Subresource & Turn>;
 export interface TextureParts {
   readonly record: TextureRecord;
   readonly gpu: GpuTexture;
+  readonly handles: Handles;
   readonly mutex?: KeyedMutex;
   /** The facts that change without Texscope's doing. */
   watch(): Partial<TextureRecord>;
@@ -32,7 +33,7 @@ export interface TextureParts {
 
 const READ_TIMEOUT_MS = 200;
 const WRITE_TIMEOUT_MS = 2000;
-const FATAL = new Set<ErrorCode>(['importer-crashed', 'device-lost']);
+const FATAL = new Set<ErrorCode>(['importer-crashed', 'device-lost', 'payload-shrunk']);
 
 /** A texture that Texscope created or imported, and all that can be done with it. */
 export class SharedTexture {
@@ -237,6 +238,7 @@ export class SharedTexture {
     return this.accesses.run(async () => {
       this.checkUsable();
       try {
+        this.context.platform.checkIntact?.(this.parts.handles);
         const result = await work();
         if (this.current.descriptor.semaphore?.type === 'timeline') {
           this.update({ semaphoreValue: (await this.parts.gpu.call('semaphoreValue', {})).value });

@@ -55,6 +55,7 @@ texscope_texture offerOf(const PublishArgs& args) {
       .memory_type_index = image.memoryTypeIndex.value_or(0),
       .dedicated = image.dedicated.value_or(false),
       .modifier = image.modifier.value_or(0),
+      .io_surface_id = args.handles.ioSurfaceId.value_or(0),
   };
   copyUuid(args.deviceUuid, offer.device_uuid);
   copyUuid(args.driverUuid, offer.driver_uuid);

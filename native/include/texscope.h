@@ -78,7 +78,8 @@ typedef struct texscope_texture {
   int64_t semaphore;              /* an exported semaphore, if semaphore_handle_type is not 0 */
   uint32_t semaphore_handle_type; /* VkExternalSemaphoreHandleTypeFlagBits */
   uint32_t semaphore_is_timeline;
-  uint64_t reserved[8];
+  uint64_t io_surface_id; /* what carries an MTLTEXTURE, whose handle cannot leave its process */
+  uint64_t reserved[7];
 } texscope_texture;
 
 typedef struct texscope_publication texscope_publication;
@@ -237,6 +238,7 @@ static inline void texscope_print_descriptor_(FILE* file, const texscope_texture
           name, (int)pid, t->handle, t->handle_type, t->format, t->width, t->height, t->mips,
           t->layers, t->tiling, t->flags, t->layout, t->offset, t->memory_type_index,
           t->dedicated ? "true" : "false");
+  if (t->io_surface_id) fprintf(file, ",\"ioSurfaceId\":%" PRIu64, t->io_surface_id);
   if (t->usage) fprintf(file, ",\"usage\":%u", t->usage);
   if (t->allocation_size) fprintf(file, ",\"allocationSize\":\"%" PRIu64 "\"", t->allocation_size);
   texscope_print_uuid_(file, "deviceUuid", t->device_uuid);
@@ -544,6 +546,13 @@ static inline texscope_result texscope_socket_(const char* path, int bound, uint
   return texscope_from_errno_();
 }
 
+/* Metal's handles are pointers, from MTLBUFFER's bit upwards. */
+static inline int texscope_has_fd_(const texscope_texture* t) { return t->handle_type < 0x10000; }
+
+static inline size_t texscope_fd_count_(const texscope_texture* t) {
+  return texscope_has_fd_(t) ? (t->semaphore_handle_type ? 2 : 1) : 0;
+}
+
 /* A message is one texscope_offer_, with the memory's fd and perhaps the semaphore's attached. */
 typedef struct texscope_message_ {
   struct msghdr header;
@@ -563,7 +572,7 @@ static inline void texscope_frame_(texscope_message_* message, texscope_offer_* 
 
 static inline int texscope_send_(int fd, texscope_offer_* offer) {
   const int fds[2] = {(int)offer->texture.handle, (int)offer->texture.semaphore};
-  const size_t size = sizeof(int) * (offer->texture.semaphore_handle_type ? 2 : 1);
+  const size_t size = sizeof(int) * texscope_fd_count_(&offer->texture);
   texscope_message_ message;
   texscope_frame_(&message, offer);
   message.header.msg_controllen = CMSG_SPACE(size);
@@ -572,6 +581,10 @@ static inline int texscope_send_(int fd, texscope_offer_* offer) {
   rights->cmsg_type = SCM_RIGHTS;
   rights->cmsg_len = CMSG_LEN(size);
   memcpy(CMSG_DATA(rights), fds, size);
+  if (size == 0) {
+    message.header.msg_control = NULL;
+    message.header.msg_controllen = 0;
+  }
   return sendmsg(fd, &message.header, MSG_NOSIGNAL | MSG_DONTWAIT) == (ssize_t)sizeof *offer;
 }
 
@@ -593,12 +606,12 @@ static inline texscope_result texscope_receive_(int fd, texscope_texture* textur
     memcpy(fds, CMSG_DATA(rights), count * sizeof(int));
   }
   if (received != (ssize_t)sizeof offer || offer.magic != TEXSCOPE_OFFER_MAGIC_ ||
-      count != (offer.texture.semaphore_handle_type ? 2u : 1u)) {
+      count != texscope_fd_count_(&offer.texture)) {
     while (count > 0) texscope_close_fd_(fds[--count]);
     return TEXSCOPE_BAD_DATA;
   }
   *texture = texscope_normalised_(&offer.texture);
-  texture->handle = fds[0];
+  texture->handle = count > 0 ? fds[0] : -1;
   texture->semaphore = count == 2 ? fds[1] : -1;
   return TEXSCOPE_OK;
 }
@@ -688,7 +701,7 @@ static inline texscope_result texscope_offer_texture_(const char* name,
   p->offer.magic = TEXSCOPE_OFFER_MAGIC_;
   texscope_texture* t = &p->offer.texture;
   *t = texscope_normalised_(texture);
-  t->handle = fcntl((int)t->handle, F_DUPFD_CLOEXEC, 0);
+  if (texscope_has_fd_(t)) t->handle = fcntl((int)t->handle, F_DUPFD_CLOEXEC, 0);
   t->semaphore = t->semaphore_handle_type ? fcntl((int)t->semaphore, F_DUPFD_CLOEXEC, 0) : -1;
 
   const int copied = t->handle >= 0 && (t->semaphore >= 0 || !t->semaphore_handle_type);
@@ -718,8 +731,9 @@ static inline void texscope_unpublish(texscope_publication* p) {
     shutdown(p->stop[1], SHUT_WR);
     pthread_join(p->thread, NULL);
   }
-  const int64_t fds[] = {p->listener, p->stop[0], p->stop[1], p->offer.texture.handle,
-                         p->offer.texture.semaphore};
+  const texscope_texture* t = &p->offer.texture;
+  const int64_t fds[] = {p->listener, p->stop[0], p->stop[1], texscope_has_fd_(t) ? t->handle : -1,
+                         t->semaphore};
   for (size_t i = 0; i < sizeof fds / sizeof *fds; ++i) texscope_close_fd_(fds[i]);
   free(p);
   errno = saved;

@@ -1,5 +1,6 @@
 #include "vulkan/device.h"
 
+#include "vulkan/buffer_texture.h"
 #include "vulkan/modifiers.h"
 #include "vulkan/texture.h"
 
@@ -33,16 +34,16 @@ bool formatHas(const Physical& physical, const ImageSpec& spec, VkFormatFeatureF
 
 Capability VulkanDevice::capability(const ImageSpec& spec) {
   const Sharing* sharing = findSharing(physical_, spec);
+  if (sharing && sharing->sharesBuffer(spec)) return BufferTexture::capability(physical_, spec);
   if (!sharing || (spec.format.planes.size() > 1 && !physical_.ycbcr) ||
       !formatHas(physical_, spec,
                  VK_FORMAT_FEATURE_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_TRANSFER_DST_BIT)) {
     return {};
   }
-  Capability result;
-  const auto features = featuresOf(physical_, *sharing, spec, result.modifiers);
-  result.exportable = features & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT;
-  result.importable = features & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
-  result.dedicatedOnly = features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT;
+  std::vector<uint64_t> modifiers;
+  const auto features = featuresOf(physical_, *sharing, spec, modifiers);
+  Capability result = capabilityOf(features);
+  result.modifiers = modifiers;
 
   const bool depth = spec.format.isDepth();
   ImageSpec target = spec;
@@ -71,6 +72,10 @@ std::unique_ptr<Texture> VulkanDevice::open(const ImageSpec& spec, const Handles
   if (!context_) context_.emplace(physical_);
   std::shared_ptr<Staging> staging = staging_.lock();
   if (!staging) staging_ = staging = std::make_shared<Staging>(*context_);
+  sharing = &sharing->variant(*context_, spec, imported);
+  if (sharing->sharesBuffer(spec)) {
+    return std::make_unique<BufferTexture>(*context_, staging, *sharing, spec, imported);
+  }
   return std::make_unique<VulkanTexture>(*context_, staging, *sharing, spec, imported);
 }
 

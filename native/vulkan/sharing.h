@@ -43,6 +43,12 @@ inline VkExternalMemoryHandleTypeFlagBits handleBit(const ImageSpec& spec) {
   return static_cast<VkExternalMemoryHandleTypeFlagBits>(spec.handleType.bit);
 }
 
+inline Capability capabilityOf(VkExternalMemoryFeatureFlags features) {
+  return {.exportable = (features & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0,
+          .importable = (features & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0,
+          .dedicatedOnly = (features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0};
+}
+
 // The defaults are those of core Vulkan 1.1.
 class Sharing {
  public:
@@ -50,6 +56,12 @@ class Sharing {
 
   virtual bool serves(const Physical& physical, const ImageSpec& spec) const = 0;
   virtual Support support(const Physical& physical, const ImageSpec& spec) const;
+  // Whether the handle type holds buffers and no images.
+  virtual bool sharesBuffer(const ImageSpec&) const { return false; }
+  // The Sharing for one particular export or import, where a family has several.
+  virtual const Sharing& variant(Context&, const ImageSpec&, const Handles* /*imported*/) const {
+    return *this;
+  }
   // Marks the image as external. `imported` is null for one that will be exported.
   virtual void declare(Chain& imageChain, const Physical& physical, const ImageSpec& spec,
                        const Handles* imported) const;

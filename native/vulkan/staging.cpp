@@ -27,4 +27,12 @@ std::span<uint8_t> Staging::reserve(size_t size) {
   return mapped_ = {static_cast<uint8_t*>(data), size};
 }
 
+void Staging::exposeToHost(VkCommandBuffer commands) const {
+  const VkMemoryBarrier barrier{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
+                                VK_ACCESS_TRANSFER_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
+  context_.vk.vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT,
+                                   VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &barrier, 0, nullptr, 0,
+                                   nullptr);
+}
+
 }  // namespace texscope::vulkan

@@ -14,6 +14,8 @@ class Staging {
   // The first `size` bytes. Earlier contents and buffers do not survive a call.
   std::span<uint8_t> reserve(size_t size);
   VkBuffer buffer() const { return buffer_; }
+  // Lets the host see what earlier commands copied in.
+  void exposeToHost(VkCommandBuffer commands) const;
 
  private:
   Context& context_;

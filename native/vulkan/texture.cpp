@@ -118,11 +118,7 @@ void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader&
   access(sync, false, layout, [&](VkCommandBuffer commands) {
     context_.vk.vkCmdCopyImageToBuffer(commands, image_.image, layout, staging_->buffer(),
                                        static_cast<uint32_t>(regions.size()), regions.data());
-    const VkMemoryBarrier toHost{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
-                                 VK_ACCESS_TRANSFER_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
-    context_.vk.vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT,
-                                     VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0, nullptr, 0,
-                                     nullptr);
+    staging_->exposeToHost(commands);
   });
   reader(texels);
 }

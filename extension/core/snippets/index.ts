@@ -2,6 +2,7 @@
 import { HANDLE_TYPES } from '../handle-types';
 import type { TextureRecord } from '../session';
 import { fdRoute } from './vulkan-fd';
+import { ioSurfaceRoute } from './vulkan-metal';
 import { vulkanProgram } from './vulkan-program';
 
 export interface ImportCode {
@@ -15,7 +16,8 @@ export interface ImportCode {
 /** Best first. Empty for a texture that no other process can reach. */
 export function importCodeVariants(record: TextureRecord): ImportCode[] {
   const { kind } = HANDLE_TYPES[record.descriptor.handleType];
-  if (kind !== 'fd' && kind !== 'pointer') return [];
-  const code = () => vulkanProgram(record, fdRoute(record));
+  const onSurface = record.descriptor.ioSurfaceId !== undefined;
+  if (kind !== 'fd' && kind !== 'pointer' && !onSurface) return [];
+  const code = () => vulkanProgram(record, (onSurface ? ioSurfaceRoute : fdRoute)(record));
   return [{ label: 'Vulkan, C++', language: 'cpp', code }];
 }

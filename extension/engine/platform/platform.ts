@@ -10,6 +10,8 @@ export interface Obtained {
   readonly handles: Handles;
   /** What the system or a driver says of them. It overrides what was declared. */
   readonly queried: Descriptor;
+  /** The handles cannot be lent to the importer process. */
+  readonly staysInProcess?: boolean;
   /** Throws if `device` certainly cannot import them, where the driver itself might not notice. */
   checkDevice?(device: Device): void;
   close(): void;
@@ -33,6 +35,8 @@ export interface Platform {
   lend(obtained: Obtained): Loan;
   /** The child's side of `lend`. */
   borrow(ticket: unknown): Promise<Pick<Obtained, 'handles' | 'close'>>;
+  /** Throws if the memory has shrunk since `handles` were made. Touching it would then crash. */
+  checkIntact?(handles: Handles): void;
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;
   /** Textures on offer through something other than Texscope's own directory. */

@@ -3,9 +3,12 @@ import type { Descriptor } from '../../core/descriptor';
 import type { Api } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
+import { isMetal } from '../../core/routes';
+import { grouped } from '../../core/text';
 import type { Handles } from '../gpu-calls';
 import type { OsCalls } from '../os-calls';
 import { checkDriverOfPayload, handleTypeOfPayload } from './fd-payload';
+import { obtainMetal } from './metal';
 import type { Loan, Obtained, Platform } from './platform';
 import { posixProcess } from './posix-process';
 
@@ -19,8 +22,7 @@ interface OpenFds {
 
 /** Linux and macOS, where handles are fds. */
 export class PosixPlatform implements Platform {
-  readonly apis: readonly Api[] =
-    process.platform === 'darwin' ? ['vulkan', 'metal'] : ['vulkan', 'opengl'];
+  readonly apis: readonly Api[] = process.platform === 'darwin' ? ['vulkan'] : ['vulkan', 'opengl'];
   readonly process = posixProcess;
 
   constructor(private readonly os: () => OsCalls) {}
@@ -34,6 +36,7 @@ export class PosixPlatform implements Platform {
         'Run Texscope on the machine that runs the exporter.',
       );
     }
+    if (isMetal(declared)) return this.obtainMetal(declared);
     const fds = await this.open(declared);
     try {
       const payload = this.os().describePayload({ handle: fds.handles.memory });
@@ -49,16 +52,34 @@ export class PosixPlatform implements Platform {
     }
   }
 
+  checkIntact({ memory, payloadSize }: Handles): void {
+    if (payloadSize === undefined) return;
+    const { size = payloadSize } = this.os().describePayload({ handle: memory });
+    if (size >= payloadSize) return;
+    const problem = `The memory has shrunk from ${grouped(payloadSize)} bytes to ${grouped(size)}`;
+    throw new TexscopeError('payload-shrunk', problem);
+  }
+
   lend({ handles }: Obtained): Loan {
+    if (handles.ioSurfaceId !== undefined) return { ticket: { handles }, end: () => undefined };
     const name = `loan-${process.pid}-${randomBytes(6).toString('hex')}`;
     const { publication, socket } = this.os().publish({ name, handles, keyedMutex: false });
     return { ticket: { socket, handles }, end: () => void this.os().unpublish({ publication }) };
   }
 
   async borrow(ticket: unknown): Promise<OpenFds> {
-    const lent = ticket as { socket: string; handles: Handles };
-    const fds = await this.receive(lent.socket);
-    return { ...fds, handles: { ...lent.handles, ...fds.handles } };
+    const { socket, handles } = ticket as { socket?: string; handles: Handles };
+    if (socket === undefined) return { handles, close: () => undefined };
+    const fds = await this.receive(socket);
+    return { ...fds, handles: { ...handles, ...fds.handles } };
+  }
+
+  private async obtainMetal(declared: Descriptor): Promise<Obtained> {
+    const obtained = obtainMetal(declared, this.os());
+    // No handle comes through the socket. It only lets the exporter count its importers.
+    const { socket } = declared;
+    const link = socket ? await this.receive(socket).catch(() => undefined) : undefined;
+    return { ...obtained, close: () => link?.close() };
   }
 
   private async open(declared: Descriptor): Promise<OpenFds> {

@@ -1,7 +1,7 @@
 import type { Device } from '../../core/device';
-import type { FormatName } from '../../core/formats';
+import { type FormatName, FORMATS } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
-import { checkSameDevice } from '../../core/routes';
+import { checkSameDevice, isMetal } from '../../core/routes';
 import type { Engine } from '../engine';
 import { roundTrip, type RoundTrip } from './round-trip';
 
@@ -55,6 +55,25 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   return plain.concat(wanted.flatMap(([applies, ...rest]) => (applies ? [rest] : [])));
 }
 
+/** A Metal object is a pointer, so only a texture on an IOSurface reaches the second process. */
+function metalVariations(base: RoundTrip): [string, Partial<RoundTrip>][] {
+  const { handleType, format, tiling } = base.route;
+  const hasSurface =
+    base.exporter.extensions.includes('VK_EXT_metal_objects') &&
+    handleType === 'MTLTEXTURE' &&
+    tiling === 'OPTIMAL' &&
+    FORMATS[format].kind === 'color';
+  return variations(base).flatMap(([label, trip]) => {
+    const { offset, mips, semaphore } = trip.create ?? {};
+    if (offset ?? semaphore) return [];
+    const named = (carrier: string) => [carrier, label].filter(Boolean).join(', ');
+    const rows: [string, Partial<RoundTrip>][] = [
+      [named('in one process'), { ...trip, byPointer: true }],
+    ];
+    return hasSurface && !mips ? [...rows, [named('by IOSurface'), trip]] : rows;
+  });
+}
+
 async function between(engine: Engine, exporter: Device, importer: Device) {
   const imports = await engine.catalog.capabilities(importer);
   const cases: SelfTestCase[] = [];
@@ -69,7 +88,7 @@ async function between(engine: Engine, exporter: Device, importer: Device) {
     if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) continue;
     const renderable = route.renderable && twin.renderable;
     const base = { exporter, importer, route: { ...route, renderable } };
-    for (const [label, variation] of variations(base)) {
+    for (const [label, variation] of (isMetal(route) ? metalVariations : variations)(base)) {
       const parts = [handleType, format, tiling.toLowerCase(), label].filter(Boolean);
       cases.push({
         route: `${exporter.id} to ${importer.id}: ${parts.join(', ')}`,

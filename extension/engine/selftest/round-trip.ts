@@ -15,6 +15,8 @@ export interface RoundTrip {
   readonly create?: CreateOptions;
   /** Copy the fd out of the exporter instead of asking its socket. */
   readonly byPid?: boolean;
+  /** Import a Metal object itself, and not its IOSurface. */
+  readonly byPointer?: boolean;
   readonly render?: boolean;
 }
 
@@ -34,7 +36,11 @@ export async function roundTrip(engine: Engine, trip: RoundTrip): Promise<void> 
   try {
     const { descriptor } = created.record;
     const imported = await engine.import(
-      trip.byPid ? { ...descriptor, socket: undefined } : descriptor,
+      {
+        ...descriptor,
+        ...(trip.byPid && { socket: undefined }),
+        ...(trip.byPointer && { ioSurfaceId: undefined }),
+      },
       { api: importer.api, device: importer.id, isolate: true },
     );
     try {
