@@ -2,6 +2,7 @@ import { DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
 import { describeHandle, type Descriptor, type FullDescriptor } from '../core/descriptor';
 import type { Api, Device } from '../core/device';
 import { attempt, TexscopeError } from '../core/errors';
+import { HANDLE_TYPES } from '../core/handle-types';
 import { checkImage, checkPayloadSize } from '../core/image-checks';
 import { apiFor, checkSameDevice, firstThatWorks, usableRoutes } from '../core/routes';
 import type { TextureRecord } from '../core/session';
@@ -108,7 +109,11 @@ async function importOn(context: EngineContext, device: Device, request: Request
 
   const { image, notes } = readable(completed, device);
   const { gpu, facts } = await place(context, device, image, request);
-  const descriptor = { ...settledByDriver(facts), ...completed, semaphore: image.semaphore };
+  // Only an opaque handle ties the importer to the exporter's memory type.
+  const { opaque } = HANDLE_TYPES[image.handleType];
+  const queried = opaque ? {} : definedFields({ memoryTypeIndex: facts.memoryTypeIndex });
+  const { semaphore } = image;
+  const descriptor = { ...settledByDriver(facts), ...completed, ...queried, semaphore };
   try {
     return new SharedTexture(context, {
       record: {
@@ -117,7 +122,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
         sources: sourcesOf({
           assumed: descriptor,
           [options.source ?? 'declared']: declared,
-          queried: obtained.queried,
+          queried: { ...obtained.queried, ...queried },
         }),
         memory: memoryFacts(facts, obtained.handles),
         notes: [...notes, ...facts.notes],

@@ -14,9 +14,7 @@
 namespace texscope::addon {
 
 template <class T>
-concept Record = requires(T record) {
-  record.fields([](std::string_view, auto&) {});
-};
+concept Record = requires(T record) { record.fields([](std::string_view, auto&) {}); };
 
 class Reader {
  public:

@@ -52,9 +52,8 @@ struct Opened {
 };
 
 Opened describe(DeviceLane& lane, uint32_t id) {
-  return lane.use(id, [id](Texture& texture) {
-    return Opened{id, texture.facts(), texture.handles()};
-  });
+  return lane.use(
+      id, [id](Texture& texture) { return Opened{id, texture.facts(), texture.handles()}; });
 }
 
 Opened create(DeviceLane& lane, const OpenArgs& args) {

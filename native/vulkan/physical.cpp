@@ -28,7 +28,7 @@ constexpr std::string_view kWantedExtensions[] = {
 
 std::vector<std::string> deviceExtensions(VkPhysicalDevice device) {
   std::vector<std::string> names;
-  for (const auto& extension : enumerate<VkExtensionProperties>([&](uint32_t*count, auto*items) {
+  for (const auto& extension : enumerate<VkExtensionProperties>([&](uint32_t* count, auto* items) {
          vkEnumerateDeviceExtensionProperties(device, nullptr, count, items);
        })) {
     names.push_back(extension.extensionName);

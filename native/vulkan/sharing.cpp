@@ -32,12 +32,11 @@ const Sharing* findSharing(const Physical& physical, const ImageSpec& spec) {
 Owned<VkDeviceMemory> Allocation::allocate() {
   std::optional<uint32_t> type = spec.memoryTypeIndex;
   if (type && (*type >= 32 || !(typeBits >> *type & 1))) {
-    const std::string problem = "Memory type " + std::to_string(*type) + " cannot hold this image";
     // Only an opaque handle binds the importer to the exporter's index.
     if (spec.handleType.opaque) {
-      throw Error("bad-input", problem, "The allowed indices are " + listIndices(typeBits) + ".");
+      throw Error("bad-input", "Memory type " + std::to_string(*type) + " cannot hold this image",
+                  "The allowed indices are " + listIndices(typeBits) + ".");
     }
-    facts.notes.push_back(problem + ", so an allowed one was used.");
     type.reset();
   }
   if (!type) type = context.physical.memoryType(typeBits, 0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
