@@ -1,17 +1,14 @@
-import { readFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
-import { DEFAULT_EXTENT, DEFAULT_FORMAT } from '../core/defaults';
 import { describeHandle, descriptorJson } from '../core/descriptor';
 import type { Api } from '../core/device';
-import { attempt } from '../core/errors';
 import { type ColorSpace, describeShape } from '../core/image';
 import { descriptorFromFields } from '../core/input/descriptor';
 import { SEMAPHORE_HANDLE_TYPE } from '../core/input/enums';
 import { COLOR_MATRIX, COLOR_RANGE, SEMAPHORE_TYPE } from '../core/input/schema';
-import { decodeImageFile, imageFileExtent, imageFileType } from '../core/pixels/files';
 import { type PatternName, PATTERNS } from '../core/pixels/patterns';
 import type { CreateOptions } from '../engine/create-texture';
 import type { Engine } from '../engine/engine';
+import { withPixelsFrom } from '../engine/image-file';
 import { apiOption, deviceOption, givenValues, imageOptions } from './options';
 import { interruption, until, withEngine } from './run';
 
@@ -40,18 +37,6 @@ function parseColorSpace(text: string): ColorSpace {
   return { matrix: COLOR_MATRIX.parse(matrix.replace('.', '')), range: COLOR_RANGE.parse(range) };
 }
 
-/** The options, with the file's pixels, and its size where none was asked for. */
-function filledFrom(path: string, options: CreateOptions): Promise<CreateOptions> {
-  return attempt(`load ${path}`, async () => {
-    const type = imageFileType(path);
-    const bytes = await readFile(path);
-    const extent = imageFileExtent(bytes, type) ?? DEFAULT_EXTENT;
-    const { width = extent.width, height = extent.height, format = DEFAULT_FORMAT } = options;
-    const shape = { width, height, format, colorSpace: options.colorSpace };
-    return { ...options, ...shape, pixels: decodeImageFile(bytes, type, shape) };
-  });
-}
-
 async function create(engine: Engine, flags: Flags): Promise<void> {
   const interrupted = interruption();
   const { api, device, name, semaphore, colorSpace, pattern, from } = flags;
@@ -61,7 +46,7 @@ async function create(engine: Engine, flags: Flags): Promise<void> {
     keyedMutex: flags.softwareMutex ? 'software' : flags.keyedMutex,
   };
   const texture = await engine.create(
-    from === undefined ? options : await filledFrom(from, options),
+    from === undefined ? options : await withPixelsFrom(from, options),
   );
   const { descriptor } = texture.record;
   console.log(JSON.stringify(descriptorJson(descriptor)));

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { API_LABELS } from '../core/device';
+import { factLines } from '../core/fact-text';
 import { describeDevice } from '../core/facts';
 import type { Engine } from '../engine/engine';
 import { jsonOption } from './options';
-import { EXIT, factLines, printJson } from './output';
+import { EXIT, printJson } from './output';
 import { withEngine } from './run';
 
 async function listDevices(engine: Engine, json: boolean): Promise<void> {

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { descriptorJson } from '../core/descriptor';
+import { factLines } from '../core/fact-text';
 import { describeTexture } from '../core/facts';
 import type { Engine } from '../engine/engine';
 import { jsonOption } from './options';
-import { factLines, printJson } from './output';
+import { printJson } from './output';
 import { withEngine } from './run';
 import { importSource, sourceCommand, type SourceFlags } from './source';
 

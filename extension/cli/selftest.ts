@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { TexscopeError } from '../core/errors';
 import type { Engine } from '../engine/engine';
 import { runSelfTest, type SelfTestRow } from '../engine/selftest/run';
+import { deviceLine, rowText, tally } from '../engine/selftest/text';
 import { jsonOption } from './options';
 import { EXIT, printJson } from './output';
 import { interruption, withEngine } from './run';
@@ -11,24 +12,19 @@ interface Flags {
   readonly only?: string;
 }
 
-const MARKS = { passed: 'ok  ', failed: 'FAIL', skipped: 'skip' };
-
-function printRow({ status, route, message }: SelfTestRow): void {
-  console.log(`${MARKS[status]}  ${route}${message ? `\n      ${message}` : ''}`);
-}
-
 async function selfTest(engine: Engine, { json, only }: Flags): Promise<void> {
   const signal = interruption();
   const { devices } = await engine.catalog.inventory();
-  if (!json) for (const { id, name, driver } of devices) console.log(`${id} is ${name}, ${driver}`);
+  if (!json) for (const device of devices) console.log(deviceLine(device));
+  const printRow = (row: SelfTestRow) => console.log(rowText(row));
   const report = await runSelfTest(engine, { only, signal, onRow: json ? undefined : printRow });
-  const { passed, failed, skipped } = report;
+  const { passed, failed } = report;
   if (json)
     printJson({
       ...report,
       devices: devices.map(({ id, name, driver }) => ({ id, name, driver })),
     });
-  else console.log(`${passed} passed, ${failed} failed, ${skipped} skipped`);
+  else console.log(tally(report));
 
   if (signal.aborted) throw new TexscopeError('cancelled', 'The self-test was interrupted');
   if (failed > 0) process.exitCode = EXIT.faultsFound;

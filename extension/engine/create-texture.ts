@@ -72,16 +72,19 @@ export function createTexture(context: EngineContext, id: string, options: Creat
 
 type Wish = CreateOptions & Pick<FullDescriptor, 'width' | 'height' | 'format'>;
 
+export function checkName(name: string): string {
+  if (/^\w[\w.-]{0,47}$/.test(name)) return name;
+  const remedy = 'Use up to 48 letters, digits, dots, dashes and underscores.';
+  throw new TexscopeError('bad-input', 'That name cannot be a file name', remedy);
+}
+
 function checkRequest({ session }: EngineContext, wish: Wish): void {
   for (const field of ['width', 'height', 'mips', 'layers'] as const) {
     const value = wish[field] ?? 1;
     if (Number.isSafeInteger(value) && value >= 1) continue;
     throw new TexscopeError('bad-input', `The ${field} is ${value}`, 'Use a whole number from 1.');
   }
-  if (wish.name !== undefined && !/^\w[\w.-]{0,47}$/.test(wish.name)) {
-    const remedy = 'Use up to 48 letters, digits, dots, dashes and underscores.';
-    throw new TexscopeError('bad-input', 'That name cannot be a file name', remedy);
-  }
+  if (wish.name !== undefined) checkName(wish.name);
   const total = session.textures
     .filter((record) => record.origin === 'created')
     .map(({ descriptor }) => descriptor.allocationSize ?? packedSize(descriptor))
