@@ -1,17 +1,36 @@
 import type { ExtensionContext } from 'vscode';
 import type { TexscopeApi } from './api';
+import { createApi } from './ui/api/create-api';
+import { registerCreateCommand } from './ui/create/commands';
+import { registerDemoCommand } from './ui/demo/commands';
+import { DeviceTree } from './ui/devices/device-tree';
+import { registerHandleCommands } from './ui/handles/commands';
 import { HandleTree } from './ui/handles/handle-tree';
+import { reportChanges } from './ui/handles/report-changes';
 import { UiHost } from './ui/host/ui-host';
+import { registerImportCommands } from './ui/import/commands';
+import { registerMutexCommands } from './ui/mutex/commands';
 import { Previews } from './ui/preview/previews';
+import { registerRendererCommands } from './ui/renderer/commands';
+import { registerSelfTestCommand } from './ui/selftest/commands';
 
 let active: UiHost | undefined;
 
 export function activate(context: ExtensionContext): TexscopeApi {
   const host = (active = new UiHost(context));
-  new HandleTree(host);
+  const tree = new HandleTree(host);
+  new DeviceTree(host, tree.view);
   new Previews(host);
+  reportChanges(host);
+  registerHandleCommands(host);
+  registerCreateCommand(host, tree);
+  registerImportCommands(host, tree);
+  registerMutexCommands(host);
+  registerRendererCommands(host);
+  registerSelfTestCommand(host);
+  registerDemoCommand(host, tree);
   host.command('texscope.showLog', () => host.log.show());
-  return { create: async (options) => ({ id: (await host.engine.create(options)).id }) };
+  return createApi(host.engine);
 }
 
 export async function deactivate(): Promise<void> {

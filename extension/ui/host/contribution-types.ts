@@ -69,6 +69,20 @@ export type SettingValue<Id extends SettingId> = ValueOf<
 
 export const VIEWS = { handles: 'texscope.handles', devices: 'texscope.devices' } as const;
 
-/** The `when` clause of a menu item on the live handles that have a trait, such as "texture". */
-export const onHandleNode = (trait: string): string =>
-  `view == ${VIEWS.handles} && viewItem =~ /\\b${trait}\\b/`;
+/** The `when` clause of a menu item on the live handles that have all `traits`, such as "texture". */
+export const onHandleNode = (...traits: string[]): string =>
+  [`view == ${VIEWS.handles}`, ...traits.map((trait) => `viewItem =~ /\\b${trait}\\b/`)].join(
+    ' && ',
+  );
+
+export const onHandleRow = (trait: string, group: string): MenuPlace => ({
+  menu: 'view/item/context',
+  when: onHandleNode(trait),
+  group,
+});
+
+export const inViewTitle = (view: string, group: string): MenuPlace => ({
+  menu: 'view/title',
+  when: `view == ${view}`,
+  group,
+});

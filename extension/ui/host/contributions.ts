@@ -1,8 +1,8 @@
-import { type Contributions, VIEWS } from './contribution-types';
+import { type Contributions, inViewTitle, VIEWS } from './contribution-types';
 
 export const contributions = {
   commands: {
-    'texscope.showLog': { title: 'Show Log' },
+    'texscope.showLog': { title: 'Show Log', menus: [inViewTitle(VIEWS.handles, '8_log')] },
   },
   settings: {
     'texscope.isolateImports': {

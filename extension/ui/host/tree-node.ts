@@ -19,6 +19,8 @@ export interface TreeNode {
   readonly command?: CommandId;
   /** The live texture that commands on this row act on. */
   readonly textureId?: string;
+  /** What Copy Value copies, from a row with the trait "fact". */
+  readonly copyText?: string;
   readonly expanded?: boolean;
   /** Absent for a leaf. Called only while the row is expanded. */
   readonly children?: () => readonly TreeNode[] | Promise<readonly TreeNode[]>;

@@ -47,16 +47,22 @@ export class UiHost {
     handler: (...args: unknown[]) => unknown,
     { needsTrust }: CommandOptions = {},
   ): void {
-    const guarded = async (...args: unknown[]) => {
-      try {
+    const guarded = (...args: unknown[]) =>
+      this.attempt(() => {
         if (needsTrust) requireTrust();
-        return await handler(...args);
-      } catch (error) {
-        this.report(error);
-        return undefined;
-      }
-    };
+        return handler(...args);
+      });
     this.own(vscode.commands.registerCommand(id, guarded));
+  }
+
+  /** The result of `work`; or undefined, after showing what it threw with `actions` as buttons. */
+  async attempt<T>(work: () => T | Promise<T>, actions?: Actions): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      this.report(error, actions);
+      return undefined;
+    }
   }
 
   /** Shows and logs a failure. One with the code 'cancelled' is the user's own choice. */

@@ -1,0 +1,85 @@
+/** What the devices offer for a new texture, given what has been chosen so far. */
+import { DEFAULT_EXTENT, DEFAULT_FORMAT } from '../../core/defaults';
+import type { Capability, Device } from '../../core/device';
+import { FORMATS } from '../../core/formats';
+import { HANDLE_TYPES } from '../../core/handle-types';
+import { maxMips } from '../../core/image';
+import type { CreateOptions } from '../../engine/create-texture';
+
+export interface Exporter {
+  readonly device: Device;
+  /** Never empty, and best first. */
+  readonly routes: readonly [Capability, ...Capability[]];
+}
+
+/** What the user asked for. A wish that a later choice rules out comes back when that is undone. */
+export interface Draft extends Omit<CreateOptions, 'api' | 'pixels'> {
+  /** An image file to fill it from. */
+  readonly file?: string;
+}
+
+/** The values of `field` among `routes`, and the routes of the first wish that is one of them. */
+function narrow<Field extends 'format' | 'handleType' | 'tiling'>(
+  routes: Exporter['routes'],
+  field: Field,
+  ...wishes: (Capability[Field] | undefined)[]
+) {
+  const offered = [...new Set(routes.map((route) => route[field]))];
+  const chosen = wishes.find((wish) => wish && offered.includes(wish)) ?? routes[0][field];
+  const kept = routes.filter((route) => route[field] === chosen) as [Capability, ...Capability[]];
+  return { offered, kept };
+}
+
+/** The draft as the options of a texture that its device supports, and the other choices. */
+export function offerFor(exporters: readonly [Exporter, ...Exporter[]], draft: Draft) {
+  const { device, routes } =
+    exporters.find((one) => one.device.id === draft.device) ?? exporters[0];
+  const formats = narrow(routes, 'format', draft.format, DEFAULT_FORMAT);
+  const handleTypes = narrow(formats.kept, 'handleType', draft.handleType);
+  const tilings = narrow(handleTypes.kept, 'tiling', draft.tiling);
+  const [route] = tilings.kept;
+
+  const isVideo = FORMATS[route.format].kind === 'video';
+  const side = (wish: number) => {
+    const length = Math.min(wish, device.maxExtent);
+    return isVideo ? length + (length % 2) : length;
+  };
+  const width = side(draft.width ?? DEFAULT_EXTENT.width);
+  const height = side(draft.height ?? DEFAULT_EXTENT.height);
+  const rule = route.dedicatedOnly ? 'always' : HANDLE_TYPES[route.handleType].dedicated;
+  const dedicated = rule ? rule === 'always' : draft.dedicated;
+  // Drivers need not offer more than one level or layer for anything else.
+  const hasLevels = !isVideo && route.tiling === 'OPTIMAL';
+  const hasOffset = !dedicated && device.api === 'vulkan';
+  const semaphores = device.semaphores.filter(({ exportable }) => exportable);
+  const semaphore = semaphores.find(
+    ({ type, handleType }) =>
+      type === draft.semaphore?.type && handleType === draft.semaphore.handleType,
+  );
+  const mutex = semaphore && !draft.keyedMutex ? 'software' : draft.keyedMutex;
+
+  const options = {
+    ...{ api: device.api, device: device.id, width, height, dedicated },
+    ...{ format: route.format, tiling: route.tiling, name: draft.name },
+    // Left open unless it was chosen, so that an NT handle can fall back to its KMT twin.
+    handleType: draft.handleType === route.handleType ? route.handleType : undefined,
+    modifier: route.modifiers.find((modifier) => modifier === draft.modifier),
+    mips: hasLevels ? Math.min(draft.mips ?? 1, maxMips({ width, height })) : 1,
+    layers: hasLevels ? (draft.layers ?? 1) : 1,
+    offset: hasOffset ? draft.offset : undefined,
+    colorSpace: isVideo ? draft.colorSpace : undefined,
+    keyedMutex: mutex === true && !route.nativeMutex ? 'software' : mutex,
+    semaphore: semaphore && { type: semaphore.type, handleType: semaphore.handleType },
+    pattern: draft.pattern,
+  } as const satisfies CreateOptions;
+  return {
+    ...{ options, device, route, semaphores, isVideo, hasLevels, hasOffset },
+    devices: exporters.map((exporter) => exporter.device),
+    formats: formats.offered,
+    handleTypes: handleTypes.offered,
+    tilings: tilings.offered,
+    dedicatedIsFixed: !!rule,
+  };
+}
+
+export type Offer = ReturnType<typeof offerFor>;

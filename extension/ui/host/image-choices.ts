@@ -1,0 +1,35 @@
+/** How devices, formats and handle types read in a list of choices. */
+import { API_LABELS, type Device } from '../../core/device';
+import { formatCode, type FormatName, FORMATS } from '../../core/formats';
+import { HANDLE_TYPES, type HandleTypeName, OWNERSHIP } from '../../core/handle-types';
+import type { ColorSpace } from '../../core/image';
+import { COLOR_MATRIX, COLOR_RANGE } from '../../core/input/schema';
+
+export const deviceText = ({ api, name, driver }: Device) => ({
+  label: `${API_LABELS[api]} on ${name}`,
+  description: driver,
+});
+
+/** With the other APIs' names, so that typing one of those finds it. */
+export function formatText(name: FormatName) {
+  const prefixes = { dxgi: 'DXGI_FORMAT_', gl: 'GL_', metal: 'MTLPixelFormat' } as const;
+  const others = (['dxgi', 'gl', 'metal'] as const).flatMap((api) => {
+    const code = formatCode(FORMATS[name], api);
+    return code ? [prefixes[api] + code[0]] : [];
+  });
+  return { label: name, description: others.join(', '), group: FORMATS[name].kind };
+}
+
+export function handleTypeText(name: HandleTypeName) {
+  const { kind, extension } = HANDLE_TYPES[name];
+  return { label: name, description: `${OWNERSHIP[kind].noun}, ${extension}` };
+}
+
+export const colorSpaceChoices = (current: ColorSpace) =>
+  COLOR_MATRIX.values.flatMap((matrix) =>
+    COLOR_RANGE.values.map((range) => ({
+      label: `${matrix}, ${range} range`,
+      value: { colorSpace: { matrix, range } },
+      current: matrix === current.matrix && range === current.range,
+    })),
+  );

@@ -1,0 +1,17 @@
+import { type Contributions, inViewTitle, VIEWS } from '../host/contribution-types';
+
+export const contributions = {
+  commands: {
+    'texscope.runSelfTest': {
+      title: 'Run Self-Test',
+      icon: '$(beaker)',
+      menus: [inViewTitle(VIEWS.devices, 'navigation@1')],
+    },
+  },
+} as const satisfies Contributions;
+
+declare module '../host/contribution-types' {
+  interface Features {
+    selfTest: typeof contributions;
+  }
+}
