@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { findProgram } from './run.mjs';
 
-const hasDisplay = () =>
+export const hasDisplay = () =>
   process.platform !== 'linux' || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 
 /** The `code` command. That of a remote terminal cannot load an extension from a folder. */

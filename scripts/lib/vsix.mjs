@@ -33,7 +33,7 @@ export async function writeVsix(file, { target = HOST_TARGET, output } = {}) {
     const manifest = readJson(join(ROOT, 'package.json'));
     for (const key of ['scripts', 'devDependencies', 'files']) delete manifest[key];
     writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest, null, 2));
-    writeFileSync(join(folder, '.vscodeignore'), 'media/screenshot*\n');
+    writeFileSync(join(folder, '.vscodeignore'), 'media/screenshot*\nmedia/icon.svg\n');
     const flags = ['--no-dependencies', '--allow-missing-repository', '--target', target];
     await runNode([packageCommand('@vscode/vsce', 'vsce'), 'package', ...flags, '--out', file], {
       cwd: folder,

@@ -1,0 +1,3 @@
+const vscode = require('vscode');
+
+exports.activate = () => void vscode.commands.executeCommand('texscope.runDemo');

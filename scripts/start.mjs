@@ -1,0 +1,68 @@
+/** npm start [-- --browser --port N --no-open] */
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { installCodeServer } from './lib/code-server-install.mjs';
+import { linkExtension, startCodeServer } from './lib/code-server.mjs';
+import { desktopCommand, hasDisplay } from './lib/desktop.mjs';
+import { ROOT } from './lib/project.mjs';
+import { findProgram, main, Refusal, run } from './lib/run.mjs';
+import { setUp } from './lib/set-up.mjs';
+
+const EXTENSIONS = [ROOT, join(ROOT, 'scripts', 'demo-launcher')];
+
+/** @param {string} command */
+function openOnDesktop(command) {
+  // With no folder, the window needs nobody's trust.
+  const args = ['--new-window', ...EXTENSIONS.map((path) => `--extensionDevelopmentPath=${path}`)];
+  if (process.platform === 'win32') return run('cmd', ['/d', '/c', 'code', ...args]);
+  if (process.getuid?.() === 0) {
+    args.push('--no-sandbox', `--user-data-dir=${join(ROOT, '.cache', 'vscode-root')}`);
+  }
+  return run(command, args);
+}
+
+/** @param {{ port: number, open: boolean }} options */
+async function serve({ port, open }) {
+  const home = mkdtempSync(join(tmpdir(), 'texscope-start-'));
+  const stopped = new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
+  });
+  try {
+    for (const extension of EXTENSIONS) linkExtension(home, extension);
+    const password = randomBytes(12).toString('hex');
+    const server = await startCodeServer({ home, password, port });
+    console.log(`\nOpen ${server.url}\nPassword: ${password}\nCtrl+C ends it.`);
+    const opener = findProgram(process.platform === 'darwin' ? 'open' : 'xdg-open');
+    if (open && opener && hasDisplay()) {
+      spawn(opener, [server.url], { stdio: 'ignore', detached: true }).unref();
+    }
+    const failed = await Promise.race([stopped.then(() => false), server.ended.then(() => true)]);
+    await server.stop();
+    if (failed) throw new Refusal(`code-server ended:\n${server.log()}`);
+  } finally {
+    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+await main(async () => {
+  const { values } = parseArgs({
+    options: {
+      browser: { type: 'boolean' },
+      port: { type: 'string', default: '0' },
+      'no-open': { type: 'boolean' },
+    },
+  });
+  const port = Number(values.port);
+  if (!/^\d+$/.test(values.port) || port > 65535) {
+    throw new Refusal(`--port takes a number up to 65535, not "${values.port}".`);
+  }
+  const desktop = values.browser ? undefined : desktopCommand();
+  await setUp(desktop ? ['build', 'drivers'] : ['build', 'drivers', 'codeServer']);
+  const { build } = await import('./lib/build.mjs');
+  await Promise.all([build(), desktop ?? installCodeServer()]);
+  await (desktop ? openOnDesktop(desktop) : serve({ port, open: !values['no-open'] }));
+});
