@@ -32,6 +32,7 @@ export default defineConfig(
     extends: [typescript.configs.recommended],
     languageOptions: { globals: { ...globals.browser, ...globals.mocha } },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layer('extension/core/**', ['vscode', 'node:*', '**/engine/**', '**/ui/**', '**/cli/**']),
   layer('extension/engine/**', ['vscode', '**/ui/**', '**/cli/**']),
   layer('extension/cli/**', ['vscode', '**/ui/**']),

@@ -21,6 +21,7 @@ const PACKAGE = join(FOLDER, 'node_modules', 'code-server');
 const STAMP = join(FOLDER, 'installed');
 
 export const CODE_SERVER = {
+  folder: FOLDER,
   node: join(NODE_FOLDER, 'bin', 'node'),
   entry: join(PACKAGE, 'out', 'node', 'entry.js'),
 };

@@ -65,14 +65,13 @@ export function linkExtension(home, folder) {
  * @property {Record<string, unknown>} [settings]
  * @property {readonly string[]} [flags]
  * @property {NodeJS.ProcessEnv} [env]
- * @property {{ uid: number, gid: number }} [user]
- * @property {typeof CODE_SERVER} [program]
+ * @property {readonly string[]} [command] Starts it, in place of its Node and its entry point.
  */
 
 /** @param {ServerOptions} options */
 export async function startCodeServer(options) {
-  const { home, password, port = 0, settings, flags = [], env, user } = options;
-  const { node, entry } = options.program ?? CODE_SERVER;
+  const { home, password, port = 0, settings, flags = [], env } = options;
+  const [program = '', ...before] = options.command ?? [CODE_SERVER.node, CODE_SERVER.entry];
   const args = [
     ...stateFlags(home, password),
     ...['--bind-addr', `127.0.0.1:${port}`, '--ignore-last-opened', '--disable-proxy'],
@@ -81,15 +80,13 @@ export async function startCodeServer(options) {
   ];
   const userSettings = JSON.stringify({ ...QUIET_SETTINGS, ...settings }, null, 2);
   writeFileSync(join(home, 'data', 'User', 'settings.json'), userSettings);
-  if (user) await run('chown', ['-R', `${user.uid}:${user.gid}`, home]);
 
   // A group of its own, so that stopping it also ends its extension hosts.
-  const child = spawn(node, [entry, ...args], {
+  const child = spawn(program, [...before, ...args], {
     cwd: home,
     env: { ...process.env, ...OWN_ENV, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: true,
-    ...user,
   });
   const kill = () => {
     try {

@@ -13,8 +13,8 @@ export interface WindowOptions {
 }
 
 /** One window's folders: VS Code's state, the workspace, and where textures are published. */
-export function createSandbox({ files = {}, env }: WindowOptions) {
-  const home = mkdtempSync(join(tmpdir(), 'ts-'));
+export function createSandbox({ files = {}, env }: WindowOptions, prefix = 'ts-') {
+  const home = mkdtempSync(join(tmpdir(), prefix));
   const folder = join(home, 'my project');
   mkdirSync(folder);
   for (const [path, content] of Object.entries(files)) {

@@ -1,16 +1,12 @@
 /** Opens real VS Code in Chromium, with the packaged VSIX installed. */
 import { cpSync } from 'node:fs';
 import { chromium } from 'playwright-core';
-import {
-  extensionsOf,
-  linkExtension,
-  type ServerOptions,
-  startCodeServer,
-} from '../../../scripts/lib/code-server.mjs';
+import { extensionsOf, linkExtension, startCodeServer } from '../../../scripts/lib/code-server.mjs';
 import { ROOT } from '../paths';
 import { CHROMIUM_FLAGS, chromiumPath, WINDOW } from './browser';
 import { FROM_CHECKOUT, INSTALLED_EXTENSIONS } from './packaged';
 import { createSandbox, type WindowOptions } from './sandbox';
+import { strangerCommand } from './stranger';
 import { Workbench } from './workbench';
 
 export interface BrowserWindowOptions extends WindowOptions {
@@ -21,7 +17,8 @@ export interface BrowserWindowOptions extends WindowOptions {
   extensions?: string[];
   viewport?: typeof WINDOW;
   deviceScaleFactor?: number;
-  server?: Partial<ServerOptions>;
+  /** Run as another user, who cannot see the checkout. */
+  stranger?: boolean;
 }
 
 const TEST_SETTINGS = {
@@ -38,12 +35,15 @@ export async function openPage({
   const browser = await chromium.launch({ executablePath: chromiumPath(), args: CHROMIUM_FLAGS });
   const permissions = ['clipboard-read', 'clipboard-write'];
   const page = await browser.newPage({ viewport, deviceScaleFactor, permissions });
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(Number(process.env.TEXSCOPE_UI_TIMEOUT_MS ?? 60_000));
   return { browser, page };
 }
 
 export async function openWindow(options: BrowserWindowOptions = {}) {
-  const { home, folder, env, remove } = createSandbox(options);
+  const { home, folder, env, remove } = createSandbox(
+    options,
+    options.stranger ? 'ts (a b) ' : undefined,
+  );
   const { fromCheckout = FROM_CHECKOUT, extensions = [] } = options;
   if (fromCheckout) linkExtension(home, ROOT);
   else {
@@ -59,7 +59,7 @@ export async function openWindow(options: BrowserWindowOptions = {}) {
       env,
       settings: { ...TEST_SETTINGS, ...options.settings },
       flags: options.untrusted ? [] : ['--disable-workspace-trust'],
-      ...options.server,
+      command: options.stranger ? strangerCommand(home) : undefined,
     }),
     openPage(options),
   ]);

@@ -52,6 +52,11 @@ export class Workbench {
     await this.choices().filter({ hasText: text }).first().click();
   }
 
+  /** Types into the open quick pick, which then lists only the rows that match. */
+  async search(text: string) {
+    await this.input().fill(text);
+  }
+
   /** Types into the open quick pick or input box, and presses Enter. */
   async enter(text?: string) {
     if (text !== undefined) await this.input().fill(text);

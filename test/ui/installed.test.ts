@@ -1,0 +1,49 @@
+/** The VSIX alone: no checkout, no compiler, no root, and spaces in every path. */
+import { existsSync, statSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { lacks } from '../support/drivers';
+import { childrenUsing } from '../support/processes';
+import { eventually, ROOT } from '../support/programs';
+import { useWindow } from '../support/vscode';
+import { VSIX } from '../support/vscode/packaged';
+import { previewPicture } from '../support/vscode/picture';
+import { canBeStranger, STRANGER_UID } from '../support/vscode/stranger';
+
+test('the VSIX is small', () => {
+  expect(statSync(VSIX).size).toBeLessThan(2 * 2 ** 20);
+});
+
+describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a stranger', () => {
+  const window = useWindow({ stranger: true, settings: { 'texscope.preview.maxFrameRate': 5 } });
+  const renderers = () => childrenUsing(window().env.TEXSCOPE_RUNTIME_DIR);
+
+  async function expectMotion() {
+    const pictures = new Set<string>();
+    await eventually(async () => {
+      pictures.add((await previewPicture(window())).data.toString('base64'));
+      // The empty stage and the test card are two.
+      expect(pictures.size).toBeGreaterThan(3);
+    });
+  }
+
+  test('the demo runs, and its renderer restarts under the same preview', async () => {
+    await window().showViews();
+    await window().view('Live Handles').getByRole('button', { name: 'Run Demo' }).click();
+    await window()
+      .row(/^Rendererrunning/)
+      .waitFor();
+    await expectMotion();
+    const [first] = renderers();
+    expect(first.uid).toBe(STRANGER_UID);
+    expect(existsSync(`/proc/${first.pid}/root${ROOT}/package.json`)).toBe(false);
+
+    await window().command('Texscope: Stop Renderer');
+    await eventually(() => expect(renderers()).toEqual([]));
+    await window().command('Texscope: Start Renderer');
+    await window()
+      .row(/^Rendererrunning/)
+      .waitFor();
+    await expectMotion();
+    await window().command('Texscope: Release Texture');
+  });
+});
