@@ -27,9 +27,9 @@ export interface Rounding {
 
 const SWAPPED = [2, 1, 0];
 /** Video has chroma for one texel in four, so texels at a colour's edge cannot match. */
-const VIDEO_MISSES = 0.04;
+export const VIDEO_MISSES = 0.04;
 
-const isVideo = (image: ImageShape) => FORMATS[image.format].kind === 'video';
+export const isVideo = (image: ImageShape) => FORMATS[image.format].kind === 'video';
 
 export function roundingOf(image: ImageShape): Rounding {
   const rounding = { fixed: new Float32Array(4), scaled: new Float32Array(4) };
@@ -45,6 +45,13 @@ export function roundingOf(image: ImageShape): Rounding {
     }
   }
   return rounding;
+}
+
+/** Whether values that are the same must be stored the same in both. */
+export function roundAlike(a: ImageShape, b: ImageShape): boolean {
+  if (isVideo(a) || isVideo(b)) return a.format === b.format;
+  const [one, two] = [roundingOf(a), roundingOf(b)];
+  return one.fixed[0] === two.fixed[0] && one.scaled[0] === two.scaled[0];
 }
 
 /** The colour slots that both images have. */
@@ -104,7 +111,6 @@ function missesOf(claim: Claim, seen: Float32Array, meant: Float32Array, roundin
 interface Roundings {
   readonly seen: Rounding;
   readonly meant: Rounding;
-  /** The formats round alike, so values that are the same must be stored the same. */
   readonly exact: boolean;
 }
 
@@ -115,7 +121,7 @@ export async function explain(actual: Image, reference: Image): Promise<Fault[] 
   const video = isVideo(actual) || isVideo(reference);
   const allowed = video ? VIDEO_MISSES * width * height * colors.length : 0;
   const [seen, meant] = [roundingOf(actual), roundingOf(reference)];
-  const exact = !video && seen.fixed[0] === meant.fixed[0] && seen.scaled[0] === meant.scaled[0];
+  const exact = !video && roundAlike(actual, reference);
   const comparesAlpha = hasAlpha(reference.format) && colors.length === 3;
   const orders = [false, true].map((flipped) => ({
     flipped,

@@ -3,7 +3,15 @@ import { FORMATS } from '../formats';
 import type { Image } from '../image';
 import { grouped } from '../text';
 import { breathing } from './breathing';
-import { explain, type Fault, roundingOf, sharedColors } from './explanations';
+import {
+  explain,
+  type Fault,
+  isVideo,
+  roundAlike,
+  roundingOf,
+  sharedColors,
+  VIDEO_MISSES,
+} from './explanations';
 import { findShear } from './shear';
 import { convertImage, decodeTexels, hasAlpha } from './texels';
 
@@ -60,7 +68,7 @@ function ofFaults(faults: readonly Fault[]): Verdict {
 async function isBlack(image: Image): Promise<boolean> {
   const { readRow } = decodeTexels(image);
   const row = new Float32Array(4 * image.width);
-  const video = FORMATS[image.format].kind === 'video';
+  const video = isVideo(image);
   const limit = video ? (roundingOf(image).fixed[0] ?? 0) : 0;
   let blackRows = 0;
   await breathing(image.height, (y) => {
@@ -117,6 +125,18 @@ const BLACK = verdict(
   'Nothing was written here, the write has not finished, or the two sides do not share memory.',
 );
 
+const ROUNDED = verdict(
+  'equivalent',
+  'Identical but for rounding',
+  'The formats differ in precision.',
+);
+
+const AS_CLOSE_AS_VIDEO = verdict(
+  'equivalent',
+  'Alike, as far as video allows',
+  `Four texels share their chroma, so up to ${100 * VIDEO_MISSES}% of the values may differ.`,
+);
+
 export async function judge(actual: Image, reference: Image): Promise<Verdict> {
   const sameSize = actual.width === reference.width && actual.height === reference.height;
   const found = sameSize ? await differences(actual, reference) : undefined;
@@ -131,8 +151,8 @@ export async function judge(actual: Image, reference: Image): Promise<Verdict> {
   }
   if (black && !(await isBlack(reference))) return BLACK;
   if (faults?.length) return ofFaults(faults);
-  if (faults) {
-    return verdict('equivalent', 'Identical but for rounding', 'The formats differ in precision.');
+  if (faults && !roundAlike(actual, reference)) {
+    return isVideo(actual) || isVideo(reference) ? AS_CLOSE_AS_VIDEO : ROUNDED;
   }
   const shear = ofShear(actual, reference);
   if (shear) return shear;

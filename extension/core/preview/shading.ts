@@ -2,7 +2,7 @@
 import { type ChannelName, FORMATS, type FormatName, type Plane } from '../formats';
 import type { Extent } from '../image';
 import { linearToSrgb, srgbToLinear } from '../pixels/color';
-import { roundingOf } from '../pixels/explanations';
+import { roundAlike, roundingOf } from '../pixels/explanations';
 import { codingOf, type ColoredShape, isFloat, planesReader, SLOTS } from '../pixels/texels';
 import { fusedPlane } from './layout';
 import { MARKS } from './statistics';
@@ -123,7 +123,7 @@ export class Shader {
     const { plane, black } = this.display;
     const [r = -1, g = -1, b = -1, a = -1] = routesOf(tile.shape.format, this.display);
     const [ownRow, otherRow] = [rowsOf(tile, plane), rowsOf(other, plane)];
-    const alike = tile.shape.format === other.shape.format;
+    const alike = roundAlike(tile.shape, other.shape);
     const [own, theirs] = [roundingOf(tile.shape), roundingOf(other.shape)];
     const slack = own.fixed.map((fixed, slot) => (alike ? 0 : fixed + (theirs.fixed[slot] ?? 0)));
     const scaled = alike ? 0 : Math.max(...own.scaled, ...theirs.scaled);
