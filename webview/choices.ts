@@ -24,6 +24,8 @@ export interface Choices extends Display {
   readonly pins: readonly Point[];
   /** Unset, it is open where there is room. */
   readonly inspector?: boolean;
+  /** The titles of the inspector's closed sections. */
+  readonly folded: readonly string[];
 }
 
 export const PLAIN_RANGE = { black: 0, white: 1, exposure: 0, domain: { low: 0, high: 1 } };
@@ -44,4 +46,5 @@ export const DEFAULT_CHOICES: Choices = {
   comparison: 'beside',
   flicked: false,
   pins: [],
+  folded: [],
 };

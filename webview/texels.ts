@@ -33,13 +33,16 @@ export const pinnedProbes = (model: Model): Probe[] =>
   });
 
 export const briefValues = ({ channels }: Readout): string =>
+  channels.map(({ name, brief }) => `${name} ${brief}`).join('  ');
+
+const exactValues = ({ channels }: Readout): string =>
   channels.map(({ name, integer, value }) => `${name} ${integer ?? value}`).join('  ');
 
 export function probesAsText(model: Model): string {
   const hovered = hoveredProbe(model);
   return [...pinnedProbes(model), ...(hovered ? [hovered] : [])]
     .flatMap(({ point, readouts: [own] }) =>
-      own ? [`${point.x}, ${point.y}: ${briefValues(own)}  (${own.bytes})`] : [],
+      own ? [`${point.x}, ${point.y}: ${exactValues(own)}  (${own.bytes})`] : [],
     )
     .join('\n');
 }

@@ -270,6 +270,12 @@ export const FORMATS = Object.fromEntries(
 
 export const ALL_FORMATS: readonly Format[] = Object.values(FORMATS);
 
+/** Vulkan's names for video formats are too long for a label. */
+export function shortFormatName(name: FormatName): string {
+  const { kind, dxgi } = FORMATS[name];
+  return kind === 'video' && dxgi ? dxgi[0] : name;
+}
+
 export type FormatApi = 'vulkan' | 'dxgi' | 'd3d9' | 'metal' | 'gl' | 'drm';
 
 /** What `api` calls this very format, if it has it. */

@@ -22,7 +22,7 @@ export interface Action {
 
 /** Opens the inspector and puts the caret in one of its fields. */
 export function focusField(model: Model, id: string): void {
-  model.choose({ inspector: true });
+  model.choose({ inspector: true, folded: [] });
   requestAnimationFrame(() => {
     const field = document.getElementById(id);
     field?.focus();

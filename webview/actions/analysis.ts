@@ -85,6 +85,7 @@ export function compareActions({ model, lens }: Viewer) {
     goToDifference: {
       title: 'Go to the first difference',
       keys: ['J'],
+      icon: 'target',
       disabled: !firstDifference,
       run: () => firstDifference && lens.goTo(firstDifference),
     },

@@ -112,7 +112,7 @@ export class Lens {
   /** Centres a texel, close enough to read its values. */
   goTo({ x, y }: Point): void {
     const { width, height } = this.image;
-    const scale = Math.max(this.scale, 64 * devicePixelRatio);
+    const scale = Math.max(this.scale, 96 * devicePixelRatio);
     this.look(scale, { x: (x + 0.5) / width, y: (y + 0.5) / height });
   }
 

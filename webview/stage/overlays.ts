@@ -11,7 +11,7 @@ import type { Pane } from './pane';
 
 /** Sizes of a texel on the screen, in CSS pixels. */
 const GRID_FROM = 16;
-const VALUES_FROM = 48;
+const VALUES_FROM = 56;
 
 export class Overlay {
   private readonly unit = devicePixelRatio;
@@ -28,7 +28,7 @@ export class Overlay {
     const { x, y, width, height } = this.pane.update.tiling.window;
     const area = this.boxOf({ x, y }, width, height);
     const { scale } = this.placement;
-    this.context.fillStyle = '#80808060';
+    this.context.fillStyle = '#777';
     for (let i = 1; i < width; i++)
       this.context.fillRect(area.x + i * scale, area.y, 1, area.height);
     for (let i = 1; i < height; i++)
@@ -44,7 +44,7 @@ export class Overlay {
     const room =
       (this.lens.size.width / placement.scale + 2) * (this.lens.size.height / placement.scale + 2);
     if (window.width * window.height > 4 * room) return;
-    const size = Math.min(placement.scale / 5.5, 16 * this.unit);
+    const size = Math.min(placement.scale / 6.5, 15 * this.unit);
     context.font = `${size}px ${fontFamily}`;
     context.textAlign = 'center';
     context.textBaseline = 'middle';
@@ -59,7 +59,7 @@ export class Overlay {
         channels.forEach(({ name, brief }, line) => {
           const down = box.y + box.height / 2 + (line - (channels.length - 1) / 2) * size * 1.15;
           const text = `${name} ${brief.padStart(longest)}`;
-          context.fillText(text, box.x + box.width / 2, down, 0.9 * box.width);
+          context.fillText(text, box.x + box.width / 2, down, 0.82 * box.width);
         });
       }
     }

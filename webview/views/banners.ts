@@ -24,10 +24,7 @@ function verdict(model: Model, { compare }: Actions): Content {
   if (!state.reference) return nothing;
   const matches = verdict?.findings.some((each) => each === 'identical' || each === 'equivalent');
   const waiting = comparison ? 'Comparing...' : `Waiting for ${state.reference}...`;
-  const link = (name: 'straighten' | 'goToDifference') =>
-    compare[name].disabled
-      ? nothing
-      : button(compare[name], { content: compare[name].title, kind: 'link' });
+  const { straighten, goToDifference } = compare;
   return html`<div class="banner verdict ${verdict ? (matches ? 'match' : 'mismatch') : ''}">
     ${icon(verdict ? (matches ? 'pass' : 'warning') : 'ellipsis')}
     <p role="status" aria-label="Verdict" title=${verdict?.advice ?? nothing}>
@@ -35,8 +32,8 @@ function verdict(model: Model, { compare }: Actions): Content {
       <span class="advice">${verdict?.advice}</span>
     </p>
     <div class="group" role="group" aria-label="Comparison">
-      ${[link('straighten'), link('goToDifference')]}
-      ${button(compare.beside, { content: 'Side by side' })}
+      ${straighten.disabled ? nothing : button(straighten, { content: 'Straighten', kind: 'primary' })}
+      ${button(goToDifference)} ${button(compare.beside, { content: 'Side by side' })}
       ${button(compare.flick, { content: 'Flick' })}
       ${button(compare.difference, { content: 'Difference' })} ${button(compare.stopComparing)}
     </div>

@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit/html.js';
 import { ref } from 'lit/directives/ref.js';
 import type { Action } from '../actions/action';
+import type { Model } from '../model';
 
 export type Content = TemplateResult | string | typeof nothing;
 
@@ -110,7 +111,7 @@ export function numberField(
 
 export function slider(
   { label, title }: Labelled,
-  { min, max, step }: { min: number; max: number; step: number },
+  { min, max, step, disabled }: { min: number; max: number; step: number; disabled?: boolean },
   value: number,
   onInput: (value: number) => void,
 ) {
@@ -121,17 +122,30 @@ export function slider(
     min=${min}
     max=${max}
     step=${step}
-    ?disabled=${min === max}
+    ?disabled=${disabled}
     ${showing(String(value))}
     @input=${(event: Event) => onInput(Number(valueOf(event)))}
   />`;
 }
 
-export const section = (title: string, tools: readonly Content[], body: Content) =>
-  html`<section aria-label=${title}>
+export function foldingSection(
+  model: Model,
+  title: string,
+  tools: readonly Content[],
+  body: Content,
+) {
+  const { folded } = model.choices;
+  const open = !folded.includes(title);
+  const toggle = () =>
+    model.choose({ folded: open ? [...folded, title] : folded.filter((each) => each !== title) });
+  return html`<section aria-label=${title}>
     <header>
-      <h2>${title}</h2>
+      <button class="heading" aria-expanded=${open} @click=${toggle}>
+        ${icon(open ? 'chevron-down' : 'chevron-right')}
+        <h2>${title}</h2>
+      </button>
       ${tools}
     </header>
-    ${body}
+    ${open ? html`<div class="body">${body}</div>` : nothing}
   </section>`;
+}

@@ -1,7 +1,7 @@
 import { html } from 'lit/html.js';
 import type { Action } from '../actions/action';
 import type { Actions } from '../actions/all';
-import { button, keyName, section } from './controls';
+import { button, keyName } from './controls';
 
 const TITLES: Record<keyof Actions, string> = {
   frames: 'Frames',
@@ -21,8 +21,12 @@ export function keyList(actions: Actions) {
       { content: html`<span>${action.title}</span><kbd>${keyName(action)}</kbd>` },
     );
   return html`<div class="keys" role="dialog" aria-label="Keys">
-    ${(Object.keys(TITLES) as (keyof Actions)[]).map((name) =>
-      section(TITLES[name], [], html`${Object.values<Action>(actions[name]).map(line)}`),
+    ${(Object.keys(TITLES) as (keyof Actions)[]).map(
+      (name) =>
+        html`<section>
+          <h2>${TITLES[name]}</h2>
+          ${Object.values<Action>(actions[name]).map(line)}
+        </section>`,
     )}
   </div>`;
 }

@@ -1,4 +1,5 @@
 import { html, nothing, svg } from 'lit/html.js';
+import { clamp } from '../../extension/core/preview/geometry';
 import { briefNumber } from '../../extension/core/preview/readout';
 import { type ChannelStatistics, MARK_NAMES } from '../../extension/core/preview/statistics';
 import { grouped } from '../../extension/core/text';
@@ -7,16 +8,17 @@ import { MAX_EXPOSURE } from '../actions/color';
 import { MARK_LABELS, markColor, markedValues } from '../marks';
 import type { Model } from '../model';
 import { setRange, shownStatistics } from '../range';
-import { button, type Content, numberField, section, slider, tooltip } from './controls';
+import { button, type Content, foldingSection, numberField, slider, tooltip } from './controls';
 
 const [BINS, HEIGHT] = [256, 64];
 const THUMB = { min: 0, max: 1, step: 1 / 255 };
 
-/** Heights are logarithmic, so that a single stray value still shows beside a flat background. */
+/** Clipped values and a flat background would flatten the rest, and a stray value must still show. */
 function curves(channels: readonly ChannelStatistics[]) {
-  const tallest = Math.log1p(Math.max(1, ...channels.flatMap(({ histogram }) => histogram)));
+  const tallest = Math.max(1, ...channels.flatMap(({ histogram }) => histogram.slice(1, -1)));
+  const heightOf = (count: number) => count && clamp(0.9 * Math.sqrt(count / tallest), 0.05, 1);
   return channels.map(({ name, histogram }) => {
-    const top = (count: number) => (HEIGHT * (1 - Math.log1p(count) / tallest)).toFixed(1);
+    const top = (count: number) => (HEIGHT * (1 - heightOf(count))).toFixed(1);
     const steps = histogram.map((count) => `V${top(count)}h1`).join('');
     return svg`<path class="ink-${name}" d="M0 ${HEIGHT}${steps}V${HEIGHT}z" />`;
   });
@@ -71,7 +73,8 @@ function figures({ statistics }: Model): Content {
 export function rangeSection(model: Model, { range }: Actions) {
   const { black, white, exposure } = model.choices;
   const title = tooltip(range.editRange);
-  return section(
+  return foldingSection(
+    model,
     'Range',
     [button(range.fitRange), button(range.resetRange)],
     html`${histogram(model)}
@@ -111,5 +114,5 @@ export function markSection(model: Model, { range, texels }: Actions): Content {
       ${MARK_LABELS[mark]}<span class="spacer"></span>${grouped(count)}`;
     return button(range[mark], { content, kind: 'mark' });
   });
-  return section('Overlays', [button(texels.goToMarked)], html`${switches}`);
+  return foldingSection(model, 'Overlays', [button(texels.goToMarked)], html`${switches}`);
 }

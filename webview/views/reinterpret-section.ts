@@ -1,15 +1,13 @@
 import { html, nothing } from 'lit/html.js';
-import { ALL_FORMATS } from '../../extension/core/formats';
+import { FORMAT_NAMES, shortFormatName } from '../../extension/core/formats';
 import { mipShape } from '../../extension/core/image';
 import { LIMITS } from '../../extension/core/limits';
 import { interpret, type Reinterpretation } from '../../extension/core/preview/layout';
 import type { Actions } from '../actions/all';
 import type { Model } from '../model';
-import { button, type Content, numberField, section, select, tooltip } from './controls';
+import { button, type Content, foldingSection, numberField, select, tooltip } from './controls';
 
-const FORMAT_OPTIONS = ALL_FORMATS.map(
-  ({ name, kind, dxgi }) => [name, kind === 'video' && dxgi ? dxgi[0] : name] as const,
-);
+const FORMAT_OPTIONS = FORMAT_NAMES.map((name) => [name, shortFormatName(name)] as const);
 
 /** Anything but a whole number in range leaves the choice to the texture. */
 const whole = (value: number | undefined, max: number) =>
@@ -33,7 +31,8 @@ export function reinterpretSection(model: Model, { texels }: Actions): Content {
       `${reinterpretation[name] ?? ''}`,
       (value) => change({ [name]: whole(value, max) }),
     );
-  return section(
+  return foldingSection(
+    model,
     'Read the bytes as',
     [button(texels.readAsDeclared)],
     html`<div class="row">

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit/html.js';
-import { FORMATS } from '../../extension/core/formats';
+import { shortFormatName } from '../../extension/core/formats';
 import { isReinterpreted } from '../../extension/core/preview/layout';
 import { blankness } from '../../extension/core/preview/statistics';
 import { grouped } from '../../extension/core/text';
@@ -48,8 +48,7 @@ export function statusLine(viewer: Viewer) {
   const { frame, shape } = model;
   if (!frame || !shape) return html`<footer></footer>`;
   const { by, reason } = frame.synchronisation;
-  const { kind, dxgi } = FORMATS[shape.format];
-  const format = kind === 'video' && dxgi ? dxgi[0] : shape.format;
+  const format = shortFormatName(shape.format);
   const reread = isReinterpreted(model.choices.reinterpretation) && !model.reinterpretationProblem;
   const blank = model.statistics && blankness(model.statistics);
   const hovered = hoveredProbe(model);

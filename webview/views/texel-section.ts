@@ -4,7 +4,7 @@ import type { Viewer } from '../actions/action';
 import type { Actions } from '../actions/all';
 import { togglePin } from '../stage/pointer';
 import { hoveredProbe, pinnedProbes, type Probe } from '../texels';
-import { button, type Content, icon, section } from './controls';
+import { button, type Content, foldingSection, icon } from './controls';
 
 function values(readout: Readout | undefined, caption?: string): Content {
   if (!readout) return nothing;
@@ -61,7 +61,8 @@ export function texelSection({ model, lens }: Viewer, { texels }: Actions) {
       ${tables(probe)}
     </article>`;
   });
-  return section(
+  return foldingSection(
+    model,
     'Texels',
     [button(texels.pin), button(texels.copy), button(texels.clearPins)],
     html`<article class="hovered" aria-label="Under the pointer">

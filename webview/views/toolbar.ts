@@ -14,7 +14,7 @@ function history(model: Model, { frames }: Actions) {
   const { back = 0, count = 1 } = model.frame?.history ?? {};
   const scrubber = slider(
     { label: 'History', title: tooltip(frames.earlier, frames.later) },
-    { min: model.state.ended ? 0 : 1 - Math.max(count, 1), max: 0, step: 1 },
+    { min: Math.min(1 - count, -1), max: 0, step: 1, disabled: count < 2 || model.state.ended },
     -back,
     (value) => model.request({ action: 'seek', back: Math.abs(value) }),
   );
