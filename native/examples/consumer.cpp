@@ -16,12 +16,7 @@ int main(int argc, char** argv) {
   }
 
   const Gpu gpu(&texture);
-  const VkImage image = gpu.createImage(texture);
-  // The import consumes the fd.
-  const VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr,
-                                       VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT,
-                                       static_cast<int>(texture.handle)};
-  gpu.bindMemory(image, texture, &import);
+  const VkImage image = gpu.importImage(texture);
   const size_t size = size_t{4} * texture.width * texture.height;
   VkBuffer buffer;
   const uint8_t* texels = gpu.createMappedBuffer(size, buffer);

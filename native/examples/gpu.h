@@ -113,6 +113,16 @@ struct Gpu {
     return memory;
   }
 
+  // The import consumes the texture's fd.
+  VkImage importImage(const texscope_texture& texture) const {
+    const VkImage image = createImage(texture);
+    const VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr,
+                                         VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT,
+                                         static_cast<int>(texture.handle)};
+    bindMemory(image, texture, &import);
+    return image;
+  }
+
   uint8_t* createMappedBuffer(VkDeviceSize size, VkBuffer& buffer) const {
     const VkBufferCreateInfo info{
         VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, size,

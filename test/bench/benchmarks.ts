@@ -1,4 +1,13 @@
 import type { Benchmark } from './benchmark';
+import { inEditor } from './in-editor';
 
 /** Every benchmark, by the name that selects it on the command line. */
-export const BENCHMARKS: Record<string, Benchmark> = {};
+export const BENCHMARKS: Record<string, Benchmark> = {
+  preview: inEditor('frame-rate'),
+  readback: inEditor('readback'),
+  // At the screen's rate, 10,000 frames would take three minutes.
+  memory: inEditor('memory', {
+    settings: { 'texscope.preview.maxFrameRate': 240 },
+    chromiumFlags: ['--disable-frame-rate-limit'],
+  }),
+};

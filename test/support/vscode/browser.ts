@@ -31,13 +31,13 @@ export const CHROMIUM_FLAGS = [
 export function openInPlainChromium(url: string, profile: string, flags: string[] = []) {
   const args = [
     ...CHROMIUM_FLAGS,
-    ...flags,
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     '--headless',
     // Without a port to wait on, a headless Chromium may leave once the page has loaded.
     '--remote-debugging-port=0',
     `--window-size=${WINDOW.width},${WINDOW.height}`,
     `--user-data-dir=${profile}`,
+    ...flags,
     url,
   ];
   const child = spawn(chromiumPath(), args, { stdio: 'ignore', detached: true });

@@ -1,0 +1,44 @@
+import { execFile } from 'node:child_process';
+import { setTimeout as delay } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import type { Texture } from '../../../extension/api';
+import { fixture, texscope } from '../../support/vscode/in-host';
+import { type Measurement, median } from '../benchmark';
+import { FULL_HD } from './scene';
+
+const [ROUNDS, READS] = [9, 200];
+const START_UP_MS = 5000;
+
+async function bareCopyMs(name: string): Promise<number> {
+  const { stdout } = await promisify(execFile)(fixture('bench-gpu'), ['copy', name, `${READS}`]);
+  return median(stdout.trim().split('\n').map(Number));
+}
+
+async function readMs(texture: Texture): Promise<number> {
+  const { data: into } = await texture.read();
+  const times = [];
+  while (times.length < READS) {
+    const began = performance.now();
+    await texture.read({ into });
+    times.push(performance.now() - began);
+  }
+  return median(times);
+}
+
+export async function run(): Promise<Measurement[]> {
+  const api = await texscope();
+  const texture = await api.create({ ...FULL_HD, name: 'bench', format: 'R8G8B8A8_UNORM' });
+  await delay(START_UP_MS);
+  const [bare, own] = [[], []] as number[][];
+  for (let round = 0; round < ROUNDS; round++) {
+    bare.push(await bareCopyMs('bench'));
+    own.push(await readMs(texture));
+  }
+  const isolated = await readMs(await api.import(texture.descriptor()));
+  return [
+    { name: 'readback', value: median(own.map((ms, round) => ms / bare[round])), atMost: 1.5 },
+    { name: 'readbackTime', value: median(own), unit: 'ms' },
+    { name: 'readbackBaseline', value: median(bare), unit: 'ms' },
+    { name: 'readbackThroughImporter', value: isolated, unit: 'ms' },
+  ];
+}

@@ -1,0 +1,46 @@
+/** The baseline: every frame whole, by postMessage, into a WebGL texture. */
+import * as vscode from 'vscode';
+import type { Texture } from '../../../extension/api';
+import { VIEW } from './scene';
+
+const PAGE = `<canvas width="${VIEW.width}" height="${VIEW.height}"></canvas><script>
+  const editor = acquireVsCodeApi();
+  const canvas = document.querySelector('canvas');
+  const gl = canvas.getContext('webgl2', { antialias: false, depth: false });
+  const texture = gl.createTexture();
+  gl.bindTexture(gl.TEXTURE_2D, texture);
+  gl.bindFramebuffer(gl.READ_FRAMEBUFFER, gl.createFramebuffer());
+  addEventListener('message', ({ data: { width, height, data } }) => {
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, width, height, 0, gl.RGBA, gl.UNSIGNED_BYTE, data);
+    gl.framebufferTexture2D(gl.READ_FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, 0);
+    gl.blitFramebuffer(0, 0, width, height, 0, canvas.height, canvas.width, 0, gl.COLOR_BUFFER_BIT, gl.NEAREST);
+    editor.postMessage(data[0] + 256 * data[1]);
+  });
+  editor.postMessage(-1);
+</script>`;
+
+/** Distinct frames drawn in a second. The first frame warms up, and only whole frames are timed. */
+export async function wholeFrameRate(texture: Texture, seconds: number): Promise<number> {
+  const panel = vscode.window.createWebviewPanel('baseline', 'Baseline', vscode.ViewColumn.One, {
+    enableScripts: true,
+  });
+  let answer: (frame: number) => void;
+  const answered = () => new Promise<number>((resolve) => (answer = resolve));
+  panel.webview.onDidReceiveMessage((frame) => answer(frame));
+  panel.webview.html = PAGE;
+  await answered();
+
+  let into: Uint8Array | undefined;
+  async function draw() {
+    const { width, height, data } = await texture.read({ into });
+    into = data;
+    void panel.webview.postMessage({ width, height, data });
+    return answered();
+  }
+  await draw();
+  const [seen, began] = [new Set<number>(), performance.now()];
+  while (performance.now() - began < 1000 * seconds) seen.add(await draw());
+  const rate = (1000 * seen.size) / (performance.now() - began);
+  panel.dispose();
+  return rate;
+}

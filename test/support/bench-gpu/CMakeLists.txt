@@ -1,0 +1,5 @@
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_executable(bench-gpu main.cpp)
+  target_link_libraries(bench-gpu PRIVATE vulkan Threads::Threads)
+  texscope_fixture(bench-gpu)
+endif()
