@@ -9,6 +9,8 @@ type Json = Record<string, unknown>;
 
 const objectIn = (value: unknown): Json => (isObject(value) ? value : {});
 
+const textIn = (value: unknown): string => (typeof value === 'string' ? value : '');
+
 export const isElectronTexture = (json: Json): boolean =>
   'codedSize' in json || 'textureInfo' in json;
 
@@ -61,8 +63,8 @@ export function electronFields(json: Json): Json {
   }
   const { width, height } = objectIn(info.codedSize);
   const colorSpace = objectIn(info.colorSpace);
-  const matrix = COLOR_MATRIX.find(String(colorSpace.matrix));
-  const range = COLOR_RANGE.find(String(colorSpace.range));
+  const matrix = COLOR_MATRIX.find(textIn(colorSpace.matrix));
+  const range = COLOR_RANGE.find(textIn(colorSpace.range));
   const handle = objectIn(info.handle);
   return {
     ...{ width, height, pid: info.pid, format: info.pixelFormat },
