@@ -16,6 +16,7 @@ const REMEDIES = {
   'access-denied': 'Run both programs as the same user.',
   'driver-error': 'Check that the descriptor matches what the exporter created.',
   'out-of-memory': 'Release other textures, or use a smaller one.',
+  'out-of-handles': 'Release some textures, or on Linux and macOS raise ulimit -n.',
   'device-lost': 'Release the texture, then create or import it again.',
   timeout: 'If the other program is paused in a debugger, resume it.',
   'importer-crashed':
@@ -67,6 +68,7 @@ export function toTexscopeError(error: unknown): TexscopeError {
   }
   const { code, problem, message, remedy, syscall } = error as Record<string, unknown>;
   const text = String(problem ?? message);
+  if (code === 'EMFILE' || code === 'ENFILE') return new TexscopeError('out-of-handles', text);
   if (!isErrorCode(code)) return new TexscopeError(syscall ? 'file-error' : 'internal', text);
   return new TexscopeError(code, text, typeof remedy === 'string' && remedy ? remedy : undefined);
 }

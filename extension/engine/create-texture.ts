@@ -85,10 +85,11 @@ function checkRequest({ session }: EngineContext, wish: Wish): void {
     throw new TexscopeError('bad-input', `The ${field} is ${value}`, 'Use a whole number from 1.');
   }
   if (wish.name !== undefined) checkName(wish.name);
+  const own = (wish.offset ?? 0) + packedSize(wish) * (wish.layers ?? 1);
   const total = session.textures
     .filter((record) => record.origin === 'created')
     .map(({ descriptor }) => descriptor.allocationSize ?? packedSize(descriptor))
-    .reduce((sum, bytes) => sum + bytes, packedSize(wish) * (wish.layers ?? 1));
+    .reduce((sum, bytes) => sum + bytes, own);
   if (total > LIMITS.createdBytes) {
     const limit = roundedBytes(LIMITS.createdBytes);
     const problem = `The created textures would take ${roundedBytes(total)}, past the limit of ${limit}`;

@@ -49,7 +49,7 @@ export function publish(
         .importers({ publication })
         .pids?.map((pid) => ({ pid, name: platform.process(pid)?.name })),
     close() {
-      rmSync(file, { force: true });
+      for (const path of [file, `${file}.new`]) rmSync(path, { force: true });
       os.unpublish({ publication });
     },
   };

@@ -19,7 +19,7 @@ inline void check(texscope_result result, const std::string& problem) {
   if (result == TEXSCOPE_MISUSE) code = "mutex-misuse";
   if (result == TEXSCOPE_FULL) code = "limit-exceeded";
   if (result == TEXSCOPE_SYSTEM_ERROR) {
-    throw Error(errno == EMFILE ? "limit-exceeded" : "file-error",
+    throw Error(errno == EMFILE ? "out-of-handles" : "file-error",
                 problem + ": " + texscope_describe(result));
   }
   throw Error(code, problem, texscope_describe(result));

@@ -15,9 +15,7 @@ Error systemError(const std::string& action) {
   const int code = errno;
   const std::string problem =
       "The system cannot " + action + ": " + std::generic_category().message(code);
-  if (code == EMFILE || code == ENFILE) {
-    return Error("limit-exceeded", problem, "Release some textures, or raise ulimit -n.");
-  }
+  if (code == EMFILE || code == ENFILE) return Error("out-of-handles", problem);
   return Error(code == ENOMEM || code == ENOSPC ? "out-of-memory" : "bad-handle", problem);
 }
 

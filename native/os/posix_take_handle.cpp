@@ -14,6 +14,11 @@
 namespace texscope::os {
 namespace {
 
+Error notOpen() {
+  return Error("bad-handle", "The process has no such fd open",
+               "Check the number. An import consumes an fd, so the exporter must keep a copy.");
+}
+
 #ifdef __linux__
 
 constexpr const char* kPublishInstead =
@@ -62,10 +67,7 @@ UniqueHandle takeForeign(uint32_t pid, uint64_t handle) {
   if (cause == ESRCH || cause == EINVAL || cause == ENOENT) {
     throw Error("exporter-gone", "Process " + std::to_string(pid) + " is not running");
   }
-  if (cause == EBADF) {
-    throw Error("bad-handle", "The process has no such fd open",
-                "Check the number. An import consumes an fd, so the exporter must keep a copy.");
-  }
+  if (cause == EBADF) throw notOpen();
   errno = cause;
   if (cause != EPERM && cause != ENOSYS) throw systemError("copy the fd");
   const std::string process = "/proc/" + std::to_string(pid);
@@ -86,8 +88,9 @@ UniqueHandle takeForeign(uint32_t, uint64_t) {
 }  // namespace
 
 UniqueHandle takeHandle(uint32_t pid, uint64_t handle) {
-  return pid == static_cast<uint32_t>(getpid()) ? duplicateHandle(handle)
-                                                : takeForeign(pid, handle);
+  if (pid != static_cast<uint32_t>(getpid())) return takeForeign(pid, handle);
+  if (fcntl(static_cast<int>(handle), F_GETFD) < 0) throw notOpen();
+  return duplicateHandle(handle);
 }
 
 }  // namespace texscope::os

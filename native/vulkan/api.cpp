@@ -11,7 +11,7 @@ void check(VkResult result, const char* call) {
   if (result == VK_SUCCESS) return;
   TEXSCOPE_FAILURE(VK_ERROR_OUT_OF_HOST_MEMORY, "out-of-memory");
   TEXSCOPE_FAILURE(VK_ERROR_OUT_OF_DEVICE_MEMORY, "out-of-memory");
-  TEXSCOPE_FAILURE(VK_ERROR_TOO_MANY_OBJECTS, "limit-exceeded");
+  TEXSCOPE_FAILURE(VK_ERROR_TOO_MANY_OBJECTS, "out-of-handles");
   TEXSCOPE_FAILURE(VK_ERROR_DEVICE_LOST, "device-lost");
   TEXSCOPE_FAILURE(VK_ERROR_INCOMPATIBLE_DRIVER, "no-driver");
   TEXSCOPE_FAILURE(VK_ERROR_INITIALIZATION_FAILED, "driver-error");
