@@ -41,7 +41,7 @@ async function create(engine: Engine, flags: Flags): Promise<void> {
   const interrupted = interruption();
   const { api, device, name, semaphore, colorSpace, pattern, from } = flags;
   const options: CreateOptions = {
-    ...descriptorFromFields(givenValues(imageOptions(), flags)),
+    ...descriptorFromFields({ ...givenValues(imageOptions(), flags), api }),
     ...{ api, device, name, semaphore, colorSpace, pattern },
     keyedMutex: flags.softwareMutex ? 'software' : flags.keyedMutex,
   };

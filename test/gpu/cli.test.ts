@@ -107,9 +107,9 @@ describe.skipIf(lacksDrivers())('the command line', () => {
   test.each([
     [['create', '--size', '0x5'], /not a size.*1280x720/],
     [['create', '--format', '87'], /ambiguous/],
+    [['create', '--api', 'd3d11', '--format', '87'], /B8G8R8A8_UNORM.*needs Windows/],
     [['create', '--api', 'metal'], /Metal needs macOS/],
     [['create', '--handle-type', 'MTLHEAP'], /Metal needs macOS/],
-    [['create', '--api', 'd3d11'], /Direct3D 11 needs Windows/],
     [['create', '--api', 'opengl'], /cannot export.*Create the texture with Vulkan/],
     [['read', 'missing.json', '--out', 'x.png'], /Cannot read missing.json.*Check the path/],
     [['read', '7', '--size', '8x8', '--out', 'x.png'], /Give both the pid and the handle/],
