@@ -13,6 +13,7 @@ export default defineConfig({
       project('gpu', slow),
       project('windows', slow),
       project('host'),
+      project('install', { testTimeout: 900_000 }),
       project('ui', {
         ...slow,
         fileParallelism: false,

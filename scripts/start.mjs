@@ -1,23 +1,21 @@
 /** npm start [-- --browser --port N --no-open] */
 import { spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { installCodeServer } from './lib/code-server-install.mjs';
-import { linkExtension, startCodeServer } from './lib/code-server.mjs';
+import { DEMO_EXTENSIONS, serveDemo } from './lib/demo-server.mjs';
 import { desktopCommand, hasDisplay } from './lib/desktop.mjs';
 import { ROOT } from './lib/project.mjs';
 import { findProgram, main, Refusal, run } from './lib/run.mjs';
 import { setUp } from './lib/set-up.mjs';
 
-const EXTENSIONS = [ROOT, join(ROOT, 'scripts', 'demo-launcher')];
-
 /** @param {string} command */
 function openOnDesktop(command) {
   // With no folder, the window needs nobody's trust.
-  const args = ['--new-window', ...EXTENSIONS.map((path) => `--extensionDevelopmentPath=${path}`)];
+  const args = [
+    '--new-window',
+    ...DEMO_EXTENSIONS.map((path) => `--extensionDevelopmentPath=${path}`),
+  ];
   if (process.platform === 'win32') return run('cmd', ['/d', '/c', 'code', ...args]);
   if (process.getuid?.() === 0) {
     args.push('--no-sandbox', `--user-data-dir=${join(ROOT, '.cache', 'vscode-root')}`);
@@ -27,25 +25,18 @@ function openOnDesktop(command) {
 
 /** @param {{ port: number, open: boolean }} options */
 async function serve({ port, open }) {
-  const home = mkdtempSync(join(tmpdir(), 'texscope-start-'));
-  const stopped = new Promise((resolve) => {
+  const interrupted = new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
   });
-  try {
-    for (const extension of EXTENSIONS) linkExtension(home, extension);
-    const password = randomBytes(12).toString('hex');
-    const server = await startCodeServer({ home, password, port });
-    console.log(`\nOpen ${server.url}\nPassword: ${password}\nCtrl+C ends it.`);
-    const opener = findProgram(process.platform === 'darwin' ? 'open' : 'xdg-open');
-    if (open && opener && hasDisplay()) {
-      spawn(opener, [server.url], { stdio: 'ignore', detached: true }).unref();
-    }
-    const failed = await Promise.race([stopped.then(() => false), server.ended.then(() => true)]);
-    await server.stop();
-    if (failed) throw new Refusal(`code-server ended:\n${server.log()}`);
-  } finally {
-    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  const server = await serveDemo({ port });
+  console.log(`\nOpen ${server.url}\nPassword: ${server.password}\nCtrl+C ends it.`);
+  const opener = findProgram(process.platform === 'darwin' ? 'open' : 'xdg-open');
+  if (open && opener && hasDisplay()) {
+    spawn(opener, [server.url], { stdio: 'ignore', detached: true }).unref();
   }
+  const failed = await Promise.race([interrupted.then(() => false), server.ended.then(() => true)]);
+  await server.stop();
+  if (failed) throw new Refusal(`code-server ended:\n${server.log()}`);
 }
 
 await main(async () => {

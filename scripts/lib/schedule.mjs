@@ -10,6 +10,7 @@ import { Refusal } from './run.mjs';
  * @property {readonly string[]} [after]
  * @property {readonly Need[]} [needs]
  * @property {boolean} [runsHere]
+ * @property {boolean} [onlyByName] Too slow for every run.
  * @property {(tools: { output(text: string): void, count(tests: Counts): void }) => Promise<void>} run
  */
 
@@ -18,10 +19,11 @@ import { Refusal } from './run.mjs';
 /**
  * The named stages and all that they build on, in the table's order.
  * @param {Record<string, Stage>} stages
- * @param {readonly string[]} names None means all.
+ * @param {readonly string[]} names None means the usual ones.
  */
 export function chooseStages(stages, names) {
-  const chosen = new Set(names.length > 0 ? names : Object.keys(stages));
+  const usual = Object.keys(stages).filter((name) => !stages[name]?.onlyByName);
+  const chosen = new Set(names.length > 0 ? names : usual);
   for (const name of chosen) {
     if (!Object.hasOwn(stages, name)) {
       throw new Refusal(`There is no stage "${name}". Use ${Object.keys(stages).join(', ')}.`);

@@ -112,6 +112,7 @@ export const STAGES = {
         { output },
       ),
   },
+  install: { onlyByName: true, needs: ['build', 'drivers', 'gpuTests'], run: vitest('install') },
   manifest: {
     async run() {
       const { manifestIsCurrent } = await import('./manifest.mjs');

@@ -24,6 +24,7 @@ export const SYSTEM_PACKAGES = {
   browser: ['chromium'],
   gpuTests: ['vulkan-validationlayers', 'vulkan-tools', 'gdb', 'git'],
   wine: ['wine', 'wine64', 'xvfb', 'xauth'],
+  screenshots: ['fonts-noto-core'],
   bench: ['gfxreconstruct', 'vulkan-validationlayers'],
 };
 

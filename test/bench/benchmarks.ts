@@ -1,5 +1,6 @@
 import type { Benchmark } from './benchmark';
 import { inEditor } from './in-editor';
+import { tree } from './tree';
 
 /** Every benchmark, by the name that selects it on the command line. */
 export const BENCHMARKS: Record<string, Benchmark> = {
@@ -10,4 +11,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     settings: { 'texscope.preview.maxFrameRate': 240 },
     chromiumFlags: ['--disable-frame-rate-limit'],
   }),
+  tree,
 };

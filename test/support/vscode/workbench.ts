@@ -22,14 +22,14 @@ export class Workbench {
   /** Runs a command from the palette by its full title, such as "Texscope: Run Demo". */
   async command(title: string) {
     const row = this.choices().filter({ has: this.page.getByText(title, { exact: true }) });
-    // The palette lists only what was registered when it opened.
+    // The palette lists only what was registered when it opened, and closes if an editor opens.
     await retry(async () => {
       await this.page.locator('.part.statusbar').focus();
       await this.page.keyboard.press('F1');
       await this.input().fill(`>${title}`, { timeout: 5000 });
-      await row.first().waitFor({ timeout: 5000 });
+      await row.first().click({ timeout: 5000, trial: true });
+      await row.first().dispatchEvent('click', {}, { timeout: 1000 });
     });
-    await row.first().click();
   }
 
   /** The rows of the open quick pick. */
