@@ -27,6 +27,9 @@ if (unknown) {
   process.exit(2);
 }
 
+// Exiting in order lets a benchmark end the editor and the browser that it started.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(2));
+
 const all: Measurement[] = [];
 for (const name of positionals.length > 0 ? positionals : known) {
   console.error(`Running ${name}...`);

@@ -1,5 +1,5 @@
 /** Everything that passes between the extension host and the preview's page. */
-import { z } from 'zod';
+import * as z from 'zod/mini';
 import { FORMAT_NAMES } from '../formats';
 import type { ColorSpace, ImageShape } from '../image';
 import { LIMITS } from '../limits';
@@ -7,32 +7,34 @@ import type { Verdict } from '../pixels/verdict';
 import type { Point, Rect, Tiling } from './geometry';
 import type { Statistics } from './statistics';
 
-const index = z.int().nonnegative();
-const side = z.int().min(1).max(LIMITS.extent);
+const within = (least: number, most: number) => z.int().check(z.gte(least), z.lte(most));
+const index = within(0, Number.MAX_SAFE_INTEGER);
+const side = within(1, LIMITS.extent);
+const coordinate = within(0, 2 ** 31);
 
 const view = z.object({
   mip: index,
   layer: index,
-  reinterpretation: z.object({
-    format: z.enum(FORMAT_NAMES).optional(),
-    width: side.optional(),
-    pitch: z.int().positive().optional(),
-  }),
+  reinterpretation: z.partial(
+    z.object({ format: z.enum(FORMAT_NAMES), width: side, pitch: within(1, LIMITS.imageBytes) }),
+  ),
   /** Overrides the texture's own. */
-  colorSpace: z
-    .object({ matrix: z.enum(['BT601', 'BT709', 'BT2020']), range: z.enum(['full', 'limited']) })
-    .optional(),
+  colorSpace: z.optional(
+    z.object({ matrix: z.enum(['BT601', 'BT709', 'BT2020']), range: z.enum(['full', 'limited']) }),
+  ),
   viewport: z.object({
     width: side,
     height: side,
-    scale: z.number().positive().max(4096).optional(),
+    scale: z.optional(z.number().check(z.positive(), z.lte(4096))),
     center: z.object({ x: z.number(), y: z.number() }),
   }),
   /** The bits of MARKS that a reduced view must keep. */
-  marks: index.max(7),
+  marks: within(0, 7),
   /** The texels whose exact bytes come with each frame. */
-  points: z.array(z.object({ x: index.max(2 ** 31), y: index.max(2 ** 31) })).max(64),
-  domain: z.object({ low: z.number(), high: z.number() }).refine(({ low, high }) => high > low),
+  points: z.array(z.object({ x: coordinate, y: coordinate })).check(z.maxLength(64)),
+  domain: z
+    .object({ low: z.number(), high: z.number() })
+    .check(z.refine(({ low, high }) => high > low)),
 });
 
 const request = z.discriminatedUnion('action', [
@@ -43,7 +45,7 @@ const request = z.discriminatedUnion('action', [
   z.object({ action: z.literal('stopComparing') }),
   /** Answered once the dialog is open. The host reports what fails after that. */
   z.object({ action: z.literal('ask'), dialog: z.enum(['compare', 'save', 'fill', 'texture']) }),
-  z.object({ action: z.literal('copy'), text: z.string().max(65_536) }),
+  z.object({ action: z.literal('copy'), text: z.string().check(z.maxLength(65_536)) }),
 ]);
 
 export const toHost = z.discriminatedUnion('type', [

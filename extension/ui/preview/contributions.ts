@@ -1,20 +1,20 @@
-import { type Contributions, onHandleNode } from '../host/contribution-types';
-
-const onRow = (trait: string, group: string) =>
-  ({ menu: 'view/item/context', when: onHandleNode(trait), group }) as const;
+import { type Contributions, onHandleRow } from '../host/contribution-types';
 
 export const contributions = {
   commands: {
     'texscope.preview': {
       title: 'Preview',
       icon: '$(eye)',
-      menus: [onRow('texture', 'inline@1'), onRow('texture', '1_view@1')],
+      menus: [onHandleRow('texture', 'inline@1'), onHandleRow('texture', '1_view@1')],
     },
     'texscope.refreshPreviews': { title: 'Read Previews Again' },
-    'texscope.saveImage': { title: 'Save as Image...', menus: [onRow('texture', '3_content@5')] },
+    'texscope.saveImage': {
+      title: 'Save as Image...',
+      menus: [onHandleRow('texture', '3_content@5')],
+    },
     'texscope.fillFromImage': {
       title: 'Fill from Image...',
-      menus: [onRow('created', '3_content@6')],
+      menus: [onHandleRow('created', '3_content@6')],
     },
   },
   settings: {

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { z } from 'zod';
+import * as z from 'zod/mini';
 import type { PreviewMetrics } from '../../engine/preview/preview';
 import type { SharedTexture } from '../../engine/shared-texture';
 import { pickTexture } from '../host/pick-texture';

@@ -1,7 +1,12 @@
 /** The baseline: every frame whole, by postMessage, into a WebGL texture. */
-import * as vscode from 'vscode';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import type { Texture } from '../../../extension/api';
+import { DIST } from '../../support/paths';
 import { VIEW } from './scene';
+
+// Only an extension's own API posts typed arrays as bytes. This module's would post them as JSON.
+const vscode: typeof import('vscode') = createRequire(join(DIST, 'extension.js'))('vscode');
 
 const PAGE = `<canvas width="${VIEW.width}" height="${VIEW.height}"></canvas><script>
   const editor = acquireVsCodeApi();
