@@ -4,12 +4,18 @@ import type { Fact } from './facts';
 export const doubtOf = ({ source }: Fact): string | undefined =>
   source === 'assumed' || source === 'declared' ? source : undefined;
 
-/** Facts as an indented table. */
+const flattened = (facts: readonly Fact[], indent: string): Fact[] =>
+  facts.flatMap((fact) => [
+    { ...fact, label: indent + fact.label },
+    ...flattened(fact.children ?? [], `${indent}    `),
+  ]);
+
+/** Facts as an indented table, with all values in one column. */
 export function factLines(facts: readonly Fact[], indent = ''): string[] {
-  const width = Math.max(...facts.map(({ label }) => label.length));
-  return facts.flatMap((fact) => {
+  const rows = flattened(facts, indent);
+  const width = Math.max(...rows.map(({ label }) => label.length));
+  return rows.map((fact) => {
     const doubt = doubtOf(fact);
-    const line = `${indent}${fact.label.padEnd(width)}  ${fact.value}${doubt ? `  [${doubt}]` : ''}`;
-    return [line, ...factLines(fact.children ?? [], `${indent}    `)];
+    return `${fact.label.padEnd(width)}  ${fact.value}${doubt ? `  [${doubt}]` : ''}`;
   });
 }

@@ -29,6 +29,7 @@ async function tour(theme: 'light' | 'dark') {
     return window.screenshot(`${name}-${theme}`);
   }
   await window.theme(theme);
+  await page.mouse.move(0, 0);
   await window.command('Texscope: Create Shared Texture');
   await window.prompt('Press Enter to go on');
   await shoot('create');
@@ -67,6 +68,7 @@ async function tour(theme: 'light' | 'dark') {
   await window.pick('Get Started with Texscope');
   await window.expand(/^Vulkan/, 'Devices');
   await shoot('welcome');
+  await window.row(/^Vulkan/, 'Devices').click();
   await window.command('View: Close All Editors');
   return demo;
 }

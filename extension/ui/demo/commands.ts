@@ -7,6 +7,8 @@ import type { UiHost } from '../host/ui-host';
 import { startRenderer } from '../renderer/commands';
 
 const NAME = 'demo';
+/** With keys of its own, the renderer shows in the tree as a user's program would. */
+const KEYS = { acquire: 0n, release: 0n };
 
 async function createDemo(engine: Engine): Promise<SharedTexture> {
   // Another window may be running the demo too.
@@ -27,7 +29,10 @@ export function registerDemoCommand(host: UiHost, tree: HandleTree): void {
       demo = await withProgress('Creating the demo texture', () => createDemo(engine));
     }
     if (demo.record.mutex?.state === 'abandoned') demo.resetMutex();
-    await Promise.all([present(tree, demo), demo.record.renderer ?? startRenderer(demo)]);
+    await Promise.all([
+      present(tree, demo),
+      demo.record.renderer ?? startRenderer(demo, { keys: KEYS }),
+    ]);
     return demo.id;
   }
 

@@ -25,12 +25,11 @@ async function findImporters({ catalog }: Engine): Promise<Importer[]> {
 }
 
 function sourceOf(engine: Engine, argument: unknown): Descriptor | Promise<Descriptor> {
-  if (argument instanceof vscode.Uri) return descriptorAt(argument);
-  if (argument instanceof Object && 'published' in argument) {
-    return (argument as PublishedNode).published;
-  }
-  return chooseSource(engine);
+  return argument instanceof vscode.Uri ? descriptorAt(argument) : chooseSource(engine);
 }
+
+const publishedAt = (row: unknown) =>
+  row instanceof Object && 'published' in row ? (row as PublishedNode).published : undefined;
 
 /** Whether an import would have to guess the format, or could not even start. */
 function isBare({ handle, socket, pid, width, height, format }: Descriptor): boolean {
@@ -66,9 +65,15 @@ export function registerImportCommands(host: UiHost, tree: HandleTree): void {
     },
     { needsTrust: true },
   );
+  // Not the command above: its button in the view's title is handed the focused row too.
+  host.command(
+    'texscope.importPublished',
+    async (row) => open(publishedAt(row) ?? (await chooseSource(engine))),
+    { needsTrust: true },
+  );
   host.command(
     'texscope.importWithOptions',
-    async (argument) => edit(await sourceOf(engine, argument)),
+    async (argument) => edit(publishedAt(argument) ?? (await sourceOf(engine, argument))),
     { needsTrust: true },
   );
 }

@@ -9,10 +9,14 @@ export const contributions = {
       icon: '$(sign-in)',
       menus: [
         inViewTitle(VIEWS.handles, 'navigation@2'),
-        onHandleRow('published', '1_view@1'),
         { menu: 'editor/title', when: ON_DESCRIPTOR, group: 'navigation' },
         { menu: 'explorer/context', when: ON_DESCRIPTOR, group: 'navigation@90' },
       ],
+    },
+    'texscope.importPublished': {
+      title: 'Import',
+      palette: false,
+      menus: [onHandleRow('published', '1_view@1')],
     },
     'texscope.importWithOptions': {
       title: 'Import Shared Texture with Options',

@@ -28,6 +28,13 @@ const OPEN = 'queried or assumed';
 export const HANDLES_DESCRIBE_THEMSELVES = process.platform === 'win32';
 const NEEDED = HANDLES_DESCRIBE_THEMSELVES ? OPEN : 'needed';
 
+function asTyped(stored: unknown): string {
+  const items: unknown[] = Array.isArray(stored) ? stored : [stored];
+  return items.every((item) => typeof item === 'string')
+    ? items.join(', ')
+    : JSON.stringify(stored);
+}
+
 /** A field that is typed as it is written in a descriptor file. Empty text leaves it open. */
 function typed(
   draft: Descriptor,
@@ -41,7 +48,7 @@ function typed(
     descriptorFromFields({ [key]: /^[[{]/.test(text) ? parseLenientJson(text) : text })[key];
   return textField<ImportDraft>(label, {
     ...{ prompt, absent },
-    text: typeof stored === 'string' || stored === undefined ? stored : JSON.stringify(stored),
+    text: stored === undefined ? undefined : asTyped(stored),
     parse: (text) => ({ [key]: text ? parse(text) : undefined }),
   });
 }
@@ -77,6 +84,8 @@ function handleFields(draft: ImportDraft, routes: readonly Capability[]) {
       isBare ? NEEDED : OPEN,
     ),
     typed(draft, 'name', 'Name', 'A published name, or the name of an NT handle.', 'none'),
+    draft.socket !== undefined &&
+      typed(draft, 'socket', 'Socket', 'Clear it to use the process id and the handle instead.'),
     process.platform === 'darwin' &&
       typed(draft, 'ioSurfaceId', 'IOSurface id', 'The global id of the IOSurface.', 'none'),
     chosen(draft, 'handleType', 'Handle type', types, handleTypeText),
