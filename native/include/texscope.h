@@ -282,6 +282,26 @@ static inline texscope_texture texscope_normalised_(const texscope_texture* text
 #define TEXSCOPE_SEPARATOR_ '/'
 #endif
 
+/* Under a Texscope trace, its library hears of each turn of the mutex. Otherwise nothing happens.
+ */
+#ifdef __linux__
+#ifdef __cplusplus
+extern "C"
+#endif
+    __attribute__((weak, visibility("default"))) void
+    texscope_trace_v1(const char* action, const void* mutex, const char* name, uint64_t value);
+#endif
+static inline void texscope_trace_(const char* action, const void* mutex, const char* name,
+                                   uint64_t value);
+
+static inline texscope_result texscope_trace_guard_(texscope_result result, const char* name,
+                                                    const texscope_texture* texture) {
+  if (result == TEXSCOPE_OK && texture->keyed_mutex == TEXSCOPE_SOFTWARE_MUTEX) {
+    texscope_trace_("guard", NULL, name, (uint64_t)texture->handle);
+  }
+  return result;
+}
+
 /* Each system supplies these. */
 static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]);
 static inline int texscope_is_absolute_(const char* path);
@@ -758,7 +778,7 @@ static inline texscope_result texscope_open(const char* name, uint32_t timeout_m
   } else {
     texscope_close_fd_(fd);
   }
-  return result;
+  return texscope_trace_guard_(result, name, texture);
 }
 
 static inline int texscope_exporter_alive(const texscope_connection* connection) {
@@ -1138,7 +1158,7 @@ static inline texscope_result texscope_open(const char* name, uint32_t timeout_m
   }
   if (result == TEXSCOPE_OK) result = texscope_accept_notice_(connection, texture);
   if (result != TEXSCOPE_OK) texscope_close(connection);
-  return result;
+  return texscope_trace_guard_(result, name, texture);
 }
 
 static inline int texscope_exporter_alive(const texscope_connection* connection) {
@@ -1155,6 +1175,21 @@ static inline void texscope_close(texscope_connection* connection) {
 
 /* ---- Every system --------------------------------------------------------------------------- */
 
+static inline void texscope_trace_(const char* action, const void* mutex, const char* name,
+                                   uint64_t value) {
+  typedef void (*listener)(const char*, const void*, const char*, uint64_t);
+#if defined(_WIN32)
+  const HMODULE tracer = GetModuleHandleW(L"texscope_trace.dll");
+  const listener hear =
+      tracer ? (listener)(void (*)(void))GetProcAddress(tracer, "texscope_trace_v1") : NULL;
+#elif defined(__linux__)
+  const listener hear = texscope_trace_v1;
+#else
+  const listener hear = NULL;
+#endif
+  if (hear) hear(action, mutex, name, value);
+}
+
 /* The steps of publishing that follow once the name is claimed, as `result` says. */
 static inline texscope_result texscope_finish_offer_(texscope_publication* p,
                                                      texscope_result result, const char* name,
@@ -1164,6 +1199,7 @@ static inline texscope_result texscope_finish_offer_(texscope_publication* p,
   if (result == TEXSCOPE_OK && t->keyed_mutex == TEXSCOPE_SOFTWARE_MUTEX) {
     result = texscope_path_(p->mutex_path, name, ".mutex");
     if (result == TEXSCOPE_OK) result = texscope_create_mutex_(p->mutex_path);
+    texscope_trace_guard_(result, name, t);
   }
 #ifndef _WIN32
   if (result == TEXSCOPE_OK) result = texscope_start_serving_(p);
@@ -1231,6 +1267,7 @@ static inline texscope_result texscope_mutex_open(const char* name, texscope_mut
     texscope_store_(&shared->slots[slot].waiting_since, 0);
     texscope_store_(&shared->slots[slot].pid, (uint64_t)texscope_pid_());
     mutex->slot = slot;
+    texscope_trace_("open", shared, path, 0);
     return TEXSCOPE_OK;
   }
   texscope_mutex_close(mutex);
@@ -1279,18 +1316,25 @@ static inline texscope_result texscope_take_(texscope_mutex* mutex, uint64_t* ke
 
 static inline texscope_result texscope_mutex_acquire(texscope_mutex* mutex, uint64_t key,
                                                      uint32_t timeout_ms) {
-  return texscope_take_(mutex, &key, 0, timeout_ms);
+  texscope_trace_("wait", mutex->shared, NULL, key);
+  const texscope_result result = texscope_take_(mutex, &key, 0, timeout_ms);
+  const char* failure = result == TEXSCOPE_ABANDONED ? "abandoned" : "timeout";
+  texscope_trace_(result == TEXSCOPE_OK ? "acquired" : failure, mutex->shared, NULL, key);
+  return result;
 }
 
 static inline texscope_result texscope_mutex_borrow(texscope_mutex* mutex, uint64_t* key,
                                                     uint32_t timeout_ms) {
-  return texscope_take_(mutex, key, 1, timeout_ms);
+  const texscope_result result = texscope_take_(mutex, key, 1, timeout_ms);
+  if (result == TEXSCOPE_OK) texscope_trace_("borrowed", mutex->shared, NULL, *key);
+  return result;
 }
 
 static inline texscope_result texscope_mutex_release(texscope_mutex* mutex, uint64_t key) {
   texscope_mutex_shared_* shared = mutex->shared;
   const uint64_t state = texscope_load_(&shared->state);
   if ((state & TEXSCOPE_HOLDER_) != mutex->slot + 1) return TEXSCOPE_MISUSE;
+  texscope_trace_("release", shared, NULL, key);
   texscope_store_(&shared->key, key);
   /* A borrower leaves the time too as it was: it says how long the program has been stuck. */
   if (!(state & TEXSCOPE_BORROWED_)) texscope_store_(&shared->since, texscope_wall_ms_());
@@ -1328,6 +1372,7 @@ static inline void texscope_mutex_query(const texscope_mutex* mutex,
 }
 
 static inline void texscope_mutex_close(texscope_mutex* mutex) {
+  texscope_trace_("close", mutex->shared, NULL, 0);
   if (mutex->shared) texscope_unmap_mutex_(mutex);
   mutex->shared = NULL;
 }
