@@ -1,0 +1,173 @@
+/** What a rule reports, and what each rule means for the user. */
+
+export type Severity = 'error' | 'warning' | 'info';
+
+export interface StackFrame {
+  readonly module: string;
+  readonly offset: number;
+  readonly function?: string;
+  readonly file?: string;
+  readonly line?: number;
+}
+
+/** A call in a traced program. Its source lines are filled in once debug information is read. */
+export interface CallSite {
+  readonly call: string;
+  readonly pid: number;
+  readonly process: string;
+  stack: readonly StackFrame[];
+  /** The innermost frame that is the user's own code. */
+  file?: string;
+  line?: number;
+}
+
+interface Rule {
+  readonly severity: Severity;
+  readonly symptom: string;
+  readonly fix: string;
+}
+
+const error = (symptom: string, fix: string): Rule => ({ severity: 'error', symptom, fix });
+const warning = (symptom: string, fix: string): Rule => ({ severity: 'warning', symptom, fix });
+
+/** docs/rules.md has a section for each. */
+export const RULES = {
+  'format-mismatch': error(
+    'The colours will be wrong, or the image scrambled.',
+    'Create both images with the same format.',
+  ),
+  'srgb-mismatch': error(
+    'The image will look too dark or washed out.',
+    'Use the same format on both sides. To read it another way, create both images with MUTABLE_FORMAT and use a view.',
+  ),
+  'extent-mismatch': error(
+    'The image will be sheared, cut off or scrambled.',
+    "Send the exporter's size, mip levels, layers and samples with the handle, and use them.",
+  ),
+  'tiling-mismatch': error(
+    'The image will be scrambled into blocks or stripes.',
+    'Create both images with the same tiling. In OpenGL, set GL_TEXTURE_TILING_EXT before the storage.',
+  ),
+  'usage-mismatch': warning(
+    'The driver may lay out or compress the two images differently, which corrupts the pixels on some GPUs.',
+    'Create both images with the same usage and flags: all that either side needs.',
+  ),
+  'size-mismatch': error(
+    'The import fails, or the program reads garbage or crashes.',
+    "Pass the size of the exporter's whole allocation.",
+  ),
+  'offset-mismatch': error(
+    "The image will be black, shifted or another image's.",
+    "Send the exporter's offset with the handle, and bind there.",
+  ),
+  'memory-type-mismatch': error(
+    'The import fails, or the image is black on some drivers.',
+    "Send the exporter's memory type index with the handle, and use it.",
+  ),
+  'dedicated-mismatch': warning(
+    'Some drivers tolerate this, and others corrupt the image.',
+    'Use a dedicated allocation on both sides or on neither: VkMemoryDedicatedAllocateInfo in Vulkan, GL_DEDICATED_MEMORY_OBJECT_EXT in OpenGL.',
+  ),
+  'dedicated-required': error(
+    'The import fails, or the image is black or scrambled.',
+    'Chain VkMemoryDedicatedAllocateInfo, naming the image, into the allocation.',
+  ),
+  'device-mismatch': error(
+    'The import fails, or it succeeds and reads black.',
+    "Choose the importer's device by the exporter's device and driver UUIDs, or by its LUID on Windows.",
+  ),
+  'handle-type-mismatch': error(
+    'The import fails, or it succeeds and shares nothing.',
+    'Use one handle type for the image, the export and the import.',
+  ),
+  'sharing-flags': error(
+    'Creating the texture fails, or it yields no handle.',
+    'Use SHARED (0x2) or SHARED_KEYEDMUTEX (0x100), not both; add SHARED_NTHANDLE (0x800) to either for an NT handle.',
+  ),
+  'pitch-mismatch': error(
+    'The rows will be sheared diagonally.',
+    "Send each plane's row pitch in bytes, from vkGetImageSubresourceLayout, and use it.",
+  ),
+  'modifier-invalid': error(
+    'Creating the image fails, or it is scrambled.',
+    'Agree on a modifier that both sides list before allocating.',
+  ),
+  'contents-discarded': error(
+    "The driver may throw the other side's pixels away, leaving black or garbage.",
+    'Start the barrier from the layout in which the other side left the image.',
+  ),
+  'layout-mismatch': error(
+    'The image will be corrupt on GPUs that compress it.',
+    'Give the acquire and the release the same old and new layouts.',
+  ),
+  'ownership-not-transferred': warning(
+    'The other side may see stale or corrupt pixels, mostly on GPUs that compress images.',
+    'Release the image to VK_QUEUE_FAMILY_EXTERNAL after using it, and acquire it from there before.',
+  ),
+  'closed-after-import': error(
+    "The second close hits whatever file has that number by then, or the driver's own.",
+    'Close the fd only if the import fails. To keep it, import a dup().',
+  ),
+  'handle-leak': warning(
+    'The memory is never freed, and the process runs out of handles.',
+    'Close each exported handle once it has been sent, or export once and keep that handle.',
+  ),
+  'keyed-mutex-unused': error(
+    'The image will be black, stale or torn.',
+    'Acquire the keyed mutex before each use, and go on only on success: WAIT_TIMEOUT (0x102) passes SUCCEEDED.',
+  ),
+  'keyed-mutex-deadlock': error(
+    'The waiting side hangs or times out, and its picture freezes.',
+    'Release the mutex on every path, with the key that the other side waits for.',
+  ),
+  'not-shared': error(
+    'Each side sees only its own pixels.',
+    'Use another handle type, device or driver.',
+  ),
+} as const satisfies Record<string, Rule>;
+
+export type RuleName = keyof typeof RULES;
+
+export interface Finding extends Rule {
+  /** A `RuleName`, unless a later release wrote the report. */
+  readonly rule: string;
+  /** What is wrong, with both values. */
+  readonly message: string;
+  readonly vuid?: string;
+  /** The field of a side that is at fault, with the value it should have and the one it has. */
+  readonly field?: string;
+  readonly expected?: string;
+  readonly actual?: string;
+  /** The call to change comes first. */
+  readonly sites: readonly CallSite[];
+}
+
+export type Details = Partial<Omit<Finding, 'rule' | 'message' | 'sites'>> & {
+  readonly sites?: readonly (CallSite | undefined)[];
+};
+
+export function finding(rule: RuleName, message: string, details: Details = {}): Finding {
+  const { severity, symptom, fix } = RULES[rule];
+  return {
+    rule,
+    severity,
+    message,
+    symptom,
+    fix,
+    ...Object.fromEntries(Object.entries<unknown>(details).filter(([, it]) => it !== undefined)),
+    sites: [...new Set(details.sites)].filter((site) => !!site),
+  };
+}
+
+/** What a check returns, so that a list of checks reads as conditions. */
+export type Verdict = Finding | false | undefined;
+
+export const found = (verdicts: readonly Verdict[]): Finding[] => verdicts.filter((it) => !!it);
+
+export const SEVERITIES = ['error', 'warning', 'info'] as const;
+
+export const bySeverity = (a: Finding, b: Finding): number =>
+  SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity);
+
+/** Whether it makes a command exit with status 1. */
+export const isFault = ({ severity }: Finding): boolean => severity !== 'info';

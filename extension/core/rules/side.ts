@@ -1,0 +1,124 @@
+/** One party's view of a shared texture: what every rule compares, traced or declared. */
+import type { PlaneLayout } from '../descriptor';
+import type { Api } from '../device';
+import { FORMATS, type Format, type FormatName } from '../formats';
+import {
+  HANDLE_TYPES,
+  type HandleKind,
+  type HandleType,
+  type HandleTypeName,
+} from '../handle-types';
+import { type CallSite, type Details, finding, type Finding, type RuleName } from './finding';
+
+export interface SideDevice {
+  readonly name?: string;
+  readonly driver?: string;
+  readonly deviceUuid?: string;
+  readonly driverUuid?: string;
+  readonly luid?: string;
+}
+
+/** Whatever is absent is unknown, and no rule judges it. */
+export interface Side {
+  /** The subject of a sentence: "the importer". */
+  readonly who: string;
+  readonly api?: Api;
+  readonly device?: SideDevice;
+  /** The types whose extensions the device has enabled. */
+  readonly enabledTypes?: readonly HandleTypeName[];
+
+  /** Whether this side got its memory from a handle. */
+  readonly imports?: boolean;
+  /** Why the driver refused the memory or the image. */
+  readonly failure?: string;
+  readonly handleType?: HandleTypeName;
+  /** What the system says that the handle is. */
+  readonly handleKind?: HandleKind | 'closed' | 'other';
+  /** The types that the allocation may be exported as, and those that it has been. */
+  readonly exportableTypes?: readonly HandleTypeName[];
+  readonly exportedTypes?: readonly HandleTypeName[];
+  readonly allocationSize?: number;
+  readonly payloadSize?: number;
+  readonly memoryTypeIndex?: number;
+  /** Masks of the memory types that the handle and the image allow. */
+  readonly handleTypeBits?: number;
+  readonly imageTypeBits?: number;
+  readonly dedicated?: boolean;
+  readonly miscFlags?: number;
+
+  readonly isBuffer?: boolean;
+  /** A `FormatName`, or a description of a format that Texscope does not know. */
+  readonly format?: string;
+  readonly width?: number;
+  readonly height?: number;
+  readonly depth?: number;
+  readonly mips?: number;
+  readonly layers?: number;
+  readonly samples?: number;
+  readonly tiling?: string;
+  readonly usage?: readonly string[];
+  readonly flags?: readonly string[];
+  readonly offset?: number;
+  readonly requiredSize?: number;
+  readonly planes?: readonly (PlaneLayout | undefined)[];
+  readonly modifier?: bigint;
+  readonly listedModifiers?: readonly bigint[];
+  /** The types that the image was created for, and what the driver says of such an image. */
+  readonly declaredTypes?: readonly HandleTypeName[];
+  readonly importableTypes?: readonly HandleTypeName[];
+  readonly dedicatedOnlyTypes?: readonly HandleTypeName[];
+
+  readonly sites?: Readonly<Partial<Record<Stage, CallSite>>>;
+}
+
+/** The call that settles a field. */
+export type Stage = 'memory' | 'image' | 'bind';
+
+export const formatOf = ({ format }: Side): Format | undefined =>
+  format !== undefined && Object.hasOwn(FORMATS, format)
+    ? FORMATS[format as FormatName]
+    : undefined;
+
+export const handleTypeOf = ({ handleType }: Side): HandleType | undefined =>
+  handleType && HANDLE_TYPES[handleType];
+
+/** For the start of a sentence. A program's own name stays as it is. */
+export const capitalised = (text: string): string =>
+  text.replace(/^(the|another) /, (word) => word.charAt(0).toUpperCase() + word.slice(1));
+
+export const differ = <T>(a: T | undefined, b: T | undefined): boolean =>
+  a !== undefined && b !== undefined && a !== b;
+
+export interface Disagreement extends Details {
+  readonly field: string;
+  readonly expected: string;
+  readonly actual: string;
+  readonly stage: Stage;
+  /** "uses", by default. */
+  readonly verb?: string;
+  /** A further sentence. */
+  readonly more?: string;
+}
+
+/** "The exporter uses A, but the importer uses B." */
+export function disagreement(
+  rule: RuleName,
+  exporter: Side,
+  importer: Side,
+  { stage, verb = 'uses', more, ...details }: Disagreement,
+): Finding {
+  const clash = `${exporter.who} ${verb} ${details.expected}, but ${importer.who} ${verb} ${details.actual}.`;
+  return finding(rule, capitalised(more ? `${clash} ${more}` : clash), {
+    sites: [importer.sites?.[stage], exporter.sites?.[stage]],
+    ...details,
+  });
+}
+
+/** Vulkan asks for identical images only of dedicated opaque imports; the rest goes unnumbered. */
+export function identicalImageVuid(importer: Side): string | undefined {
+  const type = handleTypeOf(importer);
+  if (importer.api === 'opengl' || !importer.dedicated) return undefined;
+  if (type?.name === 'MTLTEXTURE') return 'VUID-VkMemoryAllocateInfo-pNext-10396';
+  if (!type?.opaque) return undefined;
+  return `VUID-VkMemoryDedicatedAllocateInfo-image-${type.kind === 'fd' ? '01878' : '01876'}`;
+}
