@@ -2,9 +2,12 @@ import type { Command } from 'commander';
 import { descriptorJson } from '../core/descriptor';
 import { factLines } from '../core/fact-text';
 import { describeTexture } from '../core/facts';
+import { isFault } from '../core/rules/finding';
+import { findingLines } from '../core/rules/finding-text';
+import { recordFindings } from '../core/rules/record-rules';
 import type { Engine } from '../engine/engine';
 import { jsonOption } from './options';
-import { printJson } from './output';
+import { EXIT, printJson } from './output';
 import { withEngine } from './run';
 import { importSource, sourceCommand, type SourceFlags } from './source';
 
@@ -15,14 +18,18 @@ interface Flags extends SourceFlags {
 async function inspect(engine: Engine, source: string, flags: Flags): Promise<void> {
   const { record } = await importSource(engine, source, flags);
   const facts = describeTexture(record, Date.now());
+  const findings = recordFindings(record, Date.now());
+  if (findings.some(isFault)) process.exitCode = EXIT.faultsFound;
   if (!flags.json) {
-    console.log([record.label, ...factLines(facts, '    ')].join('\n'));
+    console.log(
+      [record.label, ...factLines(facts, '    '), ...findings.flatMap(findingLines)].join('\n'),
+    );
     return;
   }
   const { descriptor, sources, device, memory, mutex, exporter, notes } = record;
   printJson({
     descriptor: descriptorJson(descriptor),
-    ...{ sources, device, memory, mutex, exporter, notes, facts },
+    ...{ sources, device, memory, mutex, exporter, notes, facts, findings },
   });
 }
 

@@ -9,6 +9,7 @@ import { EXIT } from './output';
 import { addReadCommand } from './read';
 import { addRenderCommand } from './render';
 import { addSelfTestCommand } from './selftest';
+import { addTraceCommand } from './trace';
 
 const program = new Command('texscope')
   .description('Create, import and inspect textures that GPU APIs and processes share.')
@@ -23,6 +24,7 @@ addReadCommand(program);
 addRenderCommand(program);
 addInspectCommand(program);
 addSelfTestCommand(program);
+addTraceCommand(program);
 
 // A reader such as `head` may leave early; a texture that is being served must live on.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

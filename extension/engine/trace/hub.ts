@@ -1,0 +1,184 @@
+/** One trace: the folder that its programs write into, and the model that is read from there. */
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Descriptor } from '../../core/descriptor';
+import { TexscopeError, toTexscopeError } from '../../core/errors';
+import { Emitter, type Subscription } from '../../core/events';
+import type { CallSite } from '../../core/rules/finding';
+import { TraceModel } from '../../core/trace/model';
+import type { TraceReport } from '../../core/trace/report';
+import { nativeDirectory } from '../addon';
+import type { EngineContext } from '../context';
+import { type Environment, traceEnvironment } from './environment';
+import type { HubCalls } from './hub-calls';
+import { followOwnTextures } from './own-textures';
+import { HubReferences } from './references';
+import { Streams } from './streams';
+import { Symbols } from './symbols';
+
+const BUSY_INTERVAL_MS = 25;
+const IDLE_INTERVAL_MS = 100;
+/** However many events come, reading them takes at most a third of the time. */
+const REST_PER_WORK = 2;
+
+function remove(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true });
+  } catch {
+    // Windows keeps the ring of a program that is still running; a later trace sweeps it.
+  }
+}
+
+/** Removes what killed hubs have left. */
+function sweep(directory: string, { platform }: EngineContext): void {
+  for (const name of readdirSync(directory)) {
+    const owner = /^trace-(\d+)-\w{6}$/.exec(name)?.[1];
+    if (owner && !platform.process(Number(owner))) remove(join(directory, name));
+  }
+}
+
+export class TraceHub {
+  private readonly changes = new Emitter<void>();
+  /** Fires for every round that brought events. */
+  readonly onDidChange = this.changes.event;
+  private readonly runtimeDirectory: string;
+  private readonly folder: string;
+  private readonly references: HubReferences;
+  private readonly model: TraceModel;
+  private readonly streams: Streams;
+  private readonly symbols: Symbols;
+  private readonly ownTextures: Subscription;
+  private timer?: NodeJS.Timeout;
+  private closedAt?: number;
+  private lastFailure?: string;
+
+  constructor(private readonly context: EngineContext) {
+    if (process.platform === 'darwin') {
+      throw new TexscopeError('unsupported', 'Tracing needs Linux or Windows', '');
+    }
+    const os = context.addon.os as unknown as HubCalls;
+    this.runtimeDirectory = os.runtimeDirectory({}).path;
+    sweep(this.runtimeDirectory, context);
+    this.folder = mkdtempSync(join(this.runtimeDirectory, `trace-${process.pid}-`));
+    try {
+      this.references = new HubReferences(os, this.folder);
+    } catch (error) {
+      remove(this.folder);
+      throw error;
+    }
+    this.model = new TraceModel(this.references);
+    this.streams = new Streams(this.folder, this.model, ({ fd, pid = 0 }) =>
+      process.platform === 'win32' ? !!context.platform.process(pid) : os.isLocked({ fd }).yes,
+    );
+    this.symbols = new Symbols(os, context.log);
+    this.ownTextures = followOwnTextures(context.session, this.model, os, this.references);
+    this.schedule(BUSY_INTERVAL_MS);
+  }
+
+  /** The variables to add to a program's environment, which is `base`. */
+  environment(base: Environment = process.env): Record<string, string> {
+    const { folder, runtimeDirectory, context } = this;
+    const places = {
+      folder,
+      runtimeDirectory,
+      nativeDirectory: nativeDirectory(context.distDirectory),
+    };
+    return traceEnvironment(places, base);
+  }
+
+  get open(): boolean {
+    return !!this.timer;
+  }
+
+  /** The number of traced processes that are running. */
+  get running(): number {
+    return this.streams.running;
+  }
+
+  get changesWithTime(): boolean {
+    return this.open && this.model.changesWithTime;
+  }
+
+  /** Call sites have source lines only after `locate`. */
+  report(): TraceReport {
+    return this.model.report(this.closedAt ?? Date.now());
+  }
+
+  /** Fills in source lines, and resolves to whether any were new. */
+  locate(sites: readonly (CallSite | undefined)[]): Promise<boolean> {
+    return this.symbols.resolve(sites);
+  }
+
+  /** A report that nothing changes any more, with every source line. */
+  async fullReport(): Promise<TraceReport> {
+    const report = this.report();
+    const textures = report.textures.map((texture) => ({ ...texture }));
+    await this.locate([
+      ...report.findings.flatMap(({ sites }) => sites),
+      ...textures.flatMap(({ sides, timeline }) => [...sides, ...timeline].map(({ site }) => site)),
+    ]);
+    return { ...report, textures };
+  }
+
+  /** What `Engine.import` needs to open a traced texture. */
+  descriptorOf(textureId: string): Descriptor {
+    const { descriptor, identities } = this.model.preview(textureId);
+    if (descriptor.handle !== undefined) return descriptor;
+    const handle = this.references.handleOf(identities);
+    if (handle !== undefined) return { ...descriptor, pid: process.pid, handle };
+    const remedy =
+      'It may be private to the program, or have been shared while Texscope was too busy to take one.';
+    throw new TexscopeError('bad-handle', 'Texscope has no handle to this memory', remedy);
+  }
+
+  /** Takes in everything that has been written so far. */
+  flush(): void {
+    if (!this.open) return;
+    // The first round learns of new rings, and the second can tell that their writers have gone.
+    this.round();
+    this.round(true);
+  }
+
+  /** Stops listening and lets go of everything. The report stays, and the programs run on. */
+  close(): void {
+    if (!this.open) return;
+    this.flush();
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.closedAt = Date.now();
+    this.ownTextures.dispose();
+    this.streams.close();
+    this.references.dispose();
+    remove(this.folder);
+    this.changes.fire();
+  }
+
+  dispose(): void {
+    this.close();
+    this.symbols.dispose();
+  }
+
+  private schedule(delay: number): void {
+    this.timer = setTimeout(() => {
+      const began = performance.now();
+      this.round();
+      const interval =
+        this.streams.running + this.streams.backlog > 0 ? BUSY_INTERVAL_MS : IDLE_INTERVAL_MS;
+      if (this.open) this.schedule(Math.max(interval, (performance.now() - began) * REST_PER_WORK));
+    }, delay).unref();
+  }
+
+  private round(last = false): void {
+    try {
+      const lost = this.streams.read();
+      // After the rings, since a parcel is sent before its event is written.
+      this.references.collect();
+      const delivered = this.streams.deliver(last);
+      this.references.dropUnclaimed();
+      if (lost || delivered > 0) this.changes.fire();
+    } catch (error) {
+      const { message } = toTexscopeError(error).during('read the trace');
+      if (message !== this.lastFailure) this.context.log.warn((this.lastFailure = message));
+    }
+  }
+}

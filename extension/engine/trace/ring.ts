@@ -1,0 +1,114 @@
+/** Reads one process's events from the file that native/trace/stream.cpp maps. */
+import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { parseEvent, type TraceEvent } from '../../core/trace/events';
+import { TRACE_LIMITS } from '../../core/trace/limits';
+
+export const RING = {
+  magic: 0x31545854,
+  at: { pid: 4, head: 8, lostActivity: 12, lostFacts: 16, tail: 64, bytes: 128 },
+  recordHeader: 16,
+  slots: 1024,
+} as const;
+
+const CAPACITY = TRACE_LIMITS.ringBytes;
+
+export interface Losses {
+  readonly activity: number;
+  readonly facts: number;
+}
+
+export type Receive = (event: TraceEvent, time: number, thread: number) => void;
+
+/** Shared, since a ring is read and decoded in one go. */
+let scratch: Buffer | undefined;
+
+export class Ring {
+  readonly fd: number;
+  /** Known once its writer has set it up. */
+  pid?: number;
+  private readonly slots: (TraceEvent | undefined)[] = [];
+  private readonly header = Buffer.alloc(RING.at.lostFacts + 4);
+  private tail = 0;
+  private lost: Losses = { activity: 0, facts: 0 };
+
+  constructor(private readonly path: string) {
+    this.fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOFOLLOW);
+  }
+
+  /** Passes on the new events, and returns how many more have been lost. */
+  read(receive: Receive): Losses {
+    if (!this.readHeader()) return { activity: 0, facts: 0 };
+    const field = (name: keyof typeof RING.at) => this.header.readUInt32LE(RING.at[name]);
+    this.pid = field('pid');
+    const head = field('head');
+    const length = (head - this.tail) >>> 0;
+    const damaged = length > CAPACITY ? 1 : this.decode(this.readBytes(length), receive);
+    if (length > 0) this.advance(head);
+    const [before, after] = [
+      this.lost,
+      { activity: field('lostActivity'), facts: field('lostFacts') },
+    ];
+    this.lost = after;
+    return {
+      activity: (after.activity - before.activity) >>> 0,
+      facts: ((after.facts - before.facts) >>> 0) + damaged,
+    };
+  }
+
+  close(): void {
+    closeSync(this.fd);
+    try {
+      rmSync(this.path, { force: true });
+    } catch {
+      // Windows keeps a file that is still mapped; the next trace sweeps it.
+    }
+  }
+
+  /** A read is not atomic, so the head counts only once two of them agree on it. */
+  private readHeader(): boolean {
+    const { header } = this;
+    let head: number | undefined;
+    for (let tries = 0; tries < 64; tries++) {
+      if (readSync(this.fd, header, 0, header.length, 0) < header.length) return false;
+      if (header.readUInt32LE(0) !== RING.magic) return false;
+      const seen = header.readUInt32LE(RING.at.head);
+      if (seen === head || seen === this.tail) return true;
+      head = seen;
+    }
+    return false;
+  }
+
+  private readBytes(length: number): Buffer {
+    scratch ??= Buffer.allocUnsafeSlow(CAPACITY);
+    const start = this.tail % CAPACITY;
+    const first = Math.min(length, CAPACITY - start);
+    let got = first && readSync(this.fd, scratch, 0, first, RING.at.bytes + start);
+    if (got === first && length > first)
+      got += readSync(this.fd, scratch, first, length - first, RING.at.bytes);
+    return scratch.subarray(0, got);
+  }
+
+  /** Returns the number of records that made no sense. */
+  private decode(bytes: Buffer, receive: Receive): number {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let damaged = 0;
+    for (let at = 0; at + RING.recordHeader <= bytes.length;) {
+      const size = view.getUint16(at, true);
+      const slot = view.getUint16(at + 2, true) % RING.slots;
+      const time = view.getFloat64(at + 8, true);
+      const body = at + RING.recordHeader;
+      if (size > TRACE_LIMITS.messageBytes || body + size > bytes.length) return damaged + 1;
+      if (size > 0) this.slots[slot] = parseEvent(bytes.toString('utf8', body, body + size));
+      const event = this.slots[slot];
+      if (event && time >= 0 && time < Infinity) receive(event, time, view.getUint32(at + 4, true));
+      else damaged++;
+      at = body + Math.ceil(size / RING.recordHeader) * RING.recordHeader;
+    }
+    return damaged;
+  }
+
+  private advance(tail: number): void {
+    this.tail = tail;
+    writeSync(this.fd, Uint32Array.of(tail, ~tail), 0, 8, RING.at.tail);
+  }
+}

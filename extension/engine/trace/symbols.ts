@@ -1,0 +1,109 @@
+/** Turns call sites' addresses into source lines, from the programs' own debug information. */
+import { execFile } from 'node:child_process';
+import { stat } from 'node:fs/promises';
+import { isAbsolute, normalize } from 'node:path';
+import { promisify } from 'node:util';
+import type { CallSite, StackFrame } from '../../core/rules/finding';
+import { hex, plainText } from '../../core/text';
+import type { Log } from '../context';
+import type { HubCalls } from './hub-calls';
+
+/** An address's functions, innermost first: there are several where code was inlined. */
+type Lines = Pick<StackFrame, 'function' | 'file' | 'line'>[];
+
+const TOOLS = ['addr2line', 'llvm-addr2line', 'eu-addr2line'];
+const TIMEOUT_MS = 30_000;
+/** Wrappers and bindings, through which the user's own call passed. */
+const NOT_THE_USERS =
+  /^\/usr\/(include|lib)\/|^\/rustc\/|[\\/]\.cargo[\\/]|[\\/](vulkan\w*\.hpp|volk\.[ch]|vk_mem_alloc\.h|texscope\.h)$/;
+
+function parseAddr2line(output: string): Lines[] {
+  return output
+    .split(/^0x[\da-f]+\n/m)
+    .slice(1)
+    .map((block) =>
+      [...block.matchAll(/(.*)\n(.*)\n/g)].map(([, name = '??', place = '']) => {
+        const [, file, line] =
+          /^(.*?):([1-9]\d*)(?::\d+)?(?: \(discriminator \d+\))?$/.exec(place) ?? [];
+        return {
+          function: name === '??' ? undefined : name,
+          ...(file && file !== '??' && { file: normalize(file), line: Number(line) }),
+        };
+      }),
+    );
+}
+
+export class Symbols {
+  private readonly resolved = new WeakSet<CallSite>();
+  private queue: Promise<unknown> = Promise.resolve();
+  private readonly stopping = new AbortController();
+  private tools = TOOLS;
+
+  constructor(
+    private readonly os: HubCalls,
+    private readonly log: Log,
+  ) {}
+
+  /** Fills in the sites' lines. Resolves to whether any were new. */
+  resolve(sites: readonly (CallSite | undefined)[]): Promise<boolean> {
+    const work = this.queue.then(() => this.fill(sites.filter((site) => !!site)));
+    this.queue = work.catch(() => undefined);
+    return work;
+  }
+
+  dispose(): void {
+    this.stopping.abort();
+  }
+
+  private async fill(all: readonly CallSite[]): Promise<boolean> {
+    const sites = [...new Set(all)].filter((site) => !this.resolved.has(site));
+    const frames = sites.flatMap(({ stack }) => stack);
+    const known = new Map<string, Lines>();
+    for (const module of new Set(frames.map((frame) => frame.module))) {
+      const offsets = [
+        ...new Set(frames.filter((it) => it.module === module).map((it) => it.offset)),
+      ];
+      const lines = await this.lookUp(module, offsets).catch(() => []);
+      offsets.forEach((offset, i) => known.set(`${offset} ${module}`, lines[i] ?? []));
+    }
+    for (const site of sites) {
+      this.resolved.add(site);
+      const lined = site.stack.flatMap((frame) => {
+        const lines = known.get(`${frame.offset} ${frame.module}`) ?? [];
+        const named = lines.map((it) => ({
+          ...frame,
+          ...it,
+          function: it.function && plainText(it.function),
+        }));
+        return named.length > 0 ? named : [frame];
+      });
+      // A system library's own debug files give relative paths, which lead nowhere.
+      const own = lined.find(({ file }) => file && isAbsolute(file) && !NOT_THE_USERS.test(file));
+      Object.assign(site, { stack: lined, file: own?.file, line: own?.line });
+    }
+    return sites.length > 0;
+  }
+
+  private async lookUp(module: string, offsets: number[]): Promise<Lines[]> {
+    if (!isAbsolute(module) || /^\/(usr\/)?lib.*\/libc[.-]/.test(module)) return [];
+    if (!(await stat(module)).isFile()) return [];
+    if (process.platform === 'win32') {
+      return (await this.os.sourceLines({ module, offsets })).lines.map((line) => [line]);
+    }
+    const args = ['-a', '-f', '-i', '-C', '-e', module, ...offsets.map((offset) => hex(offset))];
+    // With no debuginfod server named, it reads local files only.
+    const env = { ...process.env, DEBUGINFOD_URLS: '' };
+    const options = { env, timeout: TIMEOUT_MS, maxBuffer: 2 ** 26, signal: this.stopping.signal };
+    for (const tool of this.tools) {
+      try {
+        return parseAddr2line((await promisify(execFile)(tool, args, options)).stdout);
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      }
+    }
+    if (this.tools.length > 0)
+      this.log.warn('Call sites have no source lines: install binutils, for addr2line.');
+    this.tools = [];
+    return [];
+  }
+}

@@ -1,0 +1,53 @@
+// Many small submits on a shared image: acquire, clear, release, wait. Prints the milliseconds
+// that they took, and the most memory that the process held, in KiB.
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <ctime>
+
+#include "vulkan_side.h"
+
+static double milliseconds() {
+  timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+}
+
+int main(int, char** arguments) {
+  const Options options{arguments};
+  VulkanSide side(options);
+  const VkImage image = side.createImage();
+  const VkDeviceMemory memory = side.allocateExportable(side.sizeOf(image), VK_NULL_HANDLE);
+  CHECK(vkBindImageMemory(side.device, image, memory, 0));
+  close(side.exportFd(memory));
+  const VkImageLayout general = VK_IMAGE_LAYOUT_GENERAL;
+  side.begin();
+  side.barrier(image, VK_IMAGE_LAYOUT_UNDEFINED, general);
+  side.barrier(image, general, general, 0, VK_QUEUE_FAMILY_EXTERNAL);
+  side.finish();
+
+  const auto record = [&, turns = options.number("turns", 1u)] {
+    const VkClearColorValue color{{0.5f, 0.25f, 1, 1}};
+    const VkImageSubresourceRange all{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
+    side.begin();
+    for (uint32_t turn = 0; turn < turns; ++turn) {
+      side.barrier(image, general, general, VK_QUEUE_FAMILY_EXTERNAL, 0);
+      vkCmdClearColorImage(side.commands, image, general, &color, 1, &all);
+      side.barrier(image, general, general, 0, VK_QUEUE_FAMILY_EXTERNAL);
+    }
+    CHECK(vkEndCommandBuffer(side.commands));
+  };
+  const bool everyTime = options.has("record");
+  const uint32_t count = options.number("count", 20000u);
+  const double began = milliseconds();
+  for (uint32_t i = 0; i < count; ++i) {
+    if (everyTime || i == 0) record();
+    side.submit();
+  }
+  const double took = milliseconds() - began;
+  rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  printf("{\"ms\":%.3f,\"peakKib\":%ld}\n", took, usage.ru_maxrss);
+  vkDestroyImage(side.device, image, nullptr);
+  vkFreeMemory(side.device, memory, nullptr);
+}
