@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { thirdPartyNotices } from './scripts/lib/notices.mjs';
 import { ROOT } from './scripts/lib/project.mjs';
 
 /** @satisfies {import('esbuild').BuildOptions} */
@@ -23,10 +24,6 @@ const NODE_BUNDLES = {
 
 const WEBVIEW_BUNDLES = { webview: 'webview/main.ts' };
 
-/** @param {Record<string, string>} bundles */
-const present = (bundles) =>
-  Object.fromEntries(Object.entries(bundles).filter(([, file]) => existsSync(join(ROOT, file))));
-
 /**
  * Evaluates a module of the project at build time.
  * @param {string} file
@@ -41,7 +38,6 @@ export async function importTypeScript(file) {
 /** @param {string} outdir */
 async function writeDescriptorSchema(outdir) {
   const source = join(ROOT, 'extension/core/input/schema.ts');
-  if (!existsSync(source)) return;
   const schema = /** @type {{ descriptorJsonSchema(): unknown }} */ (
     await importTypeScript(source)
   );
@@ -55,13 +51,19 @@ async function writeDescriptorSchema(outdir) {
 /** Writes everything in `outdir` but the native files. */
 export async function bundle(outdir = join(ROOT, 'dist')) {
   // Names stay, so that a stack in a user's log can be read without the source map.
-  const shared = { outdir, sourcemap: true, minifyWhitespace: true, minifySyntax: true };
-  await Promise.all([
-    build({ ...FOR_NODE, ...shared, entryPoints: present(NODE_BUNDLES) }),
+  const shared = {
+    outdir,
+    sourcemap: true,
+    minifyWhitespace: true,
+    minifySyntax: true,
+    metafile: true,
+  };
+  const [node, webview] = await Promise.all([
+    build({ ...FOR_NODE, ...shared, entryPoints: NODE_BUNDLES }),
     build({
       ...shared,
       absWorkingDir: ROOT,
-      entryPoints: present(WEBVIEW_BUNDLES),
+      entryPoints: WEBVIEW_BUNDLES,
       bundle: true,
       target: 'chrome130',
       loader: { '.ttf': 'file', '.glsl': 'text' },
@@ -70,4 +72,6 @@ export async function bundle(outdir = join(ROOT, 'dist')) {
     }),
     writeDescriptorSchema(outdir),
   ]);
+  const inputs = Object.keys({ ...node.metafile?.inputs, ...webview.metafile?.inputs });
+  writeFileSync(join(outdir, 'third-party-notices.txt'), thirdPartyNotices(inputs));
 }

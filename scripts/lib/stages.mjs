@@ -31,7 +31,7 @@ const vitest =
     mkdirSync(join(report, '..'), { recursive: true });
     rmSync(report, { force: true });
     const reporters = ['--reporter=default', '--reporter=json', `--outputFile.json=${report}`];
-    const args = ['run', '--project', project, '--passWithNoTests', ...reporters];
+    const args = ['run', '--project', project, ...reporters];
     try {
       await runNode([packageCommand('vitest'), ...args], { output });
     } finally {
@@ -63,7 +63,7 @@ export const STAGES = {
   },
   'code-server': { needs: ['codeServer'], run: ({ output }) => installCodeServer(output) },
   'build-windows': {
-    runsHere: ON_LINUX && existsSync(join(ROOT, 'native', 'cmake', 'mingw-w64.cmake')),
+    runsHere: ON_LINUX,
     needs: ['build', 'crossBuild'],
     run: ({ output }) => buildNative({ target: 'win32-x64', tests: true, werror: true, output }),
   },
@@ -97,7 +97,6 @@ export const STAGES = {
   tsc: {
     async run({ output }) {
       for (const project of ['.', 'webview']) {
-        if (!existsSync(join(ROOT, project, 'tsconfig.json'))) continue;
         await runNode([packageCommand('typescript', 'tsc'), '--project', project], { output });
       }
     },

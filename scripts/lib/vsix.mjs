@@ -1,5 +1,13 @@
 /** Packs what the build wrote. */
-import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { HOST_TARGET, packageCommand, readJson, ROOT } from './project.mjs';
@@ -15,6 +23,14 @@ const shippedFiles = (target) => [
   'media',
   'LICENSE',
 ];
+
+/** The page that VS Code shows for the extension, where links into the checkout would be dead. */
+function extensionPage() {
+  const read = (/** @type {string} */ path) => readFileSync(join(ROOT, path), 'utf8');
+  const [introduction] = read('README.md').split('![');
+  const manual = read('docs/extension.md').replace(/^# .*/, '');
+  return `${introduction}${manual}`.replace(/\[([^\]]+)\]\((?!https:)[^)]+\)/g, '$1');
+}
 
 /**
  * @param {string} file The VSIX to write.
@@ -34,6 +50,7 @@ export async function writeVsix(file, { target = HOST_TARGET, output } = {}) {
     for (const key of ['scripts', 'devDependencies', 'files']) delete manifest[key];
     writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest, null, 2));
     writeFileSync(join(folder, '.vscodeignore'), 'media/screenshot*\nmedia/icon.svg\n');
+    writeFileSync(join(folder, 'README.md'), extensionPage());
     const flags = ['--no-dependencies', '--allow-missing-repository', '--target', target];
     await runNode([packageCommand('@vscode/vsce', 'vsce'), 'package', ...flags, '--out', file], {
       cwd: folder,

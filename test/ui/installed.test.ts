@@ -26,6 +26,11 @@ describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a str
     });
   }
 
+  test('the C header is at hand', async () => {
+    await window().command('Texscope: Open C Header (texscope.h)');
+    await eventually(async () => expect(await window().editorText()).toContain('texscope'));
+  });
+
   test('the demo runs, and its renderer restarts under the same preview', async () => {
     await window().showViews();
     await window().view('Live Handles').getByRole('button', { name: 'Run Demo' }).click();

@@ -172,6 +172,12 @@ describe('Import Shared Texture', () => {
     await shown('FormatR8G8B8A8_UNORM (assumed)');
   });
 
+  test('needs nothing but a line of a log that says it all', async () => {
+    const { descriptor, pid } = await startProducer('logged');
+    await importText(`pid ${pid} exported fd ${descriptor.handle}: 64x48 VK_FORMAT_R8G8B8A8_UNORM`);
+    await shown(`fd ${descriptor.handle} of process ${pid}64x48`);
+  });
+
   test('keeps a hostile name as text', async () => {
     const { descriptor } = await startProducer('hostile');
     const name = '$(bug) [x](command:workbench.action.quit) <img src=x>';

@@ -1,4 +1,5 @@
 /** Inspecting, copying and releasing live textures. */
+import { readFile } from 'node:fs/promises';
 import { descriptorJson } from '../../core/descriptor';
 import { TexscopeError } from '../../core/errors';
 import { factLines } from '../../core/fact-text';
@@ -66,6 +67,10 @@ export function registerHandleCommands(host: UiHost): void {
   host.command('texscope.copyImportCode', async (argument) =>
     copyImportCode(host, await pick(argument, 'Copy Import Code')),
   );
+  host.command('texscope.openHeader', async () => {
+    const path = host.context.asAbsolutePath('native/include/texscope.h');
+    await documents.show('texscope.h', await readFile(path, 'utf8'));
+  });
   host.command('texscope.copyValue', async (node) => {
     const text = node instanceof Object && 'copyText' in node ? node.copyText : undefined;
     if (typeof text === 'string') await copyText(text, 'the value');

@@ -22,6 +22,7 @@ export const contributions = {
       icon: '$(code)',
       menus: [onHandleRow('texture', '2_copy@3')],
     },
+    'texscope.openHeader': { title: 'Open C Header (texscope.h)' },
     'texscope.copyValue': {
       title: 'Copy Value',
       palette: false,
