@@ -54,6 +54,9 @@ await main(async () => {
   const desktop = values.browser ? undefined : desktopCommand();
   await setUp(desktop ? ['build', 'drivers'] : ['build', 'drivers', 'codeServer']);
   const { build } = await import('./lib/build.mjs');
-  await Promise.all([build(), desktop ?? installCodeServer()]);
+  const preparations = [build(), desktop ?? installCodeServer()];
+  // Both end first, so that one's failure is not buried under the other's output.
+  await Promise.allSettled(preparations);
+  await Promise.all(preparations);
   await (desktop ? openOnDesktop(desktop) : serve({ port, open: !values['no-open'] }));
 });

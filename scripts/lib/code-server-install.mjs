@@ -1,5 +1,6 @@
 /** Installs code-server: VS Code's own workbench and extension host, from the npm registry. */
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { HOST_TARGET, ROOT } from './project.mjs';
 import { Refusal, runNpm } from './run.mjs';
@@ -37,9 +38,12 @@ export async function installCodeServer(output) {
   const dependencies = { 'code-server': VERSION, [NODE_PACKAGE]: NODE_VERSION };
   writeFileSync(join(FOLDER, 'package.json'), JSON.stringify({ private: true, dependencies }));
 
+  // node-gyp cannot find Node's headers under a path with spaces, as the checkout's may be.
+  const shortcut = mkdtempSync(join(tmpdir(), 'texscope-node-'));
+  symlinkSync(NODE_FOLDER, join(shortcut, 'node'));
   const env = {
     PATH: join(NODE_FOLDER, 'bin') + delimiter + process.env.PATH,
-    npm_config_nodedir: NODE_FOLDER,
+    npm_config_nodedir: join(shortcut, 'node'),
     JOBS: 'max',
   };
   const npm = (/** @type {string} */ cwd, /** @type {string[]} */ ...args) =>
@@ -49,10 +53,14 @@ export async function installCodeServer(output) {
       output,
     });
   const vscode = join(PACKAGE, 'lib', 'vscode');
-  // Its install scripts download binaries and compile modules that nothing here uses.
-  for (const folder of [FOLDER, vscode, join(vscode, 'extensions')]) {
-    await npm(folder, 'install', '--omit=dev', '--ignore-scripts');
+  try {
+    // Its install scripts download binaries and compile modules that nothing here uses.
+    for (const folder of [FOLDER, vscode, join(vscode, 'extensions')]) {
+      await npm(folder, 'install', '--omit=dev', '--ignore-scripts');
+    }
+    await npm(vscode, 'rebuild', '@vscode/spdlog', '@vscode/native-watchdog');
+  } finally {
+    rmSync(shortcut, { recursive: true });
   }
-  await npm(vscode, 'rebuild', '@vscode/spdlog', '@vscode/native-watchdog');
   writeFileSync(STAMP, '');
 }
