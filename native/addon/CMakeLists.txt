@@ -14,7 +14,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 
 if(WIN32)
-  target_sources(texscope PRIVATE win32_delay_load.cpp)
+  target_sources(texscope PRIVATE direct3d_bindings.cpp win32_bindings.cpp win32_delay_load.cpp)
   find_file(NODE_API_DEF node_api.def HINTS ${CMAKE_JS_INC} PATH_SUFFIXES ../def
             NO_CMAKE_FIND_ROOT_PATH REQUIRED)
   if(MSVC)

@@ -58,6 +58,10 @@ struct Lifetime {
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new std::shared_ptr<Lifetime>(std::make_shared<Lifetime>()));
+#ifdef __MINGW32__
+  // The first call through a GNU delay-load thunk may lose a floating-point argument.
+  Napi::Number::New(env, 0);
+#endif
   for (const auto& [name, handler] : handlers()) {
     auto call = [handler = &handler](const Napi::CallbackInfo& info) {
       try {

@@ -112,13 +112,14 @@ struct ImageSpec {
 // What the driver settled or reported. A field that the API does not tell stays empty.
 struct ImageFacts {
   std::optional<Size> allocationSize, requiredSize, alignment;
-  std::optional<uint32_t> memoryTypeIndex, allowedTypeBits;
+  std::optional<uint32_t> memoryTypeIndex, allowedTypeBits, miscFlags;
   std::optional<bool> dedicated, requiresDedicated, prefersDedicated;
   std::vector<PlaneLayout> planes;
   std::optional<uint64_t> modifier;
   std::vector<std::string> notes;
   TEXSCOPE_FIELDS(allocationSize, requiredSize, alignment, memoryTypeIndex, allowedTypeBits,
-                  dedicated, requiresDedicated, prefersDedicated, planes, modifier, notes)
+                  miscFlags, dedicated, requiresDedicated, prefersDedicated, planes, modifier,
+                  notes)
 };
 
 // Handles that are valid in this process. This struct never owns them.

@@ -36,8 +36,8 @@ std::optional<Enum> glHandleType(const HandleType& type) {
 class HiddenWindow {
  public:
   HiddenWindow()
-      : window_(CreateWindowExW(0, L"STATIC", L"Texscope", WS_POPUP, 0, 0, 1, 1, HWND_MESSAGE,
-                                nullptr, nullptr, nullptr)) {
+      : window_(CreateWindowExW(0, L"STATIC", L"Texscope", WS_POPUP, 0, 0, 1, 1, nullptr, nullptr,
+                                nullptr, nullptr)) {
     if (!window_) throw Error("no-driver", "OpenGL needs a desktop", "Use Vulkan or Direct3D.");
     surface = GetDC(window_);
     PIXELFORMATDESCRIPTOR format{sizeof format, 1, PFD_DRAW_TO_WINDOW | PFD_SUPPORT_OPENGL};

@@ -99,7 +99,8 @@ Payload describePayload(uint64_t handle) {
   const std::string type = objectType(toHandle(handle));
   if (type == "Section") return {"memory", type, sectionSize(toHandle(handle))};
   if (type == "File") return {"file", type};
-  return {type == "DxgkSharedResource" ? "device" : "other", type};
+  const bool graphics = type.starts_with("Dxgk") && type != "DxgkSharedSyncObject";
+  return {graphics ? "device" : "other", type};
 }
 
 }  // namespace texscope::os

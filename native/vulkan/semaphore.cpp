@@ -28,6 +28,8 @@ std::vector<SemaphoreSupport> semaphoreSupport(const Physical& physical) {
   for (const auto type : system_semaphores::handleTypes()) {
     for (const bool timeline : {false, true}) {
       if (timeline && !physical.has(VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME)) continue;
+      // A Direct3D fence is a counter, so it cannot be a token.
+      if (!timeline && type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT) continue;
       const VkPhysicalDeviceExternalSemaphoreInfo info{
           VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
           timeline ? &kTimeline : nullptr, type};

@@ -1,0 +1,104 @@
+#include "direct3d/d3d12_texture.h"
+
+namespace texscope::direct3d {
+namespace {
+
+constexpr D3D_FEATURE_LEVEL kLevel = D3D_FEATURE_LEVEL_11_0;
+
+// With no `device`, only tells whether one could be made.
+void createDevice(IDXGIAdapter1* adapter, ID3D12Device** device) {
+  check(TEXSCOPE_ENTRY("d3d12.dll", D3D12CreateDevice)(adapter, kLevel, __uuidof(ID3D12Device),
+                                                       reinterpret_cast<void**>(device)),
+        "D3D12CreateDevice");
+}
+
+class Device12 final : public DxgiDevice {
+ public:
+  explicit Device12(IDXGIAdapter1* adapter) : context_(adapter) {}
+
+  Capability capability(const ImageSpec& spec) override {
+    const std::string& type = spec.handleType.name;
+    const bool own = type.starts_with("D3D12_");
+    const bool guest = type == "D3D11_TEXTURE" && spec.format.kind == "color";
+    if (!direct3dCanDescribe(spec) || !(own || guest) || !shares(*this, spec)) return {};
+    D3D12_FEATURE_DATA_FORMAT_SUPPORT format{plainDescription(spec).Format};
+    context_.device->CheckFeatureSupport(D3D12_FEATURE_FORMAT_SUPPORT, &format, sizeof format);
+    return {.exportable = own,
+            .importable = true,
+            .dedicatedOnly = type != "D3D12_HEAP",
+            .renderable = spec.format.kind == "color" &&
+                          (format.Support1 & D3D12_FORMAT_SUPPORT1_RENDER_TARGET)};
+  }
+
+  std::unique_ptr<Texture> create(const ImageSpec& spec) override {
+    return std::make_unique<Texture12>(context_, spec, nullptr);
+  }
+
+  std::unique_ptr<Texture> import(const ImageSpec& spec, const Handles& handles) override {
+    return std::make_unique<Texture12>(context_, spec, &handles);
+  }
+
+  SharedResource identify(HANDLE handle, bool nt) override {
+    if (!nt) throw Error("bad-handle", "Direct3D 12 opens only NT handles");
+    ComPtr<ID3D12Resource> resource;
+    if (SUCCEEDED(context_.device->OpenSharedHandle(handle, IID_PPV_ARGS(&resource)))) {
+      return describeShared(resource.Get());
+    }
+    ComPtr<ID3D12Heap> heap;
+    check(context_.device->OpenSharedHandle(handle, IID_PPV_ARGS(&heap)), "OpenSharedHandle");
+    return {.kind = "d3d12-heap", .heapSize = static_cast<Size>(heap->GetDesc().SizeInBytes)};
+  }
+
+ private:
+  Context12 context_;
+};
+
+class Backend12 final : public DxgiBackend {
+  void describe(IDXGIAdapter1* dxgi, Adapter& adapter) override {
+    createDevice(dxgi, nullptr);
+    adapter.apiVersion = "12";
+    adapter.maxExtent = D3D12_REQ_TEXTURE2D_U_OR_V_DIMENSION;
+    adapter.semaphores = {kFenceSupport};
+  }
+
+  std::unique_ptr<Device> open(uint32_t adapter) override {
+    return std::make_unique<Device12>(usable_[adapter].Get());
+  }
+};
+
+const BackendRegistration kRegistration("d3d12", []() -> std::unique_ptr<Backend> {
+  return std::make_unique<Backend12>();
+});
+
+}  // namespace
+
+Context12::Context12(IDXGIAdapter1* adapter) {
+  createDevice(adapter, &device);
+  const D3D12_COMMAND_QUEUE_DESC queue{D3D12_COMMAND_LIST_TYPE_DIRECT};
+  check(device->CreateCommandQueue(&queue, IID_PPV_ARGS(&queue_)), "CreateCommandQueue");
+  check(device->CreateCommandAllocator(queue.Type, IID_PPV_ARGS(&allocator_)),
+        "CreateCommandAllocator");
+  check(
+      device->CreateCommandList(0, queue.Type, allocator_.Get(), nullptr, IID_PPV_ARGS(&commands_)),
+      "CreateCommandList");
+  check(commands_->Close(), "Close");
+  check(device->CreateFence(0, D3D12_FENCE_FLAG_NONE, IID_PPV_ARGS(&done_)), "CreateFence");
+}
+
+void Context12::run(const std::function<void(ID3D12GraphicsCommandList*)>& record) {
+  if (done_->GetCompletedValue() < submitted_) {
+    throw Error("device-lost", "The GPU has not finished earlier work");
+  }
+  check(allocator_->Reset(), "Reset");
+  check(commands_->Reset(allocator_.Get(), nullptr), "Reset");
+  record(commands_.Get());
+  check(commands_->Close(), "Close");
+  ID3D12CommandList* const list = commands_.Get();
+  queue_->ExecuteCommandLists(1, &list);
+  check(queue_->Signal(done_.Get(), ++submitted_), "Signal");
+  awaitGpu([this] { return done_->GetCompletedValue() >= submitted_; });
+  // A removed device completes every fence.
+  check(device->GetDeviceRemovedReason(), "GetDeviceRemovedReason");
+}
+
+}  // namespace texscope::direct3d

@@ -1,0 +1,118 @@
+#include "os/win32_named.h"
+
+#include <winternl.h>
+
+namespace texscope::os {
+namespace {
+
+UniqueHandle createEvent() { return adopt(CreateEventW(nullptr, TRUE, FALSE, nullptr)); }
+
+// OpenSharedResourceByName gives a texture, but other APIs and the importer process need a handle.
+UniqueHandle openGraphicsObject(const std::wstring& name) {
+  struct Request {  // D3DKMT_OPENNTHANDLEFROMNAME, of the driver kit
+    DWORD access;
+    OBJECT_ATTRIBUTES* attributes;
+    HANDLE handle;
+  };
+  const auto open =
+      findFunction<NTSTATUS(WINAPI*)(Request*)>("gdi32.dll", "D3DKMTOpenNtHandleFromName");
+  if (!open) return {};
+  DWORD session = 0;
+  ProcessIdToSessionId(GetCurrentProcessId(), &session);
+  std::wstring path =
+      (session ? L"\\Sessions\\" + std::to_wstring(session) : L"") + L"\\BaseNamedObjects\\" + name;
+  const auto size = static_cast<USHORT>(path.size() * sizeof(wchar_t));
+  UNICODE_STRING text{size, size, path.data()};
+  OBJECT_ATTRIBUTES attributes;
+  InitializeObjectAttributes(&attributes, &text, 0, nullptr, nullptr);
+  constexpr DWORD kReadAndWrite = 0x8000'0001;
+  for (const DWORD access : {DWORD{GENERIC_ALL}, kReadAndWrite}) {
+    Request request{access, &attributes, nullptr};
+    if (open(&request) >= 0) return adopt(request.handle);
+  }
+  return {};
+}
+
+}  // namespace
+
+ProcessInfo describeProcess(uint32_t pid) {
+  const UniqueHandle owner =
+      adopt(OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION | SYNCHRONIZE, FALSE, pid));
+  if (!owner) return {GetLastError() == ERROR_ACCESS_DENIED};
+  const HANDLE process = toHandle(owner.get());
+  if (WaitForSingleObject(process, 0) == WAIT_OBJECT_0) return {};
+  ProcessInfo info{true};
+  wchar_t path[1024];
+  DWORD length = static_cast<DWORD>(std::size(path));
+  if (QueryFullProcessImageNameW(process, 0, path, &length)) {
+    const std::wstring_view full(path, length);
+    info.name = narrow(full.substr(full.find_last_of(L'\\') + 1));
+  }
+  FILETIME created, other;
+  if (GetProcessTimes(process, &created, &other, &other, &other)) {
+    info.started = std::to_string(uint64_t{created.dwHighDateTime} << 32 | created.dwLowDateTime);
+  }
+  return info;
+}
+
+UniqueHandle openNamedResource(const std::string& name) {
+  if (name.size() >= MAX_PATH) return {};
+  UniqueHandle resource = openGraphicsObject(widen(name));
+  return resource ? std::move(resource) : openMapping(name, {});
+}
+
+UniqueHandle openMapping(const std::string& name, std::optional<uint32_t> size) {
+  const std::wstring wide = widen(name);
+  if (!size) return adopt(OpenFileMappingW(FILE_MAP_ALL_ACCESS, FALSE, wide.c_str()));
+  return adopt(
+      CreateFileMappingW(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE, 0, *size, wide.c_str()));
+}
+
+MappingView::MappingView(uint64_t mapping) {
+  void* start = MapViewOfFile(toHandle(mapping), FILE_MAP_WRITE, 0, 0, 0);
+  if (!start) throw systemError("map the shared memory");
+  MEMORY_BASIC_INFORMATION region{};
+  VirtualQuery(start, &region, sizeof region);
+  bytes = {static_cast<uint8_t*>(start), region.State == MEM_COMMIT ? region.RegionSize : 0};
+}
+
+UniqueHandle createNamedMutex(const std::string& name) {
+  UniqueHandle mutex = adopt(CreateMutexW(nullptr, FALSE, widen(name).c_str()));
+  if (!mutex) throw systemError("open a named mutex");
+  return mutex;
+}
+
+HeldMutex::HeldMutex(const std::string& name, uint32_t timeoutMs)
+    : timeoutMs_(timeoutMs),
+      mutex_(createNamedMutex(name)),
+      answered_(createEvent()),
+      ended_(createEvent()) {
+  if (answered_ && ended_) thread_ = adopt(CreateThread(nullptr, 0, hold, this, 0, nullptr));
+  if (!thread_) throw systemError("start a thread");
+  WaitForSingleObject(toHandle(answered_.get()), INFINITE);
+  if (outcome_ == WAIT_OBJECT_0) return;
+  finish();
+  if (outcome_ == WAIT_ABANDONED) {
+    throw Error("mutex-abandoned", "The last holder of the mutex ended with it held", "Try again.");
+  }
+  throw Error("mutex-timeout", "The mutex was not free within " + grouped(timeoutMs) + " ms",
+              "If the other program is paused in a debugger, resume it.");
+}
+
+DWORD WINAPI HeldMutex::hold(void* argument) {
+  auto* self = static_cast<HeldMutex*>(argument);
+  const HANDLE mutex = toHandle(self->mutex_.get());
+  self->outcome_ = WaitForSingleObject(mutex, self->timeoutMs_);
+  SetEvent(toHandle(self->answered_.get()));
+  WaitForSingleObject(toHandle(self->ended_.get()), INFINITE);
+  // Unlike a keyed mutex, an abandoned one is handed over, and works again once released.
+  if (self->outcome_ == WAIT_OBJECT_0 || self->outcome_ == WAIT_ABANDONED) ReleaseMutex(mutex);
+  return 0;
+}
+
+void HeldMutex::finish() {
+  SetEvent(toHandle(ended_.get()));
+  WaitForSingleObject(toHandle(thread_.get()), INFINITE);
+}
+
+}  // namespace texscope::os
