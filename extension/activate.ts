@@ -13,6 +13,7 @@ import { registerMutexCommands } from './ui/mutex/commands';
 import { Previews } from './ui/preview/previews';
 import { registerRendererCommands } from './ui/renderer/commands';
 import { registerSelfTestCommand } from './ui/selftest/commands';
+import { registerSpoutCommands } from './ui/spout/commands';
 
 let active: UiHost | undefined;
 
@@ -29,6 +30,7 @@ export function activate(context: ExtensionContext): TexscopeApi {
   registerRendererCommands(host);
   registerSelfTestCommand(host);
   registerDemoCommand(host, tree);
+  registerSpoutCommands(host, tree);
   host.command('texscope.showLog', () => host.log.show());
   return createApi(host.engine);
 }

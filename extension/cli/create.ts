@@ -9,6 +9,7 @@ import { type PatternName, PATTERNS } from '../core/pixels/patterns';
 import type { CreateOptions } from '../engine/create-texture';
 import type { Engine } from '../engine/engine';
 import { withPixelsFrom } from '../engine/image-file';
+import { publishToSpout, requireSpout } from '../engine/spout/sender';
 import { apiOption, deviceOption, givenValues, imageOptions } from './options';
 import { interruption, until, withEngine } from './run';
 
@@ -16,6 +17,7 @@ interface Flags {
   readonly api?: Api;
   readonly device?: string;
   readonly name?: string;
+  readonly spout?: string;
   readonly keyedMutex?: boolean;
   readonly softwareMutex?: boolean;
   readonly semaphore?: CreateOptions['semaphore'];
@@ -40,14 +42,20 @@ function parseColorSpace(text: string): ColorSpace {
 async function create(engine: Engine, flags: Flags): Promise<void> {
   const interrupted = interruption();
   const { api, device, name, semaphore, colorSpace, pattern, from } = flags;
+  // What Spout's receivers open without a copy.
+  const forSpout = flags.spout !== undefined && (api ?? 'd3d11') === 'd3d11';
+  if (flags.spout !== undefined) requireSpout(engine);
   const options: CreateOptions = {
+    ...(forSpout && { handleType: 'D3D11_TEXTURE_KMT' }),
     ...descriptorFromFields({ ...givenValues(imageOptions(), flags), api }),
-    ...{ api, device, name, semaphore, colorSpace, pattern },
+    ...{ device, name, semaphore, colorSpace, pattern },
+    api: forSpout ? 'd3d11' : api,
     keyedMutex: flags.softwareMutex ? 'software' : flags.keyedMutex,
   };
   const texture = await engine.create(
     from === undefined ? options : await withPixelsFrom(from, options),
   );
+  if (flags.spout !== undefined) await publishToSpout(engine, texture, flags.spout);
   const { descriptor } = texture.record;
   console.log(JSON.stringify(descriptorJson(descriptor)));
   console.error(
@@ -63,6 +71,7 @@ export function addCreateCommand(program: Command): void {
   for (const option of [...imageOptions(), apiOption(), deviceOption()]) command.addOption(option);
   command
     .option('--name <name>', 'the name to publish it under, and of its NT handle')
+    .option('--spout <name>', 'on Windows, also publish it as a Spout sender')
     .option('--keyed-mutex', "guard it with a keyed mutex: the API's own, or else the software one")
     .option('--software-mutex', 'guard it with the software keyed mutex in any case')
     .option(

@@ -9,6 +9,10 @@ export const DEFAULT_EXTENT = { width: 1280, height: 720 } as const;
 export const defaultHandleType = (api: Api | undefined) =>
   api === 'metal' ? ('MTLTEXTURE' as const) : undefined;
 
+/** Few Direct3D 9 drivers have RGBA render targets. */
+export const defaultFormat = (api: Api | undefined): FormatName =>
+  api === 'd3d9' ? 'B8G8R8X8_UNORM' : DEFAULT_FORMAT;
+
 /** The usage that lets the renderer draw into a format. */
 export const attachmentUsage = (format: FormatName): Usage =>
   FORMATS[format].kind === 'depth' ? 'DEPTH_STENCIL_ATTACHMENT' : 'COLOR_ATTACHMENT';

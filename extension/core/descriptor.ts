@@ -39,6 +39,8 @@ export interface Descriptor {
   readonly socket?: string;
   /** The global id of the IOSurface that carries a Metal texture between processes. */
   readonly ioSurfaceId?: number;
+  /** The name of the Spout sender that offers it. With no handle, the sender to open. */
+  readonly spout?: string;
   readonly width?: number;
   readonly height?: number;
   readonly format?: FormatName;
@@ -114,9 +116,9 @@ export const toJson = (value: unknown, indent?: number): string =>
 
 /** "fd 7 of process 4711" */
 export function describeHandle(descriptor: Descriptor): string {
-  const { handle, handleType, pid, name, socket, ioSurfaceId } = descriptor;
+  const { handle, handleType, pid, name, spout, socket, ioSurfaceId } = descriptor;
   if (ioSurfaceId !== undefined) return `IOSurface ${ioSurfaceId}`;
-  if (handle === undefined) return quoted(name ?? socket ?? 'the texture');
+  if (handle === undefined) return quoted(name ?? spout ?? socket ?? 'the texture');
   const kind = handleType && HANDLE_TYPES[handleType].kind;
   const owner = pid === undefined || kind === 'kmt' ? '' : ` of process ${pid}`;
   return `${kind ? OWNERSHIP[kind].noun : 'handle'} ${formatHandle(handle, handleType)}${owner}`;

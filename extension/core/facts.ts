@@ -187,6 +187,7 @@ function handleFact({ descriptor, sources, origin }: TextureRecord): Fact {
     fact('closing', 'Who closes it', `${exporter}; ${ownership.afterImport}`),
     optional('name', 'Name', descriptor.name, sources.name),
     optional('socket', 'Socket', socket, sources.socket),
+    optional('spout', 'Spout sender', descriptor.spout, sources.spout),
     optional('ioSurface', 'IOSurface id', descriptor.ioSurfaceId?.toString(), sources.ioSurfaceId),
     miscFlags !== undefined &&
       fact('miscFlags', 'Direct3D misc flags', hex(miscFlags), sources.miscFlags),

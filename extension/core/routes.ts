@@ -124,6 +124,18 @@ export function checkSameDevice(
   );
 }
 
+export function isSameDevice(
+  exporter: Descriptor & { handleType: HandleTypeName },
+  device: Device,
+): boolean {
+  try {
+    checkSameDevice(exporter, device, []);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** The result of the first candidate that works; otherwise the most telling failure. */
 export async function firstThatWorks<Candidate, T>(
   candidates: readonly Candidate[],

@@ -1,4 +1,4 @@
-import { DEFAULT_EXTENT, DEFAULT_FORMAT, defaultHandleType, imageDefaults } from '../core/defaults';
+import { DEFAULT_EXTENT, defaultFormat, defaultHandleType, imageDefaults } from '../core/defaults';
 import type { Descriptor, FullDescriptor, SemaphoreInfo } from '../core/descriptor';
 import type { Api, Capability, Device } from '../core/device';
 import { attempt, TexscopeError } from '../core/errors';
@@ -50,7 +50,8 @@ let created = 0;
 
 export function createTexture(context: EngineContext, id: string, options: CreateOptions) {
   const { width = DEFAULT_EXTENT.width, height = DEFAULT_EXTENT.height } = options;
-  const { format = DEFAULT_FORMAT, handleType = defaultHandleType(options.api) } = options;
+  const { format = defaultFormat(options.api), handleType = defaultHandleType(options.api) } =
+    options;
   const wish = { ...options, width, height, format, handleType };
   return attempt(`create a ${describeShape(wish)} texture`, async () => {
     checkRequest(context, wish);
@@ -61,13 +62,34 @@ export function createTexture(context: EngineContext, id: string, options: Creat
       // Only an NT handle falls back, to its KMT twin: any other change would surprise an importer.
       const [best] = routes;
       const twin = routes.find((route) => route.handleType === `${best?.handleType ?? ''}_KMT`);
-      const tried = [best, options.handleType ? undefined : twin].filter((route) => !!route);
+      const obstacle = handleType || !best ? undefined : await obstacleToNt(context, device, best);
+      const order = obstacle ? [twin ?? best] : [best, handleType ? undefined : twin];
+      const tried = order.filter((route) => !!route);
       return firstThatWorks(tried, (route, [failure]) => {
-        const notes = failure ? [`Fell back to a KMT handle: ${failure.problem}.`] : [];
+        const cause = obstacle ?? failure?.problem;
+        const notes = cause ? [`Fell back to a KMT handle: ${cause}.`] : [];
         return createOn(context, { id, device, route, wish, notes });
       });
     });
   });
+}
+
+/** Why the best route should have a KMT handle, where the drivers say so beforehand. */
+async function obstacleToNt({ catalog }: EngineContext, device: Device, best: Capability) {
+  const { format, handleType } = best;
+  if (HANDLE_TYPES[handleType].kind === 'kmt' && device.api !== 'd3d9') {
+    return `${device.name} cannot export ${format} with an NT handle`;
+  }
+  if (handleType !== 'D3D11_TEXTURE') return undefined;
+  const vulkan = (await catalog.devices('vulkan').catch(() => [])).find(
+    ({ luid }) => luid === device.luid,
+  );
+  if (!vulkan) return undefined;
+  const imports = (await catalog.capabilities(vulkan))
+    .filter((row) => row.importable && row.format === format)
+    .map((row) => row.handleType);
+  const onlyKmt = imports.includes('D3D11_TEXTURE_KMT') && !imports.includes(handleType);
+  return onlyKmt ? `Vulkan on ${vulkan.name} cannot import ${handleType}` : undefined;
 }
 
 type Wish = CreateOptions & Pick<FullDescriptor, 'width' | 'height' | 'format'>;

@@ -84,6 +84,7 @@ export class Engine implements EngineContext {
     clearInterval(this.watcher);
     await Promise.allSettled(this.unfinished);
     await Promise.allSettled([...this.textures.values()].map((texture) => texture.release()));
+    await Promise.allSettled(this.unfinished);
     await this.importer.end();
   }
 
@@ -104,7 +105,7 @@ export class Engine implements EngineContext {
   }
 
   /** Makes `dispose` wait for work whose outcome someone else reports. */
-  private track(work: Promise<unknown>): void {
+  track(work: Promise<unknown>): void {
     this.unfinished.add(work);
     const done = () => this.unfinished.delete(work);
     work.then(done, done);

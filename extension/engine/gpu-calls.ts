@@ -78,6 +78,7 @@ export interface ImageFacts extends MemoryFacts {
   readonly dedicated?: boolean;
   readonly planes: readonly PlaneLayout[];
   readonly modifier?: bigint;
+  readonly miscFlags?: number;
   readonly notes: readonly string[];
 }
 

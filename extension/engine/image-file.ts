@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { DEFAULT_EXTENT, DEFAULT_FORMAT } from '../core/defaults';
+import { DEFAULT_EXTENT, defaultFormat } from '../core/defaults';
 import { attempt } from '../core/errors';
 import { decodeImageFile, imageFileExtent, imageFileType } from '../core/pixels/files';
 import type { CreateOptions } from './create-texture';
@@ -10,7 +10,11 @@ export function withPixelsFrom(path: string, options: CreateOptions): Promise<Cr
     const type = imageFileType(path);
     const bytes = await readFile(path);
     const extent = imageFileExtent(bytes, type) ?? DEFAULT_EXTENT;
-    const { width = extent.width, height = extent.height, format = DEFAULT_FORMAT } = options;
+    const {
+      width = extent.width,
+      height = extent.height,
+      format = defaultFormat(options.api),
+    } = options;
     const shape = { width, height, format, colorSpace: options.colorSpace };
     return { ...options, ...shape, pixels: decodeImageFile(bytes, type, shape) };
   });

@@ -4,13 +4,20 @@ import type { Api, Device } from '../core/device';
 import { attempt, TexscopeError } from '../core/errors';
 import { HANDLE_TYPES } from '../core/handle-types';
 import { checkImage, checkPayloadSize } from '../core/image-checks';
-import { apiFor, checkSameDevice, firstThatWorks, usableRoutes } from '../core/routes';
+import {
+  apiFor,
+  checkSameDevice,
+  firstThatWorks,
+  isSameDevice,
+  usableRoutes,
+} from '../core/routes';
 import type { TextureRecord } from '../core/session';
 import { plainText } from '../core/text';
 import type { EngineContext } from './context';
 import { textureOn } from './gpu-calls';
 import { imageSpec } from './image-spec';
 import { IsolatedTexture } from './isolated-texture';
+import { NativeMutex } from './mutex/native-mutex';
 import type { Obtained } from './platform/platform';
 import { listPublications } from './publications';
 import { SharedTexture } from './shared-texture';
@@ -100,9 +107,16 @@ function readable(descriptor: FullDescriptor, device: Device) {
 
 async function importOn(context: EngineContext, device: Device, request: Request) {
   const { id, declared, obtained, options } = request;
-  const known = { ...definedFields(declared), ...definedFields(obtained.queried) };
+  const known = {
+    ...definedFields(obtained.assumed ?? {}),
+    ...definedFields(declared),
+    ...definedFields(obtained.queried),
+  };
   const completed = await complete(context, device, known);
-  checkSameDevice(completed, device, (await context.catalog.inventory()).devices);
+  // Listing every API's devices is slow, and needed only to name the right one.
+  if (!isSameDevice(completed, device)) {
+    checkSameDevice(completed, device, (await context.catalog.inventory()).devices);
+  }
   if (completed.handleType !== 'HOST_ALLOCATION') obtained.checkDevice?.(device);
   checkPayloadSize(completed, obtained.handles.payloadSize);
   checkImage(completed, device);
@@ -125,11 +139,12 @@ async function importOn(context: EngineContext, device: Device, request: Request
           queried: { ...obtained.queried, ...queried },
         }),
         memory: memoryFacts(facts, obtained.handles),
-        notes: [...notes, ...facts.notes],
+        notes: [...(obtained.notes ?? []), ...notes, ...facts.notes],
       },
       gpu,
       handles: obtained.handles,
-      mutex: openMutex(context, descriptor, gpu),
+      mutex:
+        (await proxyMutex(context, device, image, request)) ?? openMutex(context, descriptor, gpu),
       watch: watchExporter(context, descriptor.pid),
       close: () => obtained.close(),
     });
@@ -137,6 +152,20 @@ async function importOn(context: EngineContext, device: Device, request: Request
     await gpu.destroy();
     throw error;
   }
+}
+
+/** A native keyed mutex that `device` cannot take is taken through one that can. */
+async function proxyMutex(
+  context: EngineContext,
+  device: Device,
+  image: FullDescriptor,
+  request: Request,
+) {
+  if (image.keyedMutex?.kind !== 'native') return undefined;
+  const proxy = await context.platform.mutexDevice?.(device, context);
+  if (!proxy) return undefined;
+  const { gpu } = await place(context, proxy, { ...image, semaphore: undefined }, request);
+  return new NativeMutex(gpu, image.keyedMutex.key ?? 0n, true);
 }
 
 /** Hands the handle to the driver, in the importer process or in this one. */

@@ -16,6 +16,15 @@ export class ImporterLost extends TexscopeError {
   }
 }
 
+export async function onceMoreIfLost<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof ImporterLost) return work();
+    throw error;
+  }
+}
+
 /** One life of the importer process. Texture ids mean nothing in the next. */
 export class ImporterLife implements Gpu {
   private readonly ended: Promise<string>;

@@ -7,7 +7,7 @@ import {
   type TextureMethod,
   textureOn,
 } from './gpu-calls';
-import { type ImporterLife, ImporterLost } from './importer-process';
+import { type ImporterLife, onceMoreIfLost } from './importer-process';
 import type { Obtained } from './platform/platform';
 
 type ImportArgs = Omit<Args<'import'>, 'handles'>;
@@ -55,14 +55,5 @@ export class IsolatedTexture implements GpuTexture {
     } finally {
       loan.end();
     }
-  }
-}
-
-async function onceMoreIfLost<T>(work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    if (error instanceof ImporterLost) return work();
-    throw error;
   }
 }

@@ -75,5 +75,5 @@ export async function listPublications(context: EngineContext): Promise<Descript
     const stem = join(directory, file.slice(0, -SUFFIX.length));
     for (const suffix of [SUFFIX, '.sock', '.mutex']) await rm(stem + suffix, { force: true });
   }
-  return [...live, ...(platform.foreignPublications?.() ?? [])];
+  return [...live, ...((await platform.foreignPublications?.()) ?? [])];
 }

@@ -155,6 +155,12 @@ export class SharedTexture {
     await this.renderer?.stop();
   }
 
+  /** Records under which name it is offered to Spout, whose mutex then guards each access. */
+  setSpoutName(spout: string | undefined): void {
+    const { descriptor, sources } = this.current;
+    this.update({ descriptor: { ...descriptor, spout }, sources: { ...sources, spout: 'chosen' } });
+  }
+
   /** Looks again at what other programs may have changed. */
   refresh(): void {
     if (!this.releasing) this.update(this.watched());
@@ -182,7 +188,9 @@ export class SharedTexture {
 
   private get guards() {
     const { holdsMutex, descriptor } = this.current;
-    return { mutex: this.parts.mutex, holdsMutex, semaphore: descriptor.semaphore };
+    const { spout, semaphore } = descriptor;
+    const accessMutex = spout ? this.context.platform.spout?.accessMutex(spout) : undefined;
+    return { mutex: this.parts.mutex, holdsMutex, semaphore, accessMutex };
   }
 
   private get mutex(): KeyedMutex {

@@ -14,9 +14,9 @@ export const definedFields = <T extends object>(fields: T): Partial<T> =>
   ) as Partial<T>;
 
 export function settledByDriver(facts: ImageFacts): Descriptor {
-  const { allocationSize, memoryTypeIndex, dedicated, modifier } = facts;
+  const { allocationSize, memoryTypeIndex, dedicated, modifier, miscFlags } = facts;
   const planes = facts.planes.length > 0 ? facts.planes : undefined;
-  return definedFields({ allocationSize, memoryTypeIndex, dedicated, planes, modifier });
+  return definedFields({ allocationSize, memoryTypeIndex, dedicated, planes, modifier, miscFlags });
 }
 
 export function memoryFacts(facts: ImageFacts, { payloadSize }: Handles): MemoryFacts {

@@ -19,6 +19,7 @@ function only(values: readonly (string | undefined)[], what: string): string | u
 export function logLineFields(text: string): Record<string, unknown> {
   const all = (pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]);
   if (/^(-?\d[\w`']*|[\da-f]{8}|[\da-f]{16})$/i.test(text)) return { handle: text };
+  if (/^spout:./i.test(text)) return { spout: text.slice('spout:'.length) };
   if (/^(Local\\|Global\\|Session\\).+$|^[^\s=:]+$/.test(text)) return { name: text };
 
   const handle =

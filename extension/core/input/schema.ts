@@ -93,6 +93,7 @@ export const DESCRIPTOR = record<DescriptorFields>({
   pid: described('The process in which the handle is valid.', integer(numbers.parsePid)),
   handle: described('The fd or the Windows handle, in decimal or hex.', handle),
   socket: described('The socket of a published texture. It is preferred to the pid.', text),
+  spout: described('The name of a Spout sender, which gives all the rest.', text),
   ioSurfaceId: described('The global id of an IOSurface.', integer(numbers.parseIndex)),
   size: {
     parse: numbers.parseSize,

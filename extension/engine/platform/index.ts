@@ -1,5 +1,7 @@
 import type { OsCalls } from '../os-calls';
 import type { Platform } from './platform';
 import { PosixPlatform } from './posix';
+import { WindowsPlatform } from './windows';
 
-export const currentPlatform = (os: () => OsCalls): Platform => new PosixPlatform(os);
+export const currentPlatform = (os: () => OsCalls): Platform =>
+  process.platform === 'win32' ? new WindowsPlatform(os) : new PosixPlatform(os);

@@ -4,12 +4,16 @@ import type { Peer } from '../../core/session';
 import type { EngineContext } from '../context';
 import type { Handles } from '../gpu-calls';
 import type { SelfTestCase } from '../selftest/cases';
+import type { SpoutRegistry } from '../spout/registry';
 
 /** Another program's handles, made valid in this process. */
 export interface Obtained {
   readonly handles: Handles;
   /** What the system or a driver says of them. It overrides what was declared. */
   readonly queried: Descriptor;
+  /** The likeliest values for what was neither declared nor queried. */
+  readonly assumed?: Descriptor;
+  readonly notes?: readonly string[];
   /** The handles cannot be lent to the importer process. */
   readonly staysInProcess?: boolean;
   /** Throws if `device` certainly cannot import them, where the driver itself might not notice. */
@@ -40,7 +44,10 @@ export interface Platform {
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;
   /** Textures on offer through something other than Texscope's own directory. */
-  foreignPublications?(): Descriptor[];
+  foreignPublications?(): Promise<Descriptor[]>;
+  readonly spout?: SpoutRegistry;
+  /** The device through which to take a native keyed mutex, if `importer` cannot itself. */
+  mutexDevice?(importer: Device, context: EngineContext): Promise<Device | undefined>;
   /** Checks that do not follow from the capability table. */
   selfTests?(context: EngineContext): Promise<SelfTestCase[]>;
 }

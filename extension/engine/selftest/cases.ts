@@ -1,7 +1,7 @@
 import type { Device } from '../../core/device';
 import { type FormatName, FORMATS } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
-import { checkSameDevice, isMetal } from '../../core/routes';
+import { isMetal, isSameDevice } from '../../core/routes';
 import type { Engine } from '../engine';
 import { roundTrip, type RoundTrip } from './round-trip';
 
@@ -10,8 +10,8 @@ export interface SelfTestCase {
   readonly route: string;
   /** Why this machine cannot run it. */
   readonly skip?: string;
-  /** Throws if the route does not work. */
-  run?(engine: Engine): Promise<void>;
+  /** Throws if the route does not work. Returns a reason if it turns out that it cannot run. */
+  run?(engine: Engine): Promise<unknown>;
 }
 
 /** Every format takes the plain route; these also take each variation of it. */
@@ -19,36 +19,37 @@ const VARIED_FORMATS: readonly FormatName[] = ['R8G8B8A8_UNORM', 'B8G8R8X8_UNORM
 /** A multiple of every driver's alignment. */
 const OFFSET = 131_072;
 
-function sameDevice(...args: Parameters<typeof checkSameDevice>): boolean {
-  try {
-    checkSameDevice(...args);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   const { exporter, importer, route } = base;
   const plain: [string, Partial<RoundTrip>][] = [['', {}]];
   if (route.format !== VARIED_FORMATS[exporter.api === 'd3d9' ? 1 : 0]) return plain;
-  const placed = exporter.api === 'vulkan' && !route.dedicatedOnly;
-  const bothVulkan = exporter.api === 'vulkan' && importer.api === 'vulkan';
+  const placed = !route.dedicatedOnly;
   const optimal = route.tiling === 'OPTIMAL';
   const wanted: [unknown, string, Partial<RoundTrip>][] = [
     [
-      placed && route.handleType !== 'HOST_ALLOCATION',
+      placed && exporter.api === 'vulkan' && route.handleType !== 'HOST_ALLOCATION',
       'dedicated',
       { create: { dedicated: true } },
     ],
     [placed && !ignoresOffsets(importer), 'at an offset', { create: { offset: OFFSET } }],
-    [optimal && bothVulkan, 'mips and layers', { create: { mips: 3, layers: 2 } }],
-    [optimal, 'keyed mutex', { create: { keyedMutex: true } }],
+    [
+      optimal && importer.api === exporter.api && exporter.api !== 'd3d9',
+      'mips and layers',
+      { create: { mips: 3, layers: 2 } },
+    ],
+    [
+      optimal && !(route.nativeMutex && importer.api === 'd3d9'),
+      'keyed mutex',
+      { create: { keyedMutex: true } },
+    ],
     [optimal && route.handleType === 'OPAQUE_FD', 'by pid and fd', { byPid: true }],
-    [route.renderable && importer.api !== 'd3d9', 'rendered', { render: true }],
+    [route.renderable, 'rendered', { render: true }],
   ];
-  for (const { handleType, type, exportable, importable } of exporter.semaphores) {
-    const usable = optimal && bothVulkan && exportable && importable && handleType !== 'SYNC_FD';
+  for (const { handleType, type, exportable } of exporter.semaphores) {
+    const importable = importer.semaphores.some(
+      (other) => other.importable && other.handleType === handleType && other.type === type,
+    );
+    const usable = optimal && exportable && importable && handleType !== 'SYNC_FD';
     const create = { semaphore: { handleType, type } };
     wanted.push([usable, `${type} ${handleType} semaphore`, { create }]);
   }
@@ -83,7 +84,7 @@ async function between(engine: Engine, exporter: Device, importer: Device) {
       (row) => row.format === format && row.handleType === handleType && row.tiling === tiling,
     );
     if (!route.exportable || !twin?.importable) continue;
-    if (!sameDevice({ ...exporter, handleType }, importer, [])) continue;
+    if (!isSameDevice({ ...exporter, handleType }, importer)) continue;
     // Another driver may lay out the same host memory or tiled image differently.
     if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) continue;
     const renderable = route.renderable && twin.renderable;

@@ -82,7 +82,8 @@ async function passMarker(from: SharedTexture, to: SharedTexture, seed: number, 
   }
 }
 
-async function passDrawing(from: SharedTexture, to: SharedTexture): Promise<void> {
+/** Draws in `from`, over the first marker, and expects the same texels in `to`. */
+export async function passDrawing(from: SharedTexture, to: SharedTexture): Promise<void> {
   const { descriptor } = from.record;
   await from.draw(spinningModel(1, descriptor));
   const drawn = await from.read();

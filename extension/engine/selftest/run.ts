@@ -31,8 +31,11 @@ async function runCase(engine: Engine, test: SelfTestCase): Promise<SelfTestRow>
   if (!test.run) return { route, status: 'skipped', message: test.skip, milliseconds: 0 };
   const began = Date.now();
   try {
-    await test.run(engine);
-    return { route, status: 'passed', milliseconds: Date.now() - began };
+    const reason = await test.run(engine);
+    const milliseconds = Date.now() - began;
+    if (typeof reason === 'string')
+      return { route, status: 'skipped', message: reason, milliseconds };
+    return { route, status: 'passed', milliseconds };
   } catch (error) {
     const { code, message } = toTexscopeError(error);
     // The system's ptrace policy is no fault of the route.

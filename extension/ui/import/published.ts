@@ -91,9 +91,8 @@ export class PublishedSection implements HandleTreeSection {
 
   private async list(): Promise<void> {
     const all = await publishedByOthers(this.engine).catch(() => []);
-    // Those have a section of their own.
-    const foreign = new Set(this.engine.platform.foreignPublications?.().map(keyOf));
-    const offered = all.filter((descriptor) => !foreign.has(keyOf(descriptor)));
+    // Spout's senders have a section of their own.
+    const offered = all.filter(({ spout, pid }) => spout === undefined || pid !== undefined);
     if (offered.length + this.offered.length === 0) return;
     this.offered = offered;
     this.changes.fire();

@@ -1,0 +1,139 @@
+/** What a Windows handle's value, and Direct3D's account of it, say about a texture. */
+import type { Descriptor } from './descriptor';
+import { TexscopeError } from './errors';
+import { formatByCode, type FormatName } from './formats';
+import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
+import { hex } from './text';
+import type { Usage } from './vulkan-enums';
+
+/** native/direct3d/dxgi.h declares the same shape. A heap has only a size. */
+export interface SharedResource {
+  readonly kind: 'd3d11-texture' | 'd3d12-resource' | 'd3d12-heap';
+  readonly width: number;
+  readonly height: number;
+  readonly mips: number;
+  readonly layers: number;
+  readonly samples: number;
+  readonly dxgiFormat: number;
+  readonly sampled: boolean;
+  readonly storage: boolean;
+  readonly renderTarget: boolean;
+  readonly depthStencil: boolean;
+  readonly keyedMutex: boolean;
+  readonly miscFlags?: number;
+  readonly heapSize?: number;
+}
+
+/** The kernel sets one of these bits in a KMT handle. No process has an NT handle that large. */
+export const looksLikeKmt = (handle: bigint): boolean => (handle & 0xc000_0000n) !== 0n;
+
+/** Whether it is a KMT handle. Throws if it cannot be a handle of the declared type, or any. */
+export function isKmtHandle(handle: bigint, declared: HandleTypeName | undefined): boolean {
+  const kmt = looksLikeKmt(handle);
+  if (handle === 0n || handle >= 2n ** 32n || (!kmt && handle % 4n !== 0n)) {
+    throw new TexscopeError(
+      'bad-handle',
+      'That number is not a Windows handle',
+      'An NT handle is a small multiple of 4, and a KMT handle looks like 0xc0001942.',
+    );
+  }
+  if (declared === undefined || kmt === (HANDLE_TYPES[declared].kind === 'kmt')) return kmt;
+  const [real, source] = kmt ? ['a KMT', 'GetSharedHandle'] : ['an NT', 'CreateSharedHandle'];
+  throw new TexscopeError(
+    'bad-handle',
+    `The value ${hex(handle)} is ${real} handle, as ${source} gives, but ${declared} is not`,
+    'Leave the handle type out, or use the one that the exporter used.',
+  );
+}
+
+/** The formats that a typeless texture may be viewed as, likeliest first. */
+const TYPELESS: Readonly<Partial<Record<number, readonly FormatName[]>>> = {
+  1: ['R32G32B32A32_SFLOAT'],
+  9: ['R16G16B16A16_SFLOAT', 'R16G16B16A16_UNORM'],
+  23: ['A2B10G10R10_UNORM_PACK32'],
+  27: ['R8G8B8A8_UNORM', 'R8G8B8A8_SRGB'],
+  33: ['R16G16_UNORM'],
+  39: ['R32_SFLOAT', 'D32_SFLOAT'],
+  48: ['R8G8_UNORM'],
+  53: ['R16_UNORM', 'D16_UNORM'],
+  60: ['R8_UNORM'],
+  90: ['B8G8R8A8_UNORM', 'B8G8R8A8_SRGB'],
+  92: ['B8G8R8X8_UNORM'],
+};
+
+export interface Findings {
+  readonly queried: Descriptor;
+  readonly assumed?: Descriptor;
+  readonly notes: readonly string[];
+}
+
+function formatFindings(resource: SharedResource, declared: FormatName | undefined): Findings {
+  const typed = formatByCode('dxgi', resource.dxgiFormat)?.name;
+  if (typed) return { queried: { format: typed }, notes: [] };
+  const views = TYPELESS[resource.dxgiFormat];
+  if (!views) {
+    const problem = `The texture has DXGI format ${resource.dxgiFormat}, which Texscope cannot read`;
+    throw new TexscopeError('unsupported', problem);
+  }
+  if (declared && views.includes(declared)) return { queried: {}, notes: [] };
+  const format = resource.depthStencil ? views.at(-1) : views[0];
+  const note = `Its DXGI format (${resource.dxgiFormat}) is typeless, so it is read as ${format ?? ''}.`;
+  // A declared format of another family would be wrong for certain.
+  return { queried: declared ? { format } : {}, assumed: { format }, notes: [note] };
+}
+
+function usageOf(resource: SharedResource): Usage[] {
+  const optional: [boolean, Usage][] = [
+    [resource.sampled, 'SAMPLED'],
+    [resource.storage, 'STORAGE'],
+    [resource.renderTarget, 'COLOR_ATTACHMENT'],
+    [resource.depthStencil, 'DEPTH_STENCIL_ATTACHMENT'],
+  ];
+  return ['TRANSFER_SRC', 'TRANSFER_DST', ...optional.flatMap(([has, bit]) => (has ? [bit] : []))];
+}
+
+function corrections(declared: Descriptor, real: Descriptor): string[] {
+  const fields = ['width', 'height', 'format', 'mips', 'layers', 'handleType'] as const;
+  return fields.flatMap((field) => {
+    const [given, found] = [declared[field], real[field]];
+    const differs = given !== undefined && found !== undefined && given !== found;
+    return differs ? [`Its ${field} was given as ${given}, but Direct3D says ${found}.`] : [];
+  });
+}
+
+/** The descriptor's fields that follow from what Direct3D opened. */
+export function resourceFindings(
+  resource: SharedResource,
+  declared: Descriptor,
+  kmt: boolean,
+): Findings {
+  const { kind, width, height, mips, layers, miscFlags } = resource;
+  if (kind === 'd3d12-heap') {
+    const queried: Descriptor = { handleType: 'D3D12_HEAP', allocationSize: resource.heapSize };
+    return { queried, notes: corrections(declared, queried) };
+  }
+  if (resource.samples > 1) {
+    const problem = `The texture has ${resource.samples} samples a texel`;
+    throw new TexscopeError('unsupported', problem, 'Resolve it into a plain one, and share that.');
+  }
+  const ntType = kind === 'd3d11-texture' ? 'D3D11_TEXTURE' : 'D3D12_RESOURCE';
+  const format = formatFindings(resource, declared.format);
+  const mutex = declared.keyedMutex;
+  const queried: Descriptor = {
+    ...{ width, height, mips, layers, miscFlags, ...format.queried },
+    handleType: kmt ? 'D3D11_TEXTURE_KMT' : ntType,
+    usage: usageOf(resource),
+    ...{ tiling: 'OPTIMAL', layout: 'GENERAL', offset: 0, dedicated: true },
+    keyedMutex: resource.keyedMutex
+      ? { kind: 'native', key: mutex?.kind === 'native' ? mutex.key : undefined }
+      : undefined,
+  };
+  if (mutex?.kind === 'native' && kind === 'd3d11-texture' && !resource.keyedMutex) {
+    throw new TexscopeError(
+      'mutex-misuse',
+      'The descriptor names a native keyed mutex, but the texture has none',
+      'Create it with D3D11_RESOURCE_MISC_SHARED_KEYEDMUTEX, or remove keyedMutex.',
+    );
+  }
+  return { ...format, queried, notes: [...format.notes, ...corrections(declared, queried)] };
+}

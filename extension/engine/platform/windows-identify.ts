@@ -1,0 +1,78 @@
+/** Asking Direct3D what a bare handle is, and on which adapter. */
+import type { Descriptor } from '../../core/descriptor';
+import type { Api, Device } from '../../core/device';
+import { type Findings, resourceFindings } from '../../core/direct3d';
+import { TexscopeError, toTexscopeError } from '../../core/errors';
+import { HANDLE_TYPES } from '../../core/handle-types';
+import type { EngineContext } from '../context';
+import type { Args, Result } from '../gpu-calls';
+import { onceMoreIfLost } from '../importer-process';
+import type { OpenHandles } from './windows-handles';
+
+/** Opening a foreign handle can crash a driver, so it happens where imports do. */
+function ask<M extends 'identify' | 'owningAdapter'>(
+  { addon, importer, ...context }: Pick<EngineContext, 'addon' | 'importer'> & { isolate: boolean },
+  { handles, kmt }: OpenHandles,
+  method: M,
+  args: Omit<Args<M>, 'handles'>,
+): Promise<Result<M>> {
+  if (!context.isolate) return addon.gpu.call(method, { ...args, handles } as Args<M>);
+  const ticket = { handles, kmt, pid: process.pid };
+  return onceMoreIfLost(() => importer.current.callWithLoan(method, args, ticket));
+}
+
+/** Each opens the other's NT handles, so the declared type goes first. */
+function apisToAsk({ handleType }: Descriptor, kmt: boolean): Api[] {
+  if (kmt) return ['d3d11'];
+  return handleType?.startsWith('D3D12') ? ['d3d12', 'd3d11'] : ['d3d11', 'd3d12'];
+}
+
+function unopened(declared: Descriptor, kmt: boolean, refusal?: TexscopeError): Findings {
+  const { api, allocationSize, memoryTypeIndex, handleType } = declared;
+  const fromVulkan = api === 'vulkan' || (allocationSize ?? memoryTypeIndex) !== undefined;
+  if (refusal && !fromVulkan) {
+    const cause = kmt ? 'A KMT handle dies with its texture, so check that it still exists. ' : '';
+    throw new TexscopeError(
+      'bad-handle',
+      `No Direct3D adapter can open it (${refusal.problem})`,
+      `${cause}If it is Vulkan's or host memory, give its handle type, size and format.`,
+    );
+  }
+  const notes = handleType ? ['Direct3D cannot open it, so its description is not checked.'] : [];
+  return { queried: {}, assumed: { handleType: kmt ? 'OPAQUE_WIN32_KMT' : 'OPAQUE_WIN32' }, notes };
+}
+
+export async function identify(
+  context: EngineContext,
+  open: OpenHandles,
+  declared: Descriptor,
+): Promise<Findings> {
+  const type = declared.handleType && HANDLE_TYPES[declared.handleType];
+  if (type && (type.opaque ?? type.kind === 'pointer')) return { queried: {}, notes: [] };
+
+  const { addon, importer, catalog } = context;
+  const where = { addon, importer, isolate: context.settings().isolateImports };
+  const kmt = open.kmt.memory;
+  const owner = kmt
+    ? undefined
+    : await ask(where, open, 'owningAdapter', {}).catch(() => undefined);
+  const likeliest = owner?.luid ?? declared.luid;
+  const rank = ({ luid }: Device) => Number(luid !== likeliest);
+  let refusal: TexscopeError | undefined;
+  for (const api of apisToAsk(declared, kmt)) {
+    const devices = await catalog.devices(api).catch(() => []);
+    for (const { index, luid } of [...devices].sort((a, b) => rank(a) - rank(b))) {
+      const resource = await ask(where, open, 'identify', { api, device: index, nt: !kmt }).catch(
+        (thrown: unknown) => {
+          const error = toTexscopeError(thrown);
+          if (error.code === 'importer-crashed' || error.code === 'timeout') throw error;
+          refusal ??= error;
+        },
+      );
+      if (!resource) continue;
+      const findings = resourceFindings(resource, declared, kmt);
+      return { ...findings, queried: { ...findings.queried, luid } };
+    }
+  }
+  return { ...unopened(declared, kmt, refusal), queried: { luid: owner?.luid } };
+}
