@@ -11,7 +11,11 @@ export default defineConfig({
     projects: [
       project('unit', { testTimeout: 30_000 }),
       project('gpu', slow),
-      project('windows', slow),
+      project('windows', {
+        ...slow,
+        fileParallelism: false,
+        globalSetup: 'test/support/wine/global-setup.ts',
+      }),
       project('host'),
       project('install', { testTimeout: 900_000 }),
       project('ui', {

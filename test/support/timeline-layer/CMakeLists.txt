@@ -1,0 +1,7 @@
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_library(timeline_layer MODULE timeline_layer.cpp)
+  target_compile_options(timeline_layer PRIVATE -O0)
+  target_link_libraries(timeline_layer PRIVATE texscope_vulkan_headers)
+  texscope_fixture(timeline_layer)
+  configure_file(timeline_layer.json ${PROJECT_BINARY_DIR}/bin/timeline_layer.json COPYONLY)
+endif()

@@ -1,0 +1,78 @@
+#include "com.h"
+
+namespace stand_in {
+namespace {
+
+struct SwapChain : Object {
+  explicit SwapChain(const Shape& shape) : back(makeBackBuffer(shape)) {
+    offer(
+        {IID_IDXGISwapChain1}, METHODS(IDXGISwapChain1) {
+          v.GetBuffer = [](auto* self, UINT, REFIID id, void** out) {
+            return of<SwapChain>(self).back->query(id, out);
+          };
+          v.Present = kSucceeds;
+        });
+  }
+  ~SwapChain() override { back->release(); }
+
+  Object* const back;
+};
+
+HRESULT createCompositionChain(IDXGIFactory2*, IUnknown*, const DXGI_SWAP_CHAIN_DESC1* d,
+                               IDXGIOutput*, IDXGISwapChain1** out) {
+  REQUIRE(d->SwapEffect == DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL && d->Scaling == DXGI_SCALING_STRETCH &&
+              d->BufferCount >= 2 && d->SampleDesc.Count == 1 && d->Width && d->Height,
+          "a composition swap chain flips two or more stretched buffers of a stated size",
+          DXGI_ERROR_INVALID_CALL);
+  return (new SwapChain({d->Width, d->Height, 1, 1, d->Format}))->give(out);
+}
+
+struct Factory : Object {
+  Factory() {
+    offer(
+        {IID_IDXGIFactory1, IID_IDXGIFactory2}, METHODS(IDXGIFactory2) {
+          v.EnumAdapters1 = [](auto*, UINT index, IDXGIAdapter1** out) {
+            return index > machineHas("two-adapters") ? DXGI_ERROR_NOT_FOUND
+                                                      : makeAdapter(index)->give(out);
+          };
+          v.GetSharedResourceAdapterLuid = [](auto*, HANDLE handle, LUID* luid) {
+            const Shared payload = Payload::open(handle, true);
+            if (payload) *luid = luidOf(payload->header->adapter);
+            return payload ? S_OK : E_INVALIDARG;
+          };
+          v.CreateSwapChainForComposition = createCompositionChain;
+        });
+  }
+};
+
+struct Adapter : Object {
+  explicit Adapter(uint32_t index) : index(index) {
+    offer(
+        {IID_IDXGIAdapter, IID_IDXGIAdapter1}, METHODS(IDXGIAdapter1) {
+          v.GetDesc1 = [](auto* self, DXGI_ADAPTER_DESC1* description) {
+            const uint32_t index = of<Adapter>(self).index;
+            *description = {};
+            lstrcpyW(description->Description, index ? L"Second stand-in" : L"Stand-in");
+            description->AdapterLuid = luidOf(index);
+            return S_OK;
+          };
+          v.CheckInterfaceSupport = [](auto...) { return DXGI_ERROR_UNSUPPORTED; };
+          v.GetParent = [](auto*, REFIID id, void** out) { return (new Factory)->give(id, out); };
+        });
+  }
+
+  const uint32_t index;
+};
+
+}  // namespace
+
+Object* makeAdapter(uint32_t index) { return new Adapter(index); }
+
+uint32_t adapterIndex(void* adapter) { return adapter ? of<Adapter>(adapter).index : 0; }
+
+extern "C" HRESULT createFactory(REFIID id, void** out) {
+  watchClosing();
+  return (new Factory)->give(id, out);
+}
+
+}  // namespace stand_in

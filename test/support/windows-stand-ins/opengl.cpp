@@ -1,0 +1,121 @@
+// GL_EXT_memory_object_win32, on just enough of OpenGL to copy and clear a texture.
+#include "kernel.h"
+
+namespace stand_in {
+namespace {
+
+struct GlObject {
+  Shared payload;
+  bool dedicated = false;
+  Shape shape{};
+  size_t offset = 0;
+
+  Plane rows() const { return shape.subresource(payload->data() + offset, 0); }
+};
+
+// Each context is used by one thread.
+thread_local struct {
+  std::map<UINT, GlObject>* objects;
+  UINT last, error, target;
+} gl;
+
+constexpr UINT kInvalidValue = 0x501, kInvalidOperation = 0x502;
+
+GlObject& glObject(UINT name) { return (*gl.objects)[name]; }
+void failGl(UINT error) { gl.error = error; }
+
+void importMemory(UINT memory, uint64_t size, UINT type, HANDLE handle) {
+  static const std::map<UINT, std::pair<Kind, bool>> kTypes = {
+      {0x9587, {Kind::kOpaque, true}},    {0x9588, {Kind::kOpaque, false}},
+      {0x9589, {Kind::kHeap, true}},      {0x958A, {Kind::kResource12, true}},
+      {0x958B, {Kind::kTexture11, true}}, {0x958C, {Kind::kTexture11, false}}};
+  const auto [kind, nt] = kTypes.at(type);
+  const Shared payload = Payload::open(handle, nt);
+  REQUIRE(payload && payload->header->kind == kind && payload->header->adapter == 0,
+          "OpenGL's handle is of the stated type", failGl(kInvalidValue));
+  const bool whole = kind == Kind::kOpaque || kind == Kind::kHeap;
+  REQUIRE(!whole || size == payload->header->size, "OpenGL's size is the exporter's",
+          failGl(kInvalidValue));
+  REQUIRE(glObject(memory).dedicated == (!whole || payload->header->dedicated),
+          "DEDICATED_MEMORY_OBJECT_EXT is the exporter's", failGl(kInvalidOperation));
+  glObject(memory).payload = payload;
+}
+
+void placeTexture(UINT texture, int mips, UINT format, int width, int height, UINT memory,
+                  uint64_t offset) {
+  constexpr UINT kRgba16f = 0x881a;
+  const Shape shape{UINT(width), UINT(height), UINT(mips), 1, format == kRgba16f ? 10u : 28u};
+  const Shared& payload = glObject(memory).payload;
+  REQUIRE(payload && offset + shape.size() <= payload->header->size,
+          "OpenGL's texture fits in imported memory", failGl(kInvalidValue));
+  glObject(texture) = {payload, false, shape, offset};
+}
+
+void transfer(UINT texture, void* texels, bool writes) {
+  const GlObject& object = glObject(texture);
+  const Plane rows = object.rows(), packed = rows.at(texels, rows.rowBytes);
+  copyPlane(writes ? rows : packed, writes ? packed : rows);
+}
+
+void deleteGlObject(int, UINT* name) { gl.objects->erase(*name); }
+
+#define GL(name, ...) {name, reinterpret_cast<void*>(+__VA_ARGS__)}
+
+const std::map<std::string, void*> kGlFunctions = {
+    GL("wglCreateContextAttribsARB", [] { return &gl; }),
+    GL("glGetError", [] { return std::exchange(gl.error, 0); }),
+    GL("glGetString", [](UINT name) { return name == 0x1F02 ? "4.5 Stand-in" : "Stand-in"; }),
+    GL("glGetStringi",
+       [](UINT, UINT i) { return i ? "GL_EXT_memory_object_win32" : "GL_EXT_memory_object"; }),
+    GL("glGetIntegerv", [](UINT name, int* value) { *value = name == 0x821D ? 2 : 8192; }),
+    GL("glGetUnsignedBytei_vEXT", [](UINT, UINT, void* id) { std::memcpy(id, kDeviceUuid, 16); }),
+    GL("glGetUnsignedBytevEXT",
+       [](UINT name, void* id) {
+         const LUID luid = luidOf(0);
+         name == 0x9599 ? std::memcpy(id, &luid, sizeof luid) : std::memcpy(id, kDriverUuid, 16);
+       }),
+    GL("glCreateTextures", [](UINT, int, UINT* name) { *name = ++gl.last; }),
+    GL("glCreateMemoryObjectsEXT", [](int, UINT* name) { *name = ++gl.last; }),
+    GL("glDeleteTextures", deleteGlObject),
+    GL("glDeleteMemoryObjectsEXT", deleteGlObject),
+    GL("glMemoryObjectParameterivEXT",
+       [](UINT memory, UINT, int* value) {
+         REQUIRE(!glObject(memory).payload, "an imported memory object is immutable",
+                 failGl(kInvalidOperation));
+         glObject(memory).dedicated = *value;
+       }),
+    GL("glImportMemoryWin32HandleEXT", importMemory),
+    GL("glTextureStorageMem2DEXT", placeTexture),
+    GL("glGetTextureSubImage", [](UINT texture, int, int, int, int, int, int, int, UINT, UINT, int,
+                                  void* texels) { transfer(texture, texels, false); }),
+    GL("glTextureSubImage2D", [](UINT texture, int, int, int, int, int, UINT, UINT,
+                                 void* texels) { transfer(texture, texels, true); }),
+    GL("glNamedFramebufferTexture",
+       [](UINT, UINT attachment, UINT texture, int) {
+         if (attachment == 0x8CE0) gl.target = texture;
+       }),
+    GL("glCheckNamedFramebufferStatus", [] { return 0x8CD5; }),
+    GL("glClearBufferfv",
+       [](UINT buffer, int, float* colour) {
+         const Plane rows = glObject(gl.target).rows();
+         if (buffer == 0x1800)
+           std::memset(rows.data, static_cast<int>(255 * *colour), rows.rows * rows.pitch);
+       }),
+};
+
+}  // namespace
+
+extern "C" void* findGlFunction(const char* name) {
+  return kGlFunctions.contains(name) ? kGlFunctions.at(name)
+                                     : reinterpret_cast<void*>(+[] { return 0; });
+}
+
+extern "C" void* createGlContext() {
+  if (!gl.objects) gl.objects = new std::map<UINT, GlObject>;
+  return &gl;
+}
+
+extern "C" BOOL acceptGlContext() { return TRUE; }
+extern "C" int acceptPixelFormat() { return 1; }
+
+}  // namespace stand_in

@@ -1,0 +1,6 @@
+import { handles } from './handles';
+import { mutex } from './mutex';
+import { spout } from './spout';
+
+export * from './machines';
+export const anyWindows = { ...handles, ...mutex, ...spout };

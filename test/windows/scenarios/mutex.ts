@@ -1,0 +1,107 @@
+/** Direct3D's keyed mutex, between processes. */
+import assert from 'node:assert/strict';
+import { describeTexture } from '../../../extension/core/facts';
+import { DXGI, MISC, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
+
+const APIS = ['vulkan', 'd3d11'] as const;
+const SHAPE = { api: 'd3d11', width: 64, height: 48, keyedMutex: true } as const;
+
+export const mutex: Record<string, Scenario> = {
+  async 'keys pass a texture between Direct3D 11 and Vulkan'({ engine }) {
+    for (const handleType of ['D3D11_TEXTURE', 'D3D11_TEXTURE_KMT'] as const) {
+      const direct3d = await engine.create({ ...SHAPE, handleType });
+      const vulkan = await engine.import(direct3d.record.descriptor);
+      const large = 2n ** 40n + 7n;
+      await direct3d.write(PEER_TEXELS, { keys: { acquire: 0n, release: large } });
+      const early = vulkan.write(PEER_TEXELS, {
+        keys: { acquire: 7n, release: 0n },
+        timeoutMs: 30,
+      });
+      await assert.rejects(early, { code: 'mutex-timeout' });
+      const frame = await vulkan.read({ keys: { acquire: large, release: 3n }, timeoutMs: 5000 });
+      assert.deepEqual([frame.data, frame.synchronisation.by], [PEER_TEXELS, 'keyed mutex']);
+      assert.deepEqual(
+        [await direct3d.probeMutex(large), await direct3d.probeMutex(3n)],
+        [false, true],
+      );
+    }
+  },
+
+  async 'a waiter gets the mutex when the holder releases it'({ engine }) {
+    const direct3d = await engine.create(SHAPE);
+    const vulkan = await engine.import(direct3d.record.descriptor);
+    await direct3d.acquireMutex(0n, 0);
+    const waiting = vulkan.acquireMutex(1n, 60_000);
+    await direct3d.write(PEER_TEXELS);
+    await direct3d.releaseMutex(1n);
+    await waiting;
+    assert.deepEqual((await vulkan.read()).data, PEER_TEXELS);
+    await assert.rejects(direct3d.acquireMutex(1n, 20), { code: 'mutex-timeout' });
+    await vulkan.releaseMutex(2n);
+    assert.ok(await direct3d.probeMutex(2n));
+  },
+
+  async 'the tree shows what was seen, and a probe puts the key back'({ engine, exporter }) {
+    const { descriptor } = await exporter(DXGI.BGRA, MISC.NT_KEYED, 'key', '9');
+    for (const api of APIS) {
+      const texture = await engine.import(descriptor, { api });
+      const shown = () =>
+        JSON.stringify(describeTexture(texture.record, (texture.record.mutex?.since ?? 0) + 5000));
+      assert.match(shown(), /not observed yet/);
+      assert.equal(await texture.probeMutex(0n), false);
+      assert.match(shown(), /waiting for a key other than 0/);
+      assert.deepEqual([await texture.probeMutex(9n), await texture.probeMutex(9n)], [true, true]);
+      assert.match(shown(), /last seen free with key 9.*5(\.0)? s/);
+    }
+  },
+
+  async 'a read with no key finds key 1, and leaves it'({ engine, exporter }) {
+    const { descriptor } = await exporter(DXGI.BGRA, MISC.KMT_KEYED, 'key', '1');
+    for (const api of APIS) {
+      const texture = await engine.import(descriptor, { api });
+      const frame = await texture.read({ timeoutMs: 20 });
+      assert.deepEqual([frame.data, frame.synchronisation.by], [PEER_TEXELS, 'keyed mutex']);
+      assert.ok(await texture.probeMutex(1n));
+    }
+  },
+
+  async 'a timeout or an abandonment is never success'({ engine, exporter, onStandIns }) {
+    const { descriptor, kill } = await exporter(DXGI.BGRA, MISC.NT_KEYED, 'hold');
+    const vulkan = await engine.import(descriptor);
+    const direct3d = await engine.import(descriptor, { api: 'd3d11' });
+    for (const texture of [vulkan, direct3d]) {
+      await assert.rejects(texture.acquireMutex(0n, 20), { code: 'mutex-timeout' });
+      await assert.rejects(texture.write(PEER_TEXELS, { timeoutMs: 20 }), {
+        code: 'mutex-timeout',
+      });
+    }
+    assert.equal((await vulkan.read({ timeoutMs: 20 })).synchronisation.by, 'nothing');
+    await assert.rejects(direct3d.read({ timeoutMs: 20 }), { code: 'mutex-timeout' });
+    await kill();
+    // DXVK answers DXGI_ERROR_INVALID_CALL in place of WAIT_ABANDONED.
+    const abandoned = onStandIns ? { code: 'mutex-abandoned' } : /last holder died/;
+    await assert.rejects(direct3d.acquireMutex(0n, 5000), abandoned);
+    await assert.rejects(vulkan.acquireMutex(0n, 5000), /last holder died/);
+    assert.deepEqual([vulkan.record.holdsMutex, direct3d.record.holdsMutex], [false, false]);
+  },
+
+  async 'a Direct3D fence holds a reader back until its value'({ engine }) {
+    const writer = await engine.create({ ...SHAPE, semaphore: { type: 'timeline' } });
+    const { descriptor, semaphoreValue = 0n } = writer.record;
+    assert.equal(descriptor.semaphore?.handleType, 'D3D12_FENCE');
+    const semaphore = { ...descriptor.semaphore, value: semaphoreValue + 1n };
+    const readers = [];
+    for (const api of APIS)
+      readers.push(await engine.import({ ...descriptor, semaphore }, { api }));
+    for (const reader of readers) {
+      await assert.rejects(reader.write(PEER_TEXELS, { timeoutMs: 20 }), {
+        code: 'semaphore-timeout',
+      });
+    }
+    await writer.write(PEER_TEXELS);
+    for (const reader of readers) {
+      assert.deepEqual((await reader.read({ timeoutMs: 5000 })).data, PEER_TEXELS);
+      assert.equal(reader.record.semaphoreValue, semaphore.value);
+    }
+  },
+};
