@@ -22,8 +22,8 @@ export function parseDescriptor(input: Uint8Array | string): Descriptor {
   const descriptor = descriptorFromFields(
     json ? parseLenientJson(json) : logLineFields(text.trim()),
   );
-  const { handle, socket, name, ioSurfaceId } = descriptor;
-  if ((handle ?? socket ?? name ?? ioSurfaceId) !== undefined) return descriptor;
+  const { handle, socket, name, spout, ioSurfaceId } = descriptor;
+  if ((handle ?? socket ?? name ?? spout ?? ioSurfaceId) !== undefined) return descriptor;
   const remedy = 'Add "handle" and "pid", or the "socket" or "name" of a published texture.';
   throw new TexscopeError('bad-input', 'The descriptor names no handle', remedy);
 }

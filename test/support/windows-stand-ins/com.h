@@ -95,7 +95,5 @@ constexpr auto kSucceeds = [](auto...) { return S_OK; };
 
 uint32_t adapterIndex(void* adapter);
 Object* makeAdapter(uint32_t index);
-// A render target that is not shared, for a swap chain.
-Object* makeBackBuffer(const Shape& shape);
 
 }  // namespace stand_in

@@ -287,11 +287,6 @@ struct Blob : Object {
 
 }  // namespace
 
-Object* makeBackBuffer(const Shape& shape) {
-  return new Texture11(
-      Payload::create({.kind = Kind::kTexture11, .shape = shape, .size = shape.size()}), {});
-}
-
 extern "C" HRESULT createDevice11(IDXGIAdapter* adapter, D3D_DRIVER_TYPE type, HMODULE, UINT,
                                   const D3D_FEATURE_LEVEL*, UINT, UINT, ID3D11Device** device,
                                   D3D_FEATURE_LEVEL*, ID3D11DeviceContext** context) {

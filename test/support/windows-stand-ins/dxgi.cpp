@@ -4,27 +4,31 @@ namespace stand_in {
 namespace {
 
 struct SwapChain : Object {
-  explicit SwapChain(const Shape& shape) : back(makeBackBuffer(shape)) {
+  explicit SwapChain(ID3D11Texture2D* back) : back(back) {
     offer(
         {IID_IDXGISwapChain1}, METHODS(IDXGISwapChain1) {
           v.GetBuffer = [](auto* self, UINT, REFIID id, void** out) {
-            return of<SwapChain>(self).back->query(id, out);
+            return of(of<SwapChain>(self).back).query(id, out);
           };
           v.Present = kSucceeds;
         });
   }
-  ~SwapChain() override { back->release(); }
+  ~SwapChain() override { back->lpVtbl->Release(back); }
 
-  Object* const back;
+  ID3D11Texture2D* const back;
 };
 
-HRESULT createCompositionChain(IDXGIFactory2*, IUnknown*, const DXGI_SWAP_CHAIN_DESC1* d,
+HRESULT createCompositionChain(IDXGIFactory2*, IUnknown* owner, const DXGI_SWAP_CHAIN_DESC1* d,
                                IDXGIOutput*, IDXGISwapChain1** out) {
   REQUIRE(d->SwapEffect == DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL && d->Scaling == DXGI_SCALING_STRETCH &&
               d->BufferCount >= 2 && d->SampleDesc.Count == 1 && d->Width && d->Height,
           "a composition swap chain flips two or more stretched buffers of a stated size",
           DXGI_ERROR_INVALID_CALL);
-  return (new SwapChain({d->Width, d->Height, 1, 1, d->Format}))->give(out);
+  auto* device = reinterpret_cast<ID3D11Device*>(owner);
+  const D3D11_TEXTURE2D_DESC buffer{d->Width, d->Height, 1, 1, d->Format, d->SampleDesc};
+  ID3D11Texture2D* back;
+  const HRESULT result = device->lpVtbl->CreateTexture2D(device, &buffer, nullptr, &back);
+  return FAILED(result) ? result : (new SwapChain(back))->give(out);
 }
 
 struct Factory : Object {
@@ -68,7 +72,13 @@ struct Adapter : Object {
 
 Object* makeAdapter(uint32_t index) { return new Adapter(index); }
 
-uint32_t adapterIndex(void* adapter) { return adapter ? of<Adapter>(adapter).index : 0; }
+// Asked through COM, since the adapter comes from the copy of this library that is dxgi.dll.
+uint32_t adapterIndex(void* object) {
+  auto* adapter = static_cast<IDXGIAdapter1*>(object);
+  DXGI_ADAPTER_DESC1 description{.AdapterLuid = luidOf(0)};
+  if (adapter) adapter->lpVtbl->GetDesc1(adapter, &description);
+  return description.AdapterLuid.LowPart - luidOf(0).LowPart;
+}
 
 extern "C" HRESULT createFactory(REFIID id, void** out) {
   watchClosing();

@@ -109,9 +109,7 @@ HOOK(VkResult, GetPhysicalDeviceImageFormatProperties2,
       VkImageFormatProperties2* properties)) {
   const auto* asked = FIND(info, VkPhysicalDeviceExternalImageFormatInfo,
                            PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
-  if (!asked || !(asked->handleType & kWin32Types)) {
-    return REAL(GetPhysicalDeviceImageFormatProperties2)(gpu, info, properties);
-  }
+  if (!asked) return REAL(GetPhysicalDeviceImageFormatProperties2)(gpu, info, properties);
   const uint32_t type = asked->handleType, features = featuresOf(type, info->format, info->tiling);
   if (!features || machineHas("nv-only")) return VK_ERROR_FORMAT_NOT_SUPPORTED;
   FIND(properties, VkExternalImageFormatProperties, EXTERNAL_IMAGE_FORMAT_PROPERTIES)
@@ -164,7 +162,11 @@ uint32_t dxgiFormatOf(VkFormat format) {
 }
 
 VkExternalMemoryFeatureFlags featuresOf(uint32_t type, VkFormat format, VkImageTiling tiling) {
-  if (!dxgiFormatOf(format) || tiling != VK_IMAGE_TILING_OPTIMAL) return 0;
+  if (!dxgiFormatOf(format) || tiling > VK_IMAGE_TILING_LINEAR) return 0;
+  // The real driver imports host memory, but Wine 8 hides that from this query.
+  if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+    return VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
+  if (!(type & kWin32Types) || tiling != VK_IMAGE_TILING_OPTIMAL) return 0;
   if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT && machineHas("no-nt-import"))
     return 0;
   const bool opaque = type & kOpaqueTypes;

@@ -21,6 +21,14 @@ function takeViolations(): string {
   return text;
 }
 
+/** `actual` has all that `expected` has, at any depth. Arrays must be equally long. */
+export function assertHas(actual: unknown, expected: unknown, path = 'value'): void {
+  if (!(expected instanceof Object)) return assert.equal(actual, expected, `${path} is ${actual}`);
+  for (const key of Object.getOwnPropertyNames(expected)) {
+    assertHas(Object(actual)[key], Object(expected)[key], `${path}.${key}`);
+  }
+}
+
 export async function until(condition: () => unknown): Promise<void> {
   for (const began = Date.now(); !(await condition()); await sleep(20)) {
     assert.ok(Date.now() - began < 60_000, `Never true: ${condition}`);

@@ -34,6 +34,7 @@ export async function testScenarios(group: string, quirks = '') {
   let running: ReturnType<typeof runInWindows> | undefined;
   test.each(Object.keys(module[group]))('%s', { timeout: 600_000 }, async (name) => {
     const { results, ending } = await (running ??= runInWindows(group, quirks));
-    expect(name in results ? results[name] : ending).toBeNull();
+    const failure = name in results ? results[name] : ending;
+    expect(failure, failure).toBeNull();
   });
 }

@@ -4,7 +4,14 @@ import { readFileSync } from 'node:fs';
 import { parseDescriptor } from '../../../extension/core/input/descriptor';
 import { spinningModel } from '../../../extension/core/scene';
 import type { Engine } from '../../../extension/engine/engine';
-import { DXGI, MISC, PEER_TEXELS, type Scenario, until } from '../../support/wine/inside';
+import {
+  assertHas,
+  DXGI,
+  MISC,
+  PEER_TEXELS,
+  type Scenario,
+  until,
+} from '../../support/wine/inside';
 
 function openHandleCount({ addon }: Engine): number {
   let count = 0;
@@ -28,11 +35,11 @@ export const handles: Record<string, Scenario> = {
     for (const api of ['vulkan', 'd3d11'] as const) {
       const texture = await engine.import({ handle }, { api });
       const { descriptor, sources } = texture.record;
-      assert.partialDeepStrictEqual(descriptor, {
+      assertHas(descriptor, {
         ...{ handleType: 'D3D11_TEXTURE_KMT', width: 64, height: 48, format: 'B8G8R8A8_UNORM' },
         ...{ miscFlags: 0x2, dedicated: true, luid: texture.record.device.luid },
       });
-      assert.partialDeepStrictEqual(sources, {
+      assertHas(sources, {
         width: 'queried',
         format: 'queried',
         luid: 'queried',
@@ -45,7 +52,7 @@ export const handles: Record<string, Scenario> = {
     const { descriptor, kill } = await exporter(DXGI.RGBA, MISC.NT);
     await assert.rejects(engine.import({ handle: descriptor.handle }), /Give the pid/);
     const texture = await engine.import(descriptor);
-    assert.partialDeepStrictEqual(texture.record, {
+    assertHas(texture.record, {
       descriptor: { handleType: 'D3D11_TEXTURE', format: 'R8G8B8A8_UNORM', miscFlags: 0x802 },
       exporter: { name: 'peer.exe', alive: true },
     });
@@ -159,7 +166,7 @@ export const handles: Record<string, Scenario> = {
     const { pid, kill } = await peer('open', 'scene', 'scene.raw');
     assert.deepEqual(new Uint8Array(readFileSync('scene.raw')), PEER_TEXELS);
     texture.refresh();
-    assert.partialDeepStrictEqual(texture.record, {
+    assertHas(texture.record, {
       importers: [{ pid, name: 'peer.exe' }],
       mutex: { state: 'held', holder: { pid } },
     });

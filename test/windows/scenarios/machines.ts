@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import type { CreateOptions } from '../../../extension/engine/create-texture';
 import type { Engine } from '../../../extension/engine/engine';
 import { imageSpec } from '../../../extension/engine/image-spec';
-import { PEER_TEXELS, type Scenario } from '../../support/wine/inside';
+import { assertHas, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
 
 const create = (engine: Engine, options: CreateOptions) =>
   engine.create({ width: 64, height: 48, pixels: PEER_TEXELS, ...options });
@@ -55,7 +55,7 @@ export const twoAdapters: Record<string, Scenario> = {
     const { handle, pid, width, height, allocationSize } = heap;
     await assert.rejects(engine.import({ handle, pid }), /Give the width and height/);
     const texture = await engine.import({ handle, pid, width, height });
-    assert.partialDeepStrictEqual(texture.record.descriptor, {
+    assertHas(texture.record.descriptor, {
       handleType: 'D3D12_HEAP',
       allocationSize,
     });

@@ -4,7 +4,14 @@ import { readFileSync } from 'node:fs';
 import { parseDescriptor } from '../../../extension/core/input/descriptor';
 import { whileHolding } from '../../../extension/engine/platform/windows-calls';
 import { SpoutSection } from '../../../extension/ui/spout/spout-section';
-import { DXGI, MISC, PEER_TEXELS, type Scenario, until } from '../../support/wine/inside';
+import {
+  assertHas,
+  DXGI,
+  MISC,
+  PEER_TEXELS,
+  type Scenario,
+  until,
+} from '../../support/wine/inside';
 
 const SHAPE = { width: 64, height: 48, format: 'B8G8R8A8_UNORM' } as const;
 
@@ -19,7 +26,7 @@ export const spout: Record<string, Scenario> = {
     assert.deepEqual(await rowsOf(section), []);
     const plain = await exporter(DXGI.BGRA, MISC.KMT, 'spout', 'Demo $(alert) Sender');
     await exporter(DXGI.RGBA, MISC.KMT_KEYED, 'spout', 'Keyed');
-    assert.partialDeepStrictEqual(await rowsOf(section), [
+    assertHas(await rowsOf(section), [
       {
         label: 'Demo $(alert) Sender',
         description: '64x48 B8G8R8A8_UNORM, peer.exe',
