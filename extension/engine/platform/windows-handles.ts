@@ -94,7 +94,11 @@ export async function openHandles(os: WindowsCalls, declared: Descriptor): Promi
   try {
     // The memory is this process's already, so only the semaphore is copied.
     const rest = await copyHandles(os, { handles: { memory, semaphore }, kmt, pid });
-    return { ...rest, kmt: { ...kmt, memory: false }, close: () => (closeMemory(), rest.close()) };
+    const close = () => {
+      closeMemory();
+      rest.close();
+    };
+    return { ...rest, kmt: { ...kmt, memory: false }, close };
   } catch (error) {
     closeMemory();
     throw error;

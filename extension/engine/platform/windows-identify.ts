@@ -16,7 +16,7 @@ function ask<M extends 'identify' | 'owningAdapter'>(
   method: M,
   args: Omit<Args<M>, 'handles'>,
 ): Promise<Result<M>> {
-  if (!context.isolate) return addon.gpu.call(method, { ...args, handles } as Args<M>);
+  if (!context.isolate) return addon.gpu.call(method, { ...args, handles });
   const ticket = { handles, kmt, pid: process.pid };
   return onceMoreIfLost(() => importer.current.callWithLoan(method, args, ticket));
 }
