@@ -1,10 +1,12 @@
 import type { Benchmark } from './benchmark';
+import { cycles } from './cycles';
 import { inEditor } from './in-editor';
 import { tree } from './tree';
 
 /** Every benchmark, by the name that selects it on the command line. */
 export const BENCHMARKS: Record<string, Benchmark> = {
   preview: inEditor('frame-rate'),
+  cycles,
   readback: inEditor('readback'),
   // At the screen's rate, 10,000 frames would take three minutes.
   memory: inEditor('memory', {
