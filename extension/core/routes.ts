@@ -1,7 +1,7 @@
 /** Choosing a device, handle type and tiling, with a reason for whatever is rejected. */
 import type { Descriptor, SemaphoreInfo } from './descriptor';
 import type { Api, Capability, Device } from './device';
-import { describeModifier, MODIFIER_INVALID } from './drm-modifiers';
+import { describeModifier, MODIFIER_INVALID, MODIFIER_LINEAR } from './drm-modifiers';
 import { TexscopeError } from './errors';
 import type { FormatName } from './formats';
 import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
@@ -40,11 +40,8 @@ export function usableRoutes(
     throw new TexscopeError('unsupported', problem, remedy);
   }
   const asked: string[] = [];
-  const { modifier, format } = wish;
-  const implied: RouteWish =
-    modifier === undefined
-      ? wish
-      : { format, handleType: wish.handleType ?? 'DMA_BUF', tiling: 'DRM_FORMAT_MODIFIER' };
+  const { modifier } = wish;
+  const implied = impliedByModifier(wish, routes);
   for (const field of ['handleType', 'format', 'tiling'] as const) {
     const wanted = implied[field];
     if (wanted === undefined) continue;
@@ -68,6 +65,13 @@ export function usableRoutes(
     checkModifier(device, route, modifier);
   }
   return [route];
+}
+
+function impliedByModifier(wish: RouteWish, routes: readonly Capability[]): RouteWish {
+  const { modifier, format, handleType = 'DMA_BUF' } = wish;
+  if (modifier === undefined) return wish;
+  const explicit = modifier !== MODIFIER_LINEAR || routes.some((row) => row.modifiers.length > 0);
+  return { format, handleType, tiling: explicit ? 'DRM_FORMAT_MODIFIER' : 'LINEAR' };
 }
 
 function checkModifier(device: Device, route: Capability, modifier: bigint | undefined): void {

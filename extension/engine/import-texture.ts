@@ -46,18 +46,22 @@ export function importTexture(
   declared: Descriptor,
   options: ImportOptions,
 ): Promise<SharedTexture> {
-  return attempt(`import ${describeHandle(declared)}`, async () => {
-    const found = await withPublished(context, declared);
-    const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
-    const obtained = await context.platform.obtain(found, context);
-    try {
-      const request = { id, declared: found, obtained, options };
-      return await firstThatWorks(devices, (device) => importOn(context, device, request));
-    } catch (error) {
-      obtained.close();
-      throw error;
-    }
-  });
+  const likely = process.platform === 'linux' ? { handleType: 'OPAQUE_FD' as const } : {};
+  return attempt(
+    `import ${describeHandle({ ...likely, ...definedFields(declared) })}`,
+    async () => {
+      const found = await withPublished(context, declared);
+      const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
+      const obtained = await context.platform.obtain(found, context);
+      try {
+        const request = { id, declared: found, obtained, options };
+        return await firstThatWorks(devices, (device) => importOn(context, device, request));
+      } catch (error) {
+        obtained.close();
+        throw error;
+      }
+    },
+  );
 }
 
 /** A name alone stands for the descriptor that is published under it, if there is one. */

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "opengl/egl.h"
@@ -5,11 +6,19 @@
 namespace texscope::opengl {
 namespace {
 
-constexpr uint32_t kModifierTiling = 1000158000;
+constexpr uint32_t kVulkanLinear = 1, kVulkanModifier = 1000158000;
+constexpr uint64_t kLinearModifier = 0;
+constexpr EGLint kMost = 256;
+
+bool importsFormat(EGLDisplay display, uint32_t drmFormat) {
+  EGLint formats[kMost], count = 0;
+  const auto query = TEXSCOPE_EGL(PFNEGLQUERYDMABUFFORMATSEXTPROC, eglQueryDmaBufFormatsEXT);
+  return query(display, kMost, formats, &count) &&
+         std::count(formats, formats + count, static_cast<EGLint>(drmFormat)) > 0;
+}
 
 // Those with which the driver can make an ordinary texture, not only an external one.
 std::vector<uint64_t> modifiersOf(EGLDisplay display, uint32_t drmFormat) {
-  constexpr EGLint kMost = 256;
   EGLuint64KHR values[kMost];
   EGLBoolean externalOnly[kMost];
   EGLint count = 0;
@@ -23,7 +32,8 @@ std::vector<uint64_t> modifiersOf(EGLDisplay display, uint32_t drmFormat) {
 }
 
 std::vector<EGLAttrib> imageAttributes(const PackedPlane& extent, uint32_t drmFormat, uint64_t fd,
-                                       uint64_t modifier, std::span<const PlaneLayout> layouts) {
+                                       const uint64_t* modifier,
+                                       std::span<const PlaneLayout> layouts) {
   constexpr EGLAttrib kFd[] = {EGL_DMA_BUF_PLANE0_FD_EXT, EGL_DMA_BUF_PLANE1_FD_EXT,
                                EGL_DMA_BUF_PLANE2_FD_EXT, EGL_DMA_BUF_PLANE3_FD_EXT};
   std::vector<EGLAttrib> attributes;
@@ -38,8 +48,9 @@ std::vector<EGLAttrib> imageAttributes(const PackedPlane& extent, uint32_t drmFo
     add(kFd[i], fd);
     add(kFd[i] + 1, layouts[i].offset);
     add(kFd[i] + 2, layouts[i].rowPitch);
-    add(EGL_DMA_BUF_PLANE0_MODIFIER_LO_EXT + 2 * i, modifier & UINT32_MAX);
-    add(EGL_DMA_BUF_PLANE0_MODIFIER_HI_EXT + 2 * i, modifier >> 32);
+    if (!modifier) continue;
+    add(EGL_DMA_BUF_PLANE0_MODIFIER_LO_EXT + 2 * i, *modifier & UINT32_MAX);
+    add(EGL_DMA_BUF_PLANE0_MODIFIER_HI_EXT + 2 * i, *modifier >> 32);
   }
   attributes.push_back(EGL_NONE);
   return attributes;
@@ -49,11 +60,14 @@ std::vector<EGLAttrib> imageAttributes(const PackedPlane& extent, uint32_t drmFo
 
 Capability dmaBufCapability(EGLDisplay display, const ImageSpec& spec) {
   const std::optional<GlFormat>& first = spec.format.planes[0].gl;
-  if (spec.tiling != kModifierTiling || !first || !first->drm) return {};
+  if (!first || !first->drm || !importsFormat(display, *first->drm)) return {};
   const std::vector<uint64_t> modifiers = modifiersOf(display, *first->drm);
-  return {.importable = !modifiers.empty(),
-          .renderable = spec.format.planes.size() == 1,
-          .modifiers = modifiers};
+  Capability result{.renderable = spec.format.planes.size() == 1};
+  if (spec.tiling == kVulkanModifier) result.modifiers = modifiers;
+  // A driver that lists no modifier takes the rows as they are described.
+  const bool linear = modifiers.empty() || std::ranges::count(modifiers, kLinearModifier);
+  result.importable = spec.tiling == kVulkanLinear ? linear : !result.modifiers.empty();
+  return result;
 }
 
 std::vector<PlaneTexture> importDmaBuf(const Gl& gl, EGLDisplay display, const ImageSpec& spec,
@@ -63,17 +77,20 @@ std::vector<PlaneTexture> importDmaBuf(const Gl& gl, EGLDisplay display, const I
     throw Error("unsupported", "EGL imports a dma-buf with one mip level and one layer",
                 "Import it with Vulkan.");
   }
-  if (spec.planes.size() < extents.size() || !spec.modifier) {
+  if (spec.planes.size() < extents.size()) {
     throw Error("bad-input", "A dma-buf does not say how its image is laid out",
-                "Give the modifier, and the offset and the row pitch of each plane.");
+                "Give the offset and the row pitch of each plane.");
   }
   std::vector<PlaneTexture> planes;
   for (size_t i = 0; i < extents.size(); ++i) {
     // Each plane of a video format is an image of its own. Any other format's are one image's.
     const std::span layouts(spec.planes);
     GlFormat format = spec.format.planes[i].gl.value();
-    const auto attributes = imageAttributes(extents[i], format.drm.value(), fd, *spec.modifier,
-                                            extents.size() > 1 ? layouts.subspan(i, 1) : layouts);
+    const uint64_t modifier = spec.modifier.value_or(kLinearModifier);
+    const bool takesModifiers = !modifiersOf(display, format.drm.value()).empty();
+    const auto attributes =
+        imageAttributes(extents[i], *format.drm, fd, takesModifiers ? &modifier : nullptr,
+                        extents.size() > 1 ? layouts.subspan(i, 1) : layouts);
     const EGLImage image = TEXSCOPE_EGL_CORE(eglCreateImage)(
         display, EGL_NO_CONTEXT, EGL_LINUX_DMA_BUF_EXT, nullptr, attributes.data());
     if (!image) throw Error("driver-error", "EGL refused the dma-buf with that layout");

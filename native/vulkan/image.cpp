@@ -96,6 +96,20 @@ std::vector<PlaneLayout> queryPlanes(Context& context, VkImage image, const Imag
   return planes;
 }
 
+// Linear tiling stands in for the LINEAR modifier only if the driver happens to agree on the rows.
+void checkSameRows(const ImageSpec& spec, const std::vector<PlaneLayout>& actual) {
+  for (size_t i = 0; i < spec.planes.size() && i < actual.size(); ++i) {
+    const PlaneLayout& given = spec.planes[i];
+    if (given.offset == actual[i].offset && given.rowPitch == actual[i].rowPitch) continue;
+    throw Error("unsupported",
+                "The device takes no explicit layout: it puts plane " + std::to_string(i) +
+                    " at offset " + grouped(actual[i].offset) + " with pitch " +
+                    grouped(actual[i].rowPitch) + ", not at " + grouped(given.offset) + " with " +
+                    grouped(given.rowPitch),
+                "Import it with OpenGL.");
+  }
+}
+
 }  // namespace
 
 VkImageAspectFlags wholeAspect(const Format& format) {
@@ -164,6 +178,7 @@ SharedImage createSharedImage(Context& context, const Sharing& sharing, const Im
       context.vk.vkBindImageMemory(context.device, result.image, result.shared.memory, spec.offset),
       "vkBindImageMemory");
   facts.planes = queryPlanes(context, result.image, spec, laidOutPlanes);
+  if (imported && spec.modifier && !usesModifier(spec)) checkSameRows(spec, facts.planes);
   return result;
 }
 
