@@ -11,6 +11,17 @@ export function cString(text: string): string {
   return `"${escaped}"`;
 }
 
+/** UTF-16 code units, with all but the harmless ones as `escape` writes them. */
+const escapedUnits = (text: string, escape: (digits: string) => string): string =>
+  text.replace(/[^\w .:-]/g, (unit) => escape(unit.charCodeAt(0).toString(16).padStart(4, '0')));
+
+/** A wide C++ string. A hex escape takes every digit after it, so each ends its literal. */
+export const wideString = (text: string): string =>
+  `L"${escapedUnits(text, (digits) => `\\x${digits}" L"`)}"`;
+
+export const cSharpString = (text: string): string =>
+  `"${escapedUnits(text, (digits) => `\\u${digits}`)}"`;
+
 /** "0a1b" becomes "{0x0a, 0x1b}". */
 export const byteList = (hexDigits: string): string =>
   `{${(hexDigits.match(/[0-9a-f]{2}/g) ?? []).map((byte) => `0x${byte}`).join(', ')}}`;

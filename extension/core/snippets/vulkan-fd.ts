@@ -3,6 +3,7 @@ import type { FullDescriptor } from '../descriptor';
 import { HANDLE_TYPES } from '../handle-types';
 import type { TextureRecord } from '../session';
 import { cString, lines } from './literals';
+import { importMapping } from './vulkan-host';
 import type { VulkanRoute } from './vulkan-program';
 
 const fromSocket = (
@@ -50,19 +51,11 @@ const QUERY_FD = `  VkMemoryFdPropertiesKHR allowed{VK_STRUCTURE_TYPE_MEMORY_FD_
 const IMPORT_FD = `  // A successful import consumes the fd: do not close it.
   const VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, next, handleType, fd};`;
 
-const IMPORT_MAPPING = `  VkPhysicalDeviceExternalMemoryHostPropertiesEXT host{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT};
-  VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &host};
-  vkGetPhysicalDeviceProperties2(gpu, &properties);
-  const VkDeviceSize alignment = host.minImportedHostPointerAlignment;
-  size = (size + alignment - 1) / alignment * alignment;
-  // The mapping must outlive the Vulkan memory.
-  void* mapping = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-  CHECK(mapping == MAP_FAILED || reinterpret_cast<uintptr_t>(mapping) % alignment);
-  close(fd);
-  VkMemoryHostPointerPropertiesEXT allowed{VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
-  CHECK(DEVICE_FUNCTION(vkGetMemoryHostPointerPropertiesEXT)(device, handleType, mapping, &allowed));
-  types &= allowed.memoryTypeBits;
-  const VkImportMemoryHostPointerInfoEXT import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, next, handleType, mapping};`;
+const IMPORT_MAPPING = importMapping(
+  'mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0)',
+  'mapping == MAP_FAILED',
+  'close(fd)',
+);
 
 export function fdRoute({ descriptor, device }: TextureRecord): VulkanRoute {
   const { handleType, socket, tiling } = descriptor;

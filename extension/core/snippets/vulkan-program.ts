@@ -250,15 +250,21 @@ const SAVE_AND_CLEAN_UP = `  void* texels;
 }
 `;
 
+export function heading(descriptor: FullDescriptor, api: string, build: string): string {
+  return lines(
+    `// Imports a ${describeShape(descriptor)} texture (${descriptor.handleType}) into ${api}, and saves its texels.`,
+    `//   ${build}`,
+    descriptor.semaphore && "// It does not wait for the texture's semaphore.",
+  );
+}
+
 export function vulkanProgram(record: TextureRecord, route: VulkanRoute): string {
   const { descriptor } = record;
   const { extensions } = route;
   const mutex = softwareMutexCode(descriptor);
   const foreign = extensions.includes('VK_EXT_queue_family_foreign');
   return lines(
-    `// Imports a ${describeShape(descriptor)} texture (${descriptor.handleType}) into Vulkan, and saves its texels.`,
-    `//   ${route.compile}`,
-    descriptor.semaphore && "// It does not wait for the texture's semaphore.",
+    heading(descriptor, 'Vulkan', route.compile),
     route.includes,
     mutex.include,
     '#include <vulkan/vulkan.h>\n\n#include <cstdio>\n#include <cstdlib>\n#include <cstring>\n',

@@ -20,11 +20,11 @@ PFN_vkVoidFunction realFunction(const char* name);
 
 inline std::map<std::string, PFN_vkVoidFunction> hooks;
 
-#define HOOK(Result, name, parameters)                                \
-  Result name##Hook parameters;                                       \
-  const auto name##Added = hooks["vk" #name] =                        \
-      reinterpret_cast<PFN_vkVoidFunction>(PFN_vk##name{name##Hook}); \
-  Result name##Hook parameters
+#define HOOK(Result, name, parameters)                              \
+  extern "C" __declspec(dllexport) Result vk##name parameters;      \
+  const auto name##Added = hooks["vk" #name] =                      \
+      reinterpret_cast<PFN_vkVoidFunction>(PFN_vk##name{vk##name}); \
+  Result vk##name parameters
 
 #define VALID(condition, rule) REQUIRE(condition, rule, VK_ERROR_VALIDATION_FAILED_EXT)
 

@@ -68,7 +68,7 @@ HOOK(VkResult, GetMemoryWin32HandlePropertiesKHR,
   return Payload::open(handle, !(type & kKmtTypes)) ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
-VkResult checkImport(const VkMemoryAllocateInfo& info, const Memory& memory) {
+VkResult checkImport(const VkMemoryAllocateInfo& info, const Memory& memory, bool canQuery) {
   const Header& header = *memory.payload->header;
   // Direct3D 11 and 12 open each other's resources, so a driver takes either for the other.
   const bool resource =
@@ -85,7 +85,7 @@ VkResult checkImport(const VkMemoryAllocateInfo& info, const Memory& memory) {
     return VK_SUCCESS;
   }
   VALID(
-      memory.nv || machineHas("bad-memory-types") || (kHandleTypeBits >> info.memoryTypeIndex & 1),
+      !canQuery || machineHas("bad-memory-types") || (kHandleTypeBits >> info.memoryTypeIndex & 1),
       "VUID-VkMemoryAllocateInfo-memoryTypeIndex-00645");
   VALID(resource || info.allocationSize == header.size,
         "VUID-VkMemoryAllocateInfo-allocationSize-00647");
@@ -123,10 +123,16 @@ HOOK(VkResult, AllocateMemory,
   VALID(memory.dedicated || !(features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT),
         "VUID-VkMemoryAllocateInfo-pNext-00639");
   if (memory.imported) {
-    VALID(!in || !in->name, "the stand-ins import by handle");
-    memory.payload = Payload::open(in ? in->handle : inNv->handle, !(memory.type & kKmtTypes));
+    VALID(!in || !in->name || !in->handle, "VUID-VkImportMemoryWin32HandleInfoKHR-handle-01441");
+    const HANDLE named =
+        in && in->name ? OpenFileMappingW(FILE_MAP_WRITE, FALSE, in->name) : nullptr;
+    memory.payload = Payload::open(named ? named
+                                   : in  ? in->handle
+                                         : inNv->handle,
+                                   !(memory.type & kKmtTypes));
+    if (named) CloseHandle(named);
     if (!memory.payload) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    if (const VkResult result = checkImport(*info, memory)) return result;
+    if (const VkResult result = checkImport(*info, memory, in && in->handle)) return result;
   } else {
     if (!(memory.type & kKmtTypes) && machineHas("no-nt-export")) return VK_ERROR_TOO_MANY_OBJECTS;
     memory.payload =
