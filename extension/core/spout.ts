@@ -77,7 +77,8 @@ export function parseSender(name: string, record: Uint8Array, decode: Decode): S
   const field = (at: number) => view.getUint32(at, true);
   const program = decode(textField(record, AT.program)) || undefined;
   const [handle, width, height] = [BigInt(field(AT.handle)), field(AT.width), field(AT.height)];
-  if (handle === 0n) return { name, program, problem: 'It shares no texture' };
+  if (handle === 0n || handle === 0xffff_ffffn)
+    return { name, program, problem: 'It shares no texture' };
   if ([width, height].some((side) => side < 1 || side > LIMITS.extent)) {
     return { name, program, problem: `Its record gives the size ${width}x${height}` };
   }
