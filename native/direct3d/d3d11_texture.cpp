@@ -4,8 +4,7 @@ namespace texscope::direct3d {
 namespace {
 
 UINT bindFlags(const ImageSpec& spec) {
-  if (spec.format.isDepth()) return D3D11_BIND_DEPTH_STENCIL;
-  UINT flags = 0;
+  UINT flags = spec.format.isDepth() ? D3D11_BIND_DEPTH_STENCIL : 0;
   if (spec.usage & kSampled) flags |= D3D11_BIND_SHADER_RESOURCE;
   if (spec.usage & kStorage) flags |= D3D11_BIND_UNORDERED_ACCESS;
   if (spec.usage & kColourAttachment) flags |= D3D11_BIND_RENDER_TARGET;
@@ -96,6 +95,9 @@ void Texture11::exportTexture() {
   const bool nt = spec_.handleType.kind == "nt";
   D3D11_TEXTURE2D_DESC description = plainDescription(spec_);
   description.BindFlags = bindFlags(spec_);
+  // A depth texture can be sampled only if it is typeless.
+  if (description.Format == DXGI_FORMAT_D16_UNORM) description.Format = DXGI_FORMAT_R16_TYPELESS;
+  if (description.Format == DXGI_FORMAT_D32_FLOAT) description.Format = DXGI_FORMAT_R32_TYPELESS;
   // These two exclude each other, and an NT handle needs one of them.
   description.MiscFlags =
       spec_.nativeMutex ? D3D11_RESOURCE_MISC_SHARED_KEYEDMUTEX : D3D11_RESOURCE_MISC_SHARED;
