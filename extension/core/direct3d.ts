@@ -1,5 +1,6 @@
 /** What a Windows handle's value, and Direct3D's account of it, say about a texture. */
 import type { Descriptor } from './descriptor';
+import type { Device } from './device';
 import { TexscopeError } from './errors';
 import { formatByCode, type FormatName } from './formats';
 import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
@@ -44,6 +45,12 @@ export function isKmtHandle(handle: bigint, declared: HandleTypeName | undefined
     `The value ${hex(handle)} is ${real} handle, as ${source} gives, but ${declared} is not`,
     'Leave the handle type out, or use the one that the exporter used.',
   );
+}
+
+/** Whether a device can take a native keyed mutex as a part of a Vulkan submit. */
+export function chainsKeyedMutex({ extensions }: Device, forceNv: boolean): boolean {
+  const nv = forceNv || !extensions.includes('VK_KHR_external_memory_win32');
+  return extensions.includes(`VK_${nv ? 'NV' : 'KHR'}_win32_keyed_mutex`);
 }
 
 /** The formats that a typeless texture may be viewed as, likeliest first. */

@@ -61,6 +61,11 @@ function mutexFact(mutex: MutexState | undefined, { origin }: TextureRecord, now
     const value = describeMutex(mutex) + (mutex.state === 'unknown' ? '' : `, ${when}`);
     return fact('mutex', 'Keyed mutex', value, mutex.state === 'unknown' ? 'unknown' : 'queried', [
       fact('kind', 'Kind', 'native; it cannot be queried, only tried'),
+      optional(
+        'proxy',
+        'Taken through',
+        mutex.proxiedBecause && `Direct3D 11, since ${mutex.proxiedBecause}`,
+      ),
     ]);
   }
   const waiters = mutex.waiters.map((waiter, i) =>

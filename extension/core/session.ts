@@ -33,6 +33,8 @@ export interface NativeMutexState {
   readonly state: 'unknown' | 'free' | 'held' | 'unavailable' | 'abandoned';
   readonly key?: bigint;
   readonly since: number;
+  /** Why Direct3D 11 takes it in place of the API that holds the texture, if it does. */
+  readonly proxiedBecause?: string;
 }
 
 export type MutexState = SoftwareMutexState | NativeMutexState;

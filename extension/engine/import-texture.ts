@@ -1,6 +1,7 @@
 import { DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
 import { describeHandle, type Descriptor, type FullDescriptor } from '../core/descriptor';
 import type { Api, Device } from '../core/device';
+import { chainsKeyedMutex } from '../core/direct3d';
 import { attempt, TexscopeError } from '../core/errors';
 import { HANDLE_TYPES } from '../core/handle-types';
 import { checkImage, checkPayloadSize } from '../core/image-checks';
@@ -17,7 +18,7 @@ import type { EngineContext } from './context';
 import { textureOn } from './gpu-calls';
 import { imageSpec } from './image-spec';
 import { IsolatedTexture } from './isolated-texture';
-import { NativeMutex } from './mutex/native-mutex';
+import type { MutexProxy } from './mutex/native-mutex';
 import type { Obtained } from './platform/platform';
 import { listPublications } from './publications';
 import { SharedTexture } from './shared-texture';
@@ -147,8 +148,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
       },
       gpu,
       handles: obtained.handles,
-      mutex:
-        (await proxyMutex(context, device, image, request)) ?? openMutex(context, descriptor, gpu),
+      mutex: openMutex(context, descriptor, gpu, mutexProxy(context, device, image, request)),
       watch: watchExporter(context, descriptor.pid),
       close: () => obtained.close(),
     });
@@ -158,18 +158,23 @@ async function importOn(context: EngineContext, device: Device, request: Request
   }
 }
 
-/** A native keyed mutex that `device` cannot take is taken through one that can. */
-async function proxyMutex(
+/** Direct3D 11 can always take a native keyed mutex, where the importing API cannot. */
+function mutexProxy(
   context: EngineContext,
   device: Device,
   image: FullDescriptor,
   request: Request,
-) {
-  if (image.keyedMutex?.kind !== 'native') return undefined;
-  const proxy = await context.platform.mutexDevice?.(device, context);
-  if (!proxy) return undefined;
-  const { gpu } = await place(context, proxy, { ...image, semaphore: undefined }, request);
-  return new NativeMutex(gpu, image.keyedMutex.key ?? 0n, true);
+): MutexProxy | undefined {
+  if (device.api === 'd3d11' || !image.handleType.startsWith('D3D11')) return undefined;
+  return {
+    needed: !chainsKeyedMutex(device, context.settings().forceNvExtensions),
+    async open() {
+      const devices = await context.catalog.devices('d3d11');
+      const likely = devices.filter(({ luid }) => luid === (image.luid ?? luid));
+      const plain = { ...image, semaphore: undefined };
+      return (await firstThatWorks(likely, (twin) => place(context, twin, plain, request))).gpu;
+    },
+  };
 }
 
 /** Hands the handle to the driver, in the importer process or in this one. */

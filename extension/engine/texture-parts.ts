@@ -4,7 +4,7 @@ import type { FactSource, FactSources, MemoryFacts } from '../core/session';
 import type { EngineContext } from './context';
 import type { GpuTexture, Handles, ImageFacts } from './gpu-calls';
 import type { KeyedMutex } from './mutex/keyed-mutex';
-import { NativeMutex } from './mutex/native-mutex';
+import { type MutexProxy, NativeMutex } from './mutex/native-mutex';
 import { SoftwareMutex } from './mutex/software-mutex';
 
 /** Drops the fields that are undefined, so that a spread cannot erase a value with one. */
@@ -44,9 +44,10 @@ export function openMutex(
   context: EngineContext,
   { keyedMutex }: Descriptor,
   gpu: GpuTexture,
+  proxy?: MutexProxy,
 ): KeyedMutex | undefined {
   if (!keyedMutex) return undefined;
   return keyedMutex.kind === 'native'
-    ? new NativeMutex(gpu, keyedMutex.key ?? 0n)
+    ? new NativeMutex(gpu, keyedMutex.key ?? 0n, proxy)
     : new SoftwareMutex(context, keyedMutex.path);
 }

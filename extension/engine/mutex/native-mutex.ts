@@ -10,31 +10,39 @@ const USUAL_KEYS = [0n, 1n];
 
 const timedOut = (error: unknown) => toTexscopeError(error).code === 'mutex-timeout';
 
+/** A second opening of the texture, in Direct3D 11, that serves only to take its mutex. */
+export interface MutexProxy {
+  /** The texture's own API cannot. Otherwise it is used once that API has failed to. */
+  readonly needed: boolean;
+  open(): Promise<GpuTexture>;
+}
+
 /** Direct3D's keyed mutex. It cannot be queried, so this keeps what each attempt showed. */
 export class NativeMutex implements KeyedMutex {
   private seen: NativeMutexState = { kind: 'native', state: 'unknown', since: Date.now() };
+  private proxiedBecause?: string;
+  private proxied?: Promise<GpuTexture>;
 
-  /**
-   * @param key The one to try for a turn that names none.
-   * @param proxy Whether `texture` is opened only to take the mutex, for an API that cannot.
-   */
+  /** `key` is the one to try for a turn that names none. */
   constructor(
     private readonly texture: GpuTexture,
     private key: bigint,
-    private readonly proxy = false,
-  ) {}
+    private readonly proxy?: MutexProxy,
+  ) {
+    if (proxy?.needed) this.proxiedBecause = 'the importing driver has no extension for it';
+  }
 
   state(): NativeMutexState {
-    return this.seen;
+    return { ...this.seen, proxiedBecause: this.proxiedBecause };
   }
 
   async acquire(key: bigint, timeoutMs: number): Promise<void> {
-    await this.noteFailure(key, () => this.texture.call('lock', { key, timeoutMs }));
+    await this.attempt(key, () => this.lock(key, timeoutMs));
     this.note('held', key);
   }
 
   async release(key: bigint): Promise<void> {
-    await this.texture.call('unlock', { key });
+    await (await this.locker()).call('unlock', { key });
     this.note('free', key);
   }
 
@@ -56,31 +64,38 @@ export class NativeMutex implements KeyedMutex {
 
   close(): void {
     // Nobody is left to tell of a failure.
-    if (this.proxy) this.texture.destroy().catch(() => undefined);
+    this.proxied?.then((texture) => texture.destroy()).catch(() => undefined);
+  }
+
+  private async locker(): Promise<GpuTexture> {
+    if (!this.proxy || !this.proxiedBecause) return this.texture;
+    return (this.proxied ??= this.proxy.open());
+  }
+
+  private async lock(key: bigint, timeoutMs: number): Promise<void> {
+    await (await this.locker()).call('lock', { key, timeoutMs });
   }
 
   private async takeTurn<T>(keys: MutexKeys, timeoutMs: number, work: Work<T>): Promise<T> {
-    if (!this.proxy) {
-      const result = await this.noteFailure(keys.acquire, () => work(keys));
-      this.note('free', keys.release);
-      return result;
-    }
-    await this.acquire(keys.acquire, timeoutMs);
-    let key = keys.acquire;
-    try {
-      const result = await work(undefined);
-      key = keys.release;
-      return result;
-    } finally {
-      await this.release(key);
-    }
+    const result = await this.attempt(keys.acquire, async () => {
+      if (!this.proxiedBecause) return work(keys);
+      await this.lock(keys.acquire, timeoutMs);
+      const done = await work(undefined).catch(async (error: unknown) => {
+        await this.release(keys.acquire);
+        throw error;
+      });
+      await this.release(keys.release);
+      return done;
+    });
+    this.note('free', keys.release);
+    return result;
   }
 
   /** A try that succeeds has taken the mutex, so it gives the same key back. */
   private async findsAnotherKey(): Promise<boolean> {
     for (const key of USUAL_KEYS.filter((usual) => usual !== this.key)) {
       try {
-        await this.texture.call('lock', { key, timeoutMs: 0 });
+        await this.lock(key, 0);
       } catch (error) {
         if (timedOut(error)) continue;
         throw error;
@@ -96,7 +111,7 @@ export class NativeMutex implements KeyedMutex {
     this.seen = { kind: 'native', state, key, since: Date.now() };
   }
 
-  private async noteFailure<T>(key: bigint, work: () => Promise<T>): Promise<T> {
+  private async attempt<T>(key: bigint, work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (thrown) {
@@ -104,7 +119,11 @@ export class NativeMutex implements KeyedMutex {
       if (error.code === 'mutex-timeout') this.note('unavailable', key);
       if (error.code === 'mutex-abandoned') this.note('abandoned', key);
       if (error.code !== 'driver-error') throw error;
-      // Vulkan has no result for an abandoned mutex, so each driver fails in its own way.
+      if (this.proxy && !this.proxiedBecause) {
+        // Vulkan has no result for an abandoned mutex, so Direct3D must say what is wrong.
+        this.proxiedBecause = error.problem;
+        return this.attempt(key, work);
+      }
       const remedy = "If the keyed mutex's last holder died with it, recreate the texture.";
       throw new TexscopeError(error.code, error.problem, remedy);
     }

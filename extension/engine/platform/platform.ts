@@ -46,8 +46,6 @@ export interface Platform {
   /** Textures on offer through something other than Texscope's own directory. */
   foreignPublications?(): Promise<Descriptor[]>;
   readonly spout?: SpoutRegistry;
-  /** The device through which to take a native keyed mutex, if `importer` cannot itself. */
-  mutexDevice?(importer: Device, context: EngineContext): Promise<Device | undefined>;
   /** Checks that do not follow from the capability table. */
   selfTests?(context: EngineContext): Promise<SelfTestCase[]>;
 }

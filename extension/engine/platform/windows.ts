@@ -1,5 +1,5 @@
 import type { Descriptor } from '../../core/descriptor';
-import type { Api, Device } from '../../core/device';
+import type { Api } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { plainText, quoted } from '../../core/text';
@@ -71,14 +71,6 @@ export class WindowsPlatform implements Platform {
 
   async foreignPublications(): Promise<Descriptor[]> {
     return (await this.spout.senders()).flatMap(({ descriptor }) => descriptor ?? []);
-  }
-
-  async mutexDevice(importer: Device, context: EngineContext): Promise<Device | undefined> {
-    const has = (extension: string) => importer.extensions.includes(extension);
-    const nv = context.settings().forceNvExtensions || !has('VK_KHR_external_memory_win32');
-    if (importer.api === 'd3d11' || has(`VK_${nv ? 'NV' : 'KHR'}_win32_keyed_mutex`)) return;
-    const devices = await context.catalog.devices('d3d11');
-    return devices.find(({ luid }) => luid === importer.luid) ?? devices[0];
   }
 
   /** The texture on offer that a Spout name, or a handle with no pid, stands for. */

@@ -26,6 +26,7 @@ async function shareThroughNv(engine: Engine, why: RegExp) {
     const { imported, by } = await share(engine, { api: 'd3d11', handleType, keyedMutex: true });
     assert.match(imported.notes.join(), why);
     assert.equal(by, 'keyed mutex');
+    assertHas(imported.mutex, { proxiedBecause: undefined });
   }
 }
 

@@ -1,17 +1,18 @@
 /** Direct3D's keyed mutex, between processes. */
 import assert from 'node:assert/strict';
 import { describeTexture } from '../../../extension/core/facts';
-import { DXGI, MISC, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
+import { assertHas, DXGI, MISC, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
 
 const APIS = ['vulkan', 'd3d11'] as const;
 const SHAPE = { api: 'd3d11', width: 64, height: 48, keyedMutex: true } as const;
 
 export const mutex: Record<string, Scenario> = {
-  async 'keys pass a texture between Direct3D 11 and Vulkan'({ engine }) {
+  async 'keys pass a texture between Direct3D 11 and Vulkan'({ engine, onStandIns }) {
     for (const handleType of ['D3D11_TEXTURE', 'D3D11_TEXTURE_KMT'] as const) {
       const direct3d = await engine.create({ ...SHAPE, handleType });
       const vulkan = await engine.import(direct3d.record.descriptor);
-      const large = 2n ** 40n + 7n;
+      // Wine keeps only 32 bits of a key.
+      const large = onStandIns ? 2n ** 40n + 7n : 2n ** 30n + 7n;
       await direct3d.write(PEER_TEXELS, { keys: { acquire: 0n, release: large } });
       const early = vulkan.write(PEER_TEXELS, {
         keys: { acquire: 7n, release: 0n },
@@ -24,6 +25,8 @@ export const mutex: Record<string, Scenario> = {
         [await direct3d.probeMutex(large), await direct3d.probeMutex(3n)],
         [false, true],
       );
+      // Wine 11.10 fails every submit with a keyed mutex in its chain, so there Direct3D 11 steps in.
+      if (onStandIns) assertHas(vulkan.record.mutex, { proxiedBecause: undefined });
     }
   },
 
@@ -81,7 +84,7 @@ export const mutex: Record<string, Scenario> = {
     // DXVK answers DXGI_ERROR_INVALID_CALL in place of WAIT_ABANDONED.
     const abandoned = onStandIns ? { code: 'mutex-abandoned' } : /last holder died/;
     await assert.rejects(direct3d.acquireMutex(0n, 5000), abandoned);
-    await assert.rejects(vulkan.acquireMutex(0n, 5000), /last holder died/);
+    await assert.rejects(vulkan.acquireMutex(0n, 5000), abandoned);
     assert.deepEqual([vulkan.record.holdsMutex, direct3d.record.holdsMutex], [false, false]);
   },
 
