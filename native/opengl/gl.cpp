@@ -13,8 +13,9 @@ void Gl::load(const std::function<void*(const char*)>& find) {
 #undef TEXSCOPE_GL_LOAD
 }
 
-void Gl::check(const char* action) const {
-  const Enum first = GetError();
+void Gl::check(const char* action) const { raise(GetError(), action); }
+
+void Gl::raise(Enum first, const char* action) const {
   if (!first) return;
   // There is one flag for each kind of error, and a lost context never clears its own.
   for (int kinds = 0; kinds < 8 && GetError();) ++kinds;

@@ -123,6 +123,8 @@ struct Gl {
   void load(const std::function<void*(const char*)>& find);
   // Throws if any call since the last check has failed.
   void check(const char* action) const;
+  // The same, for an error that has been fetched already.
+  void raise(Enum first, const char* action) const;
   // glFinish, with a timeout.
   void finish() const;
 };

@@ -1,4 +1,6 @@
 // OpenGL on Windows: a context on a hidden window, and GL_EXT_memory_object_win32.
+#include <future>
+
 #include "opengl/context.h"
 #include "os/win32.h"
 
@@ -32,29 +34,30 @@ std::optional<Enum> glHandleType(const HandleType& type) {
   return {};
 }
 
+// Answers the window's messages for good: a program that broadcasts one waits for every window.
+DWORD WINAPI keepWindow(void* made) {
+  const HWND window = CreateWindowExW(WS_EX_TOOLWINDOW, L"STATIC", L"Texscope", WS_POPUP, 0, 0, 1,
+                                      1, nullptr, nullptr, nullptr, nullptr);
+  static_cast<std::promise<HDC>*>(made)->set_value(window ? GetDC(window) : nullptr);
+  for (MSG message; window && GetMessageW(&message, nullptr, 0, 0) > 0;) DispatchMessageW(&message);
+  return 0;
+}
+
 // WGL needs a window's device context, even for work that is never shown.
-class HiddenWindow {
- public:
-  HiddenWindow()
-      : window_(CreateWindowExW(0, L"STATIC", L"Texscope", WS_POPUP, 0, 0, 1, 1, nullptr, nullptr,
-                                nullptr, nullptr)) {
-    if (!window_) throw Error("no-driver", "OpenGL needs a desktop", "Use Vulkan or Direct3D.");
-    surface = GetDC(window_);
+HDC hiddenSurface() {
+  static std::promise<HDC> made;
+  static const HDC surface = [] {
+    std::future<HDC> answer = made.get_future();
+    if (!os::adopt(CreateThread(nullptr, 0, keepWindow, &made, 0, nullptr))) return HDC{};
+    const HDC context = answer.get();
     PIXELFORMATDESCRIPTOR format{sizeof format, 1, PFD_DRAW_TO_WINDOW | PFD_SUPPORT_OPENGL};
     format.cColorBits = 24;
-    SetPixelFormat(surface, ChoosePixelFormat(surface, &format), &format);
-  }
-  HiddenWindow(const HiddenWindow&) = delete;
-  ~HiddenWindow() {
-    ReleaseDC(window_, surface);
-    DestroyWindow(window_);
-  }
-
-  HDC surface = nullptr;
-
- private:
-  const HWND window_;
-};
+    if (context) SetPixelFormat(context, ChoosePixelFormat(context, &format), &format);
+    return context;
+  }();
+  if (!surface) throw Error("no-driver", "OpenGL needs a desktop", "Use Vulkan or Direct3D.");
+  return surface;
+}
 
 // Only a current context of the old kind can give out the function that makes a new one.
 HGLRC createCoreContext(HDC surface) {
@@ -73,7 +76,7 @@ HGLRC createCoreContext(HDC surface) {
 
 class WglContext final : public Context {
  public:
-  WglContext() : context_(createCoreContext(window_.surface)) {
+  WglContext() : context_(createCoreContext(hiddenSurface())) {
     if (!context_) throw Error("no-driver", "The display driver lacks OpenGL 4.5", kInstall);
     makeCurrent();
     initialise(findFunction);
@@ -85,7 +88,7 @@ class WglContext final : public Context {
   }
 
   void makeCurrent() override {
-    if (!makeCurrent_(window_.surface, context_)) {
+    if (!makeCurrent_(hiddenSurface(), context_)) {
       throw Error("device-lost", "The OpenGL context is lost");
     }
   }
@@ -101,7 +104,14 @@ class WglContext final : public Context {
     return importMemoryObject(spec, facts, [&](Name memory, uint64_t size) {
       gl.ImportMemoryWin32HandleEXT(memory, size, glHandleType(spec.handleType).value(),
                                     os::toHandle(handles.memory));
-      gl.check("importing the handle");
+      // OpenGL cannot be asked beforehand which of the extension's handle types it has.
+      constexpr Enum kInvalidEnum = 0x0500;
+      const Enum error = gl.GetError();
+      if (error == kInvalidEnum) {
+        throw Error("unsupported", "This OpenGL driver does not import " + spec.handleType.name,
+                    "Import it with Vulkan or Direct3D.");
+      }
+      gl.raise(error, "importing the handle");
     });
   }
 
@@ -109,7 +119,6 @@ class WglContext final : public Context {
   // First, since gdi32 sets a pixel format only once opengl32 is loaded.
   decltype(&wglMakeCurrent) makeCurrent_ = TEXSCOPE_WGL(wglMakeCurrent);
   decltype(&wglDeleteContext) deleteContext_ = TEXSCOPE_WGL(wglDeleteContext);
-  HiddenWindow window_;
   const HGLRC context_;
 };
 

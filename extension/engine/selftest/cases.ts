@@ -1,4 +1,5 @@
 import type { Device } from '../../core/device';
+import { toTexscopeError } from '../../core/errors';
 import { type FormatName, FORMATS } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
 import { isMetal, isSameDevice } from '../../core/routes';
@@ -75,6 +76,14 @@ function metalVariations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   });
 }
 
+/** OpenGL cannot be asked whether it takes Direct3D's handles, so a refusal breaks no promise. */
+function refusal({ importer, route }: RoundTrip, thrown: unknown): string {
+  const { code, message } = toTexscopeError(thrown);
+  const unclaimed = importer.api === 'opengl' && route.handleType.startsWith('D3D');
+  if (unclaimed && code === 'unsupported') return message;
+  throw thrown;
+}
+
 async function between(engine: Engine, exporter: Device, importer: Device) {
   const imports = await engine.catalog.capabilities(importer);
   const cases: SelfTestCase[] = [];
@@ -93,7 +102,10 @@ async function between(engine: Engine, exporter: Device, importer: Device) {
       const parts = [handleType, format, tiling.toLowerCase(), label].filter(Boolean);
       cases.push({
         route: `${exporter.id} to ${importer.id}: ${parts.join(', ')}`,
-        run: (engine) => roundTrip(engine, { ...base, ...variation }),
+        run: (engine) =>
+          roundTrip(engine, { ...base, ...variation }).catch((error: unknown) =>
+            refusal(base, error),
+          ),
       });
     }
   }

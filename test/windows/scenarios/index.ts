@@ -1,6 +1,7 @@
+import { editor } from './editor';
 import { handles } from './handles';
 import { mutex } from './mutex';
 import { spout } from './spout';
 
 export * from './machines';
-export const anyWindows = { ...handles, ...mutex, ...spout };
+export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };

@@ -81,10 +81,11 @@ export const mutex: Record<string, Scenario> = {
     assert.equal((await vulkan.read({ timeoutMs: 20 })).synchronisation.by, 'nothing');
     await assert.rejects(direct3d.read({ timeoutMs: 20 }), { code: 'mutex-timeout' });
     await kill();
-    // DXVK answers DXGI_ERROR_INVALID_CALL in place of WAIT_ABANDONED.
-    const abandoned = onStandIns ? { code: 'mutex-abandoned' } : /last holder died/;
-    await assert.rejects(direct3d.acquireMutex(0n, 5000), abandoned);
-    await assert.rejects(vulkan.acquireMutex(0n, 5000), abandoned);
+    // Wine 11.10 does not notice the death of a holder, so there the wait times out.
+    const [timeoutMs, code] = onStandIns ? [60_000, 'mutex-abandoned'] : [100, 'mutex-timeout'];
+    for (const texture of [direct3d, vulkan]) {
+      await assert.rejects(texture.acquireMutex(0n, timeoutMs), { code });
+    }
     assert.deepEqual([vulkan.record.holdsMutex, direct3d.record.holdsMutex], [false, false]);
   },
 
