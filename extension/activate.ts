@@ -2,8 +2,11 @@ import type { ExtensionContext } from 'vscode';
 import type { TexscopeApi } from './api';
 import { createApi } from './ui/api/create-api';
 import { registerCreateCommand } from './ui/create/commands';
+import { registerTracedLaunches } from './ui/debug/launches';
+import { registerDebugSessions } from './ui/debug/sessions';
 import { registerDemoCommand } from './ui/demo/commands';
 import { DeviceTree } from './ui/devices/device-tree';
+import { registerFindings } from './ui/findings/register';
 import { registerHandleCommands } from './ui/handles/commands';
 import { HandleTree } from './ui/handles/handle-tree';
 import { reportChanges } from './ui/handles/report-changes';
@@ -14,6 +17,7 @@ import { Previews } from './ui/preview/previews';
 import { registerRendererCommands } from './ui/renderer/commands';
 import { registerSelfTestCommand } from './ui/selftest/commands';
 import { registerSpoutCommands } from './ui/spout/commands';
+import { registerTracing } from './ui/trace/register';
 
 let active: UiHost | undefined;
 
@@ -31,6 +35,9 @@ export function activate(context: ExtensionContext): TexscopeApi {
   registerSelfTestCommand(host);
   registerDemoCommand(host, tree);
   registerSpoutCommands(host, tree);
+  const trace = registerTracing(host, tree, registerFindings(host, tree));
+  registerTracedLaunches(host, trace);
+  registerDebugSessions(host, trace);
   host.command('texscope.showLog', () => host.log.show());
   return createApi(host.engine);
 }

@@ -13,7 +13,14 @@ import { NO_REFERENCES, type References } from './identities';
 import { TRACE_LIMITS } from './limits';
 import { TracedMutex } from './mutex';
 import { resultName } from './names';
-import type { Entry, Holding, Settle, TracedObject, TracedProcess } from './objects';
+import {
+  type Entry,
+  type Holding,
+  isLive,
+  type Settle,
+  type TracedObject,
+  type TracedProcess,
+} from './objects';
 import { OwnedHandles } from './owned-handles';
 import { Payloads } from './payloads';
 import { type Preview, previewOf } from './preview';
@@ -34,8 +41,10 @@ function objectOf<Kind extends TracedObject['kind']>(
 }
 
 export class TraceModel {
+  /** Set for a new run of the program. */
+  clearsAtNextProcess = false;
   private processes: TracedProcess[] = [];
-  private readonly settled = new FindingList();
+  private settled = new FindingList();
   private readonly payloads: Payloads;
   private readonly semaphores: Semaphores;
   private events = 0;
@@ -51,6 +60,7 @@ export class TraceModel {
   }
 
   begin({ pid, parent, executable, preloaded }: EventOf<'process'>, own?: boolean): TracedProcess {
+    if (this.clearsAtNextProcess) this.clear();
     const process: TracedProcess = {
       ...{ pid, parent, preloaded, own, name: plainText(baseName(executable), 80) },
       ...{ running: true, lostEvents: 0, sites: new Map(), objects: new Map() },
@@ -64,6 +74,19 @@ export class TraceModel {
       () => undefined,
     );
     return process;
+  }
+
+  /** Forgets the processes that have ended, and all that was found in them. */
+  clear(): void {
+    const running = this.processes.filter((process) => process.running);
+    const pids = new Set(running.map(({ pid }) => pid));
+    const kept = this.settled.sorted.filter(({ sites }) => pids.has(sites[0]?.pid ?? 0));
+    this.payloads.clear();
+    this.settled = new FindingList();
+    for (const finding of kept) this.settled.add(finding, finding.textures, finding.count);
+    this.processes = running;
+    this.lostEvents = running.reduce((sum, process) => sum + process.lostEvents, 0);
+    this.clearsAtNextProcess = false;
   }
 
   /** `facts` says that some were more than barriers and submits. */
@@ -176,6 +199,11 @@ export class TraceModel {
       })),
       textures: described.map(({ texture }) => texture),
     };
+  }
+
+  textureOf(identity: string | undefined): string | undefined {
+    return this.payloads.known(identity)?.surfaces.find(({ bindings }) => bindings.some(isLive))
+      ?.id;
   }
 
   preview(textureId: string): Preview {

@@ -66,6 +66,10 @@ export class TracedMutex {
     if (waiter) this.waiters.set(process, { ...waiter, until: time });
   }
 
+  forgetEnded(): void {
+    for (const process of this.waiters.keys()) if (!process.running) this.waiters.delete(process);
+  }
+
   /** Whether the rules' verdict can change with time alone. */
   get hasWaiters(): boolean {
     return [...this.waiters.values()].some(({ until }) => until === undefined);

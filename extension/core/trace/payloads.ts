@@ -40,6 +40,25 @@ export class Payloads {
     return payload;
   }
 
+  known(identity: string | undefined): Payload | undefined {
+    return this.identities.get(identity);
+  }
+
+  /** Drops what has ended. An exporter that is gone stays for as long as its importers do. */
+  clear(): void {
+    for (const payload of this.ended) this.forget(payload);
+    const stays = ({ process, side }: Holding) => process.running || !side.imports;
+    for (const payload of this.all.keys()) {
+      payload.changed = true;
+      payload.holdings = payload.holdings.filter(stays);
+      for (const surface of payload.surfaces) {
+        surface.bindings = surface.bindings.filter(({ holding }) => stays(holding));
+      }
+      payload.surfaces = payload.surfaces.filter(({ bindings }) => bindings.length > 0);
+      payload.mutex?.forgetEnded();
+    }
+  }
+
   hold(holding: Holding): void {
     const { payload } = holding;
     this.ended.delete(payload);

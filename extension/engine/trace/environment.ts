@@ -45,8 +45,9 @@ export function traceEnvironment(places: TracePlaces, base: Environment): Record
     ? places.nativeDirectory
     : safePathTo(places.nativeDirectory, places.runtimeDirectory);
   // Nearest to the program, unless the user has placed it, so that it sees the program's own calls.
+  // Some loaders take the order from the list, and others from the path.
   add('VK_INSTANCE_LAYERS', LAYER_NAME, 'first');
-  add(base.VK_LAYER_PATH ? 'VK_LAYER_PATH' : 'VK_ADD_LAYER_PATH', native, 'last');
+  add(base.VK_LAYER_PATH ? 'VK_LAYER_PATH' : 'VK_ADD_LAYER_PATH', native, 'first');
   if (windows) return { ...added, TEXSCOPE_TRACE_PID: String(process.pid) };
 
   const byName = UNSAFE_TO_PRELOAD.test(native);

@@ -42,7 +42,7 @@ export class TraceHub {
   /** Fires for every round that brought events. */
   readonly onDidChange = this.changes.event;
   private readonly runtimeDirectory: string;
-  private readonly folder: string;
+  readonly folder: string;
   private readonly references: HubReferences;
   private readonly model: TraceModel;
   private readonly streams: Streams;
@@ -129,6 +129,23 @@ export class TraceHub {
     const remedy =
       'It may be private to the program, or have been shared while Texscope was too busy to take one.';
     throw new TexscopeError('bad-handle', 'Texscope has no handle to this memory', remedy);
+  }
+
+  /** The live texture that a handle of a program refers to, if the trace knows it. */
+  async textureOf(pid: number, handle: bigint): Promise<string | undefined> {
+    if (!this.open) return undefined;
+    this.flush();
+    return this.model.textureOf(await this.references.recognise(pid, handle));
+  }
+
+  /** Forgets the processes that have ended, and all that was found in them. */
+  clear(): void {
+    this.model.clear();
+  }
+
+  /** For a new run, after which the last one's findings would only mislead. */
+  clearAtNextProcess(): void {
+    this.model.clearsAtNextProcess = true;
   }
 
   /** Takes in everything that has been written so far. */

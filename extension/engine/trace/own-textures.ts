@@ -1,5 +1,4 @@
 /** Shows the textures that Texscope created to a trace, as if their exporter were traced too. */
-import { fstatSync } from 'node:fs';
 import type { Subscription } from '../../core/events';
 import { FORMATS } from '../../core/formats';
 import { HANDLE_TYPES } from '../../core/handle-types';
@@ -8,7 +7,7 @@ import type { TracedHandle, TraceEvent } from '../../core/trace/events';
 import type { TraceModel } from '../../core/trace/model';
 import { CREATE_FLAGS, flagBits, LAYOUTS, TILINGS, USAGES } from '../../core/vulkan-enums';
 import type { HubCalls } from './hub-calls';
-import type { HubReferences } from './references';
+import { globalIdentity, type HubReferences, inodeIdentity } from './references';
 
 /** The ids of a texture's device, memory and image. */
 const idsOf = ({ id }: TextureRecord) =>
@@ -44,18 +43,6 @@ function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
   ];
 }
 
-async function handleOf({ descriptor }: TextureRecord, os: HubCalls, references: HubReferences) {
-  const { handle: value, handleType } = descriptor;
-  const { kind } = HANDLE_TYPES[handleType];
-  if (value === undefined || kind === 'metal') return undefined;
-  if (kind === 'kmt') return { value, kind, identity: `kmt:${BigInt.asUintN(32, value)}` };
-  const { handle } = await os.takeHandle({ pid: process.pid, handle: value });
-  const file =
-    process.platform === 'win32' ? undefined : fstatSync(Number(handle), { bigint: true });
-  const identity = file?.size ? `inode:${file.dev}:${file.ino}` : undefined;
-  return { value, kind, identity, claim: () => references.deposit(handle, handle), handle };
-}
-
 export function followOwnTextures(
   session: Session,
   model: TraceModel,
@@ -65,18 +52,33 @@ export function followOwnTextures(
   const self = model.begin({ type: 'process', pid: process.pid, executable: 'Texscope' }, true);
   const apply = (event: TraceEvent) => model.apply(self, event, Date.now(), 0);
   let following = true;
-  const add = async (record: TextureRecord) => {
-    const found = await handleOf(record, os, references).catch(() => undefined);
-    if (!found) return;
-    if (following && session.get(record.id)) {
-      eventsOf(record, { ...found, parcel: found.claim?.() }).forEach(apply);
-    } else if (found.handle !== undefined) {
-      os.closeHandle({ handle: found.handle });
+
+  async function add(record: TextureRecord): Promise<void> {
+    const { handle: value, handleType } = record.descriptor;
+    const { kind } = HANDLE_TYPES[handleType];
+    if (record.origin !== 'created' || value === undefined || kind === 'metal') return;
+    if (kind === 'kmt') {
+      eventsOf(record, { value, kind, identity: globalIdentity(value) }).forEach(apply);
+      return;
     }
-  };
-  for (const record of session.textures) if (record.origin === 'created') void add(record);
+    const handle = (await os.takeHandle({ pid: process.pid, handle: value }).catch(() => undefined))
+      ?.handle;
+    if (handle === undefined) return;
+    if (following && session.get(record.id)) {
+      const identity = inodeIdentity(handle);
+      eventsOf(record, {
+        value,
+        kind,
+        identity,
+        parcel: references.deposit(handle, handle),
+      }).forEach(apply);
+    } else {
+      os.closeHandle({ handle });
+    }
+  }
+
+  for (const record of session.textures) void add(record);
   const changes = session.onDidChange(({ kind, record }) => {
-    if (record.origin !== 'created') return;
     if (kind === 'added') void add(record);
     if (kind === 'removed') apply({ type: 'destroy', id: idsOf(record)[0] });
   });

@@ -1,4 +1,5 @@
 /** The hub's own handles to the programs' memory and semaphores. */
+import { fstatSync } from 'node:fs';
 import type { TracedHandle } from '../../core/trace/events';
 import type { References } from '../../core/trace/identities';
 import { TRACE_LIMITS } from '../../core/trace/limits';
@@ -6,6 +7,16 @@ import type { HubCalls } from './hub-calls';
 
 /** A parcel is sent just before its event, so one that waits this long has none. */
 const UNCLAIMED_MS = 5000;
+
+// These two spell identities as native/trace does.
+
+export const globalIdentity = (kmtHandle: bigint): string => `kmt:${BigInt.asUintN(32, kmtHandle)}`;
+
+export function inodeIdentity(handle: bigint): string | undefined {
+  const file =
+    process.platform === 'win32' ? undefined : fstatSync(Number(handle), { bigint: true });
+  return file?.size ? `inode:${file.dev}:${file.ino}` : undefined;
+}
 
 export class HubReferences implements References {
   private readonly held = new Map<string, bigint>();
@@ -61,6 +72,18 @@ export class HubReferences implements References {
       this.held.set(name, handle);
     }
     return name;
+  }
+
+  /** The identity of a handle in another process, without keeping a reference. */
+  async recognise(pid: number, value: bigint): Promise<string | undefined> {
+    if (process.platform === 'win32' && value & 0xc000_0000n) return globalIdentity(value);
+    const taken = await this.os.takeHandle({ pid, handle: value }).catch(() => undefined);
+    if (!taken) return undefined;
+    try {
+      return inodeIdentity(taken.handle) ?? this.compare(taken.handle);
+    } finally {
+      this.close(taken.handle);
+    }
   }
 
   release(identity: string): void {

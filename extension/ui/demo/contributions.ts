@@ -24,6 +24,13 @@ const WALKTHROUGH = {
       'texscope.runDemo',
     ),
     step(
+      'trace',
+      'Find the fault in your program',
+      'Run it unchanged, and see what its exporter and its importer disagree on.',
+      'Trace a Program',
+      'texscope.traceProgram',
+    ),
+    step(
       'import',
       "Open your program's texture",
       'Give a descriptor, a handle with its process id, or a published name.',
@@ -64,6 +71,8 @@ export const contributions = {
         contents: [
           'Watch a texture that a second process draws into.',
           button('Run Demo', 'texscope.runDemo'),
+          'Find out what the two sides of your own program disagree on.',
+          button('Trace a Program', 'texscope.traceProgram'),
           "Look into your program's texture, or give it one with known pixels.",
           button('Import Shared Texture', 'texscope.import'),
           button('Create Shared Texture', 'texscope.create'),

@@ -1,5 +1,7 @@
 import { describeTexture } from '../../core/facts';
 import { describeShape } from '../../core/image';
+import { isFault } from '../../core/rules/finding';
+import { recordFindings } from '../../core/rules/record-rules';
 import type { TextureRecord } from '../../core/session';
 import { factNodes } from '../host/fact-nodes';
 import type { TreeNode } from '../host/tree-node';
@@ -14,6 +16,8 @@ function status(record: TextureRecord): Look & { readonly word?: string } {
   if (record.failure) return { ...ERROR, word: 'failed' };
   if (record.mutex?.state === 'abandoned') return { ...WARNING, word: 'mutex abandoned' };
   if (record.exporter?.alive === false) return { ...WARNING, word: 'exporter exited' };
+  const fault = recordFindings(record, Date.now()).find(isFault);
+  if (fault) return { ...(fault.severity === 'error' ? ERROR : WARNING), word: fault.rule };
   if (record.holdsMutex) return { icon: 'lock', word: 'mutex acquired' };
   if (record.renderer) return { icon: 'play-circle', iconColor: 'debugIcon.startForeground' };
   return { icon: record.origin === 'created' ? 'file-media' : 'sign-in' };

@@ -25,7 +25,10 @@ async function findImporters({ catalog }: Engine): Promise<Importer[]> {
 }
 
 function sourceOf(engine: Engine, argument: unknown): Descriptor | Promise<Descriptor> {
-  return argument instanceof vscode.Uri ? descriptorAt(argument) : chooseSource(engine);
+  if (argument instanceof vscode.Uri) return descriptorAt(argument);
+  // What a debugger's variable tells of a texture.
+  const fromDebugger = argument instanceof Object && 'debuggee' in argument;
+  return fromDebugger ? (argument.debuggee as Descriptor) : chooseSource(engine);
 }
 
 const publishedAt = (row: unknown) =>

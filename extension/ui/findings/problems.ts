@@ -1,0 +1,84 @@
+import * as vscode from 'vscode';
+import type { CallSite, Finding } from '../../core/rules/finding';
+import { explanation, findingLines } from '../../core/rules/finding-text';
+import { locationOf } from './source-files';
+
+const SCHEME = 'texscope-findings';
+const MOST_CALLERS = 3;
+const { Error: ERROR, Warning: WARNING, Information: INFO } = vscode.DiagnosticSeverity;
+
+/** The call, and the calls that led to it: the mistake is often in what a helper was given. */
+function related(site: CallSite, withCall: boolean): vscode.DiagnosticRelatedInformation[] {
+  const at = site.stack.findIndex(({ file, line }) => file === site.file && line === site.line);
+  const callers = at < 0 ? [] : site.stack.slice(at + 1, at + 1 + MOST_CALLERS);
+  const steps = [
+    ...(withCall
+      ? [{ place: site, text: `${site.call} in ${site.process} (pid ${site.pid})` }]
+      : []),
+    ...callers.map((frame) => ({ place: frame, text: `Called from ${frame.function ?? 'here'}` })),
+  ];
+  return steps.flatMap(({ place, text }) => {
+    const location = locationOf(place);
+    return location ? [new vscode.DiagnosticRelatedInformation(location, text)] : [];
+  });
+}
+
+function toDiagnostic(finding: Finding, range: vscode.Range): vscode.Diagnostic {
+  const severity = { error: ERROR, warning: WARNING, info: INFO }[finding.severity];
+  const message = [finding.message, ...explanation(finding)].join('\n');
+  return Object.assign(new vscode.Diagnostic(range, message, severity), {
+    source: 'Texscope',
+    code: finding.rule,
+    relatedInformation: finding.sites.slice(0, 8).flatMap((site, i) => related(site, i > 0)),
+  });
+}
+
+interface Group {
+  readonly signature: string;
+  /** Holds the findings that have no source line. */
+  readonly document: { readonly uri: vscode.Uri; readonly text: string };
+  readonly diagnostics: [vscode.Uri, vscode.Diagnostic[]][];
+}
+
+/** Findings in the Problems view: at the user's source line, or else in a document of their own. */
+export class Problems implements vscode.Disposable {
+  private readonly groups = new Map<string, Group>();
+  private readonly collection = vscode.languages.createDiagnosticCollection('texscope');
+  private readonly changes = new vscode.EventEmitter<vscode.Uri>();
+  private readonly provider = vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
+    onDidChange: this.changes.event,
+    provideTextDocumentContent: ({ query }) =>
+      this.groups.get(query)?.document.text ?? 'No findings.',
+  });
+
+  /** Replaces the findings of one trace or texture. */
+  show(id: string, title: string, findings: readonly Finding[]): void {
+    const signature = findings.flatMap(findingLines).join('\n');
+    const before = this.groups.get(id);
+    if (signature === (before?.signature ?? '')) return;
+    const uri = vscode.Uri.from({ scheme: SCHEME, path: title.replace(/[\\/]/g, '_'), query: id });
+    const lines: string[] = [];
+    const diagnostics = findings.map((finding): Group['diagnostics'][number] => {
+      const source = finding.sites[0] && locationOf(finding.sites[0]);
+      if (source) return [source.uri, [toDiagnostic(finding, source.range)]];
+      const own = findingLines(finding);
+      const range = new vscode.Range(lines.length, 0, lines.length, own[0]?.length ?? 0);
+      lines.push(...own, '');
+      return [uri, [toDiagnostic(finding, range)]];
+    });
+    if (findings.length === 0) this.groups.delete(id);
+    else this.groups.set(id, { signature, diagnostics, document: { uri, text: lines.join('\n') } });
+    this.changes.fire(uri);
+    // An entry without diagnostics clears its file, and the entries after it fill it again.
+    const stale =
+      before?.diagnostics.map(([file]): [vscode.Uri, undefined] => [file, undefined]) ?? [];
+    this.collection.set([
+      ...stale,
+      ...[...this.groups.values()].flatMap((group) => group.diagnostics),
+    ]);
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(this.collection, this.changes, this.provider).dispose();
+  }
+}

@@ -1,0 +1,77 @@
+import { type Contributions, inViewTitle, onHandleRow, VIEWS } from '../host/contribution-types';
+
+export const TRACING = 'texscope.tracing';
+export const HAS_TRACE = 'texscope.hasTrace';
+export const TERMINAL_PROFILE = 'texscope.tracedTerminal';
+
+const ON_REPORT = String.raw`resourceFilename =~ /texscope-trace\.json$/`;
+
+export const contributions = {
+  commands: {
+    'texscope.traceProgram': {
+      title: 'Trace a Program',
+      icon: '$(pulse)',
+      menus: [inViewTitle(VIEWS.handles, 'navigation@3')],
+    },
+    'texscope.openTracedTerminal': {
+      title: 'Open Traced Terminal',
+      icon: '$(terminal)',
+      menus: [inViewTitle(VIEWS.handles, '2_trace@1')],
+    },
+    'texscope.openTraceReport': {
+      title: 'Open Trace Report...',
+      icon: '$(pulse)',
+      menus: [
+        inViewTitle(VIEWS.handles, '2_trace@3'),
+        { menu: 'editor/title', when: ON_REPORT, group: 'navigation' },
+        { menu: 'explorer/context', when: ON_REPORT, group: 'navigation@90' },
+      ],
+    },
+    'texscope.saveTraceReport': {
+      title: 'Save Trace Report...',
+      icon: '$(save)',
+      palette: HAS_TRACE,
+      menus: [onHandleRow('trace', 'inline@1'), onHandleRow('trace', '1_view@1')],
+    },
+    'texscope.clearTrace': {
+      title: 'Clear Trace',
+      icon: '$(clear-all)',
+      palette: HAS_TRACE,
+      menus: [onHandleRow('trace', 'inline@2'), onHandleRow('trace', '9_release@1')],
+    },
+    'texscope.stopTracing': {
+      title: 'Stop Tracing',
+      icon: '$(debug-stop)',
+      palette: TRACING,
+      menus: [onHandleRow('listening', 'inline@3'), onHandleRow('listening', '9_release@2')],
+    },
+    'texscope.closeTraceReport': {
+      title: 'Close Report',
+      icon: '$(close)',
+      palette: false,
+      menus: [onHandleRow('report', 'inline'), onHandleRow('report', '9_release')],
+    },
+    'texscope.previewTraced': {
+      title: 'Preview Traced Texture',
+      shortTitle: 'Preview',
+      icon: '$(eye)',
+      palette: TRACING,
+      menus: [onHandleRow('previewable', 'inline@1'), onHandleRow('previewable', '1_view@1')],
+    },
+    'texscope.showTimeline': {
+      title: 'Show Sides and Timeline',
+      icon: '$(split-horizontal)',
+      palette: HAS_TRACE,
+      menus: [onHandleRow('traced', 'inline@2'), onHandleRow('traced', '1_view@2')],
+    },
+  },
+  other: {
+    terminal: { profiles: [{ id: TERMINAL_PROFILE, title: 'Texscope Trace', icon: 'pulse' }] },
+  },
+} as const satisfies Contributions;
+
+declare module '../host/contribution-types' {
+  interface Features {
+    trace: typeof contributions;
+  }
+}

@@ -1,0 +1,114 @@
+import * as vscode from 'vscode';
+import type { Environment } from '../../engine/trace/environment';
+import type { TraceHub } from '../../engine/trace/hub';
+import { answered, type Choice, choose } from '../host/prompts';
+import type { UiHost } from '../host/ui-host';
+import { TERMINAL_PROFILE } from './contributions';
+import type { LiveTrace } from './live-trace';
+
+const RECENT_KEY = 'recentTraces';
+const MOST_RECENT = 10;
+
+function terminalEnvironment(): Environment {
+  const system = process.platform === 'win32' ? 'windows' : 'linux';
+  const settings = vscode.workspace.getConfiguration('terminal.integrated.env');
+  const added = Object.entries(settings.get<Record<string, string | null>>(system) ?? {});
+  return {
+    ...process.env,
+    ...Object.fromEntries(added.map(([name, value]) => [name, value ?? undefined])),
+  };
+}
+
+/** A program's path as the user's shell runs it. */
+function quoteProgram(path: string, shell: string): string {
+  if (/(pwsh|powershell)(\.exe)?$/i.test(shell)) return `& '${path.replace(/['‘’]/g, '$&$&')}'`;
+  if (/cmd\.exe$/i.test(shell)) return `"${path}"`;
+  return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+/** Terminals in which every program is traced. */
+export class TracedTerminals {
+  /** Those whose last command is known to have ended, with the trace that each belongs to. */
+  private readonly idle = new Map<vscode.Terminal, TraceHub>();
+
+  constructor(
+    private readonly host: UiHost,
+    private readonly trace: LiveTrace,
+  ) {
+    const { window } = vscode;
+    host.own(
+      vscode.Disposable.from(
+        window.registerTerminalProfileProvider(TERMINAL_PROFILE, {
+          provideTerminalProfile: () =>
+            host.attempt(() => new vscode.TerminalProfile(this.options())),
+        }),
+        window.onDidStartTerminalShellExecution(({ terminal }) => {
+          this.idle.delete(terminal);
+          this.hubOf(terminal)?.clearAtNextProcess();
+        }),
+        window.onDidEndTerminalShellExecution(({ terminal }) => {
+          const hub = this.hubOf(terminal);
+          if (hub) this.idle.set(terminal, hub);
+        }),
+        window.onDidCloseTerminal((terminal) => this.idle.delete(terminal)),
+      ),
+    );
+  }
+
+  open(): vscode.Terminal {
+    const terminal = vscode.window.createTerminal(this.options());
+    terminal.show();
+    return terminal;
+  }
+
+  async run(given?: string): Promise<vscode.Terminal> {
+    const { workspaceState } = this.host.context;
+    const recent = workspaceState.get<string[]>(RECENT_KEY, []);
+    const command = given ?? (await this.ask(recent));
+    const [reused] = [...this.idle].find(([, hub]) => hub === this.trace.hub && hub.open) ?? [];
+    const terminal = reused ?? this.open();
+    this.idle.delete(terminal);
+    terminal.show();
+    terminal.sendText(command);
+    await workspaceState.update(
+      RECENT_KEY,
+      [...new Set([command, ...recent])].slice(0, MOST_RECENT),
+    );
+    return terminal;
+  }
+
+  private hubOf({ creationOptions }: vscode.Terminal): TraceHub | undefined {
+    const { hub } = this.trace;
+    const folder = 'env' in creationOptions ? creationOptions.env?.TEXSCOPE_TRACE : undefined;
+    return hub?.open && folder === hub.folder ? hub : undefined;
+  }
+
+  private options(): vscode.TerminalOptions {
+    return {
+      name: 'Texscope Trace',
+      iconPath: new vscode.ThemeIcon('pulse'),
+      env: this.trace.environment(terminalEnvironment()),
+      message: 'Texscope traces every program that starts in this terminal.',
+      // After a reload there would be nobody to hear it.
+      isTransient: true,
+    };
+  }
+
+  private async ask(recent: readonly string[]): Promise<string> {
+    const choices: Choice<string | undefined>[] = [
+      ...recent.map((value) => ({ value, label: value, icon: 'history', group: 'recent' })),
+      { value: undefined, label: 'Browse...', icon: 'folder-opened', group: '' },
+    ];
+    const chosen = await choose('Trace a Program', choices, {
+      placeholder: 'Type a command line, such as ./build/player --demo',
+      typed: (value) => ({ value, label: value, icon: 'play', description: 'run and trace' }),
+    });
+    const { value } = answered(chosen);
+    if (value !== undefined) return value;
+    const files = await vscode.window.showOpenDialog({
+      title: 'Trace a Program',
+      openLabel: 'Trace',
+    });
+    return quoteProgram(answered(files?.[0]).fsPath, vscode.env.shell);
+  }
+}
