@@ -220,7 +220,10 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL GetInstanceProcAddr(VkInstance handle, 
                          TEXSCOPE_HOOK(GetDeviceProcAddr)};
   if (const auto hook = findHook(always, name)) return hook;
   const Instance* instance = handle ? instances.find(handle) : nullptr;
-  return instance ? instance->getProcAddr(handle, name) : nullptr;
+  const PFN_vkVoidFunction next = instance ? instance->getProcAddr(handle, name) : nullptr;
+  // The loader looks here for this device command, since it belongs to an instance extension.
+  const bool naming = next && std::string_view(name) == "vkSetDebugUtilsObjectNameEXT";
+  return naming ? findHook(resourceHooks(), name) : next;
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ namespace texscope::trace {
 #define TEXSCOPE_INSTANCE_CALLS(X) \
   X(DestroyInstance) X(GetPhysicalDeviceProperties) X(GetPhysicalDeviceProperties2) \
   X(GetPhysicalDeviceMemoryProperties) X(GetPhysicalDeviceFormatProperties2) \
-  X(GetPhysicalDeviceImageFormatProperties2)
+  X(GetPhysicalDeviceImageFormatProperties2) X(SetDebugUtilsObjectNameEXT)
 
 #ifdef _WIN32
 #define TEXSCOPE_HANDLE_CALLS(X) \
@@ -31,7 +31,7 @@ namespace texscope::trace {
 #endif
 
 #define TEXSCOPE_DEVICE_CALLS(X) TEXSCOPE_HANDLE_CALLS(X) \
-  X(DestroyDevice) X(SetDebugUtilsObjectNameEXT) X(AllocateMemory) X(FreeMemory) \
+  X(DestroyDevice) X(AllocateMemory) X(FreeMemory) \
   X(GetMemoryHostPointerPropertiesEXT) X(GetMemoryMetalHandleEXT) \
   X(GetMemoryMetalHandlePropertiesEXT) X(CreateImage) X(DestroyImage) X(CreateBuffer) \
   X(DestroyBuffer) X(BindImageMemory) X(BindImageMemory2) X(BindBufferMemory) \

@@ -317,7 +317,7 @@ SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT*
     const uint32_t id = rename(device, info->objectType, info->objectHandle, name);
     if (id) emitFact(event("name").add("id", id).add("name", name));
   }
-  return device.SetDebugUtilsObjectNameEXT(handle, info);
+  return device.instance->SetDebugUtilsObjectNameEXT(handle, info);
 }
 
 }  // namespace

@@ -69,7 +69,7 @@ export const STAGES = {
   },
   ui: {
     after: ['build', 'code-server'],
-    needs: ['drivers', 'browser', 'gpuTests'],
+    needs: ['drivers', 'browser', 'gpuTests', 'traceTests'],
     run: vitest('ui'),
   },
   'build-sanitized': {
@@ -88,7 +88,7 @@ export const STAGES = {
   },
   gpu: {
     after: ['build', 'build-sanitized'],
-    needs: ['drivers', 'browser', 'gpuTests'],
+    needs: ['drivers', 'browser', 'gpuTests', 'traceTests'],
     run: vitest('gpu'),
   },
   host: { after: ['build', 'code-server'], needs: ['drivers', 'browser'], run: vitest('host') },

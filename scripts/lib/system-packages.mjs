@@ -23,6 +23,8 @@ export const SYSTEM_PACKAGES = {
   /** Chromium also brings SwiftShader, the second Vulkan driver. */
   browser: ['chromium'],
   gpuTests: ['vulkan-validationlayers', 'vulkan-tools', 'gdb', 'git'],
+  /** A real debug adapter, and the X server that GLX and vkcube need. */
+  traceTests: ['lldb-19', 'xvfb', 'libgl1', 'libglx-mesa0'],
   wine: ['wine', 'wine64', 'xvfb', 'xauth'],
   screenshots: ['fonts-noto-core'],
   bench: ['gfxreconstruct', 'vulkan-validationlayers'],

@@ -1,6 +1,7 @@
 import type { Benchmark } from './benchmark';
 import { cycles } from './cycles';
 import { inEditor } from './in-editor';
+import { trace } from './trace';
 import { tree } from './tree';
 
 /** Every benchmark, by the name that selects it on the command line. */
@@ -14,4 +15,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     chromiumFlags: ['--disable-frame-rate-limit'],
   }),
   tree,
+  trace,
 };

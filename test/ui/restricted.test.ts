@@ -14,14 +14,18 @@ test('with no Vulkan driver, it activates and says what to install', async () =>
   expect(await window().notification('Vulkan').innerText()).toContain('mesa-vulkan-drivers');
 });
 
-test.each(['Run Demo', 'Import Shared Texture', 'Run Self-Test', 'Start Renderer'])(
-  'in Restricted Mode, %s refuses and starts nothing',
-  async (title) => {
-    await window().command('Notifications: Clear All Notifications');
-    await window().notification().waitFor({ state: 'detached' });
-    await window().command(`Texscope: ${title}`);
-    const refusal = window().notification('Restricted Mode');
-    await refusal.getByRole('button', { name: 'Manage Workspace Trust' }).waitFor();
-    expect(childrenUsing(window().env.TEXSCOPE_RUNTIME_DIR)).toEqual([]);
-  },
-);
+test.each([
+  'Run Demo',
+  'Import Shared Texture',
+  'Run Self-Test',
+  'Start Renderer',
+  'Trace a Program',
+  'Open Traced Terminal',
+])('in Restricted Mode, %s refuses and starts nothing', async (title) => {
+  await window().command('Notifications: Clear All Notifications');
+  await window().notification().waitFor({ state: 'detached' });
+  await window().command(`Texscope: ${title}`);
+  const refusal = window().notification('Restricted Mode');
+  await refusal.getByRole('button', { name: 'Manage Workspace Trust' }).waitFor();
+  expect(childrenUsing(window().env.TEXSCOPE_RUNTIME_DIR)).toEqual([]);
+});

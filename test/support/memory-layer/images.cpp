@@ -128,6 +128,15 @@ HOOK(GetImageSubresourceLayout, (VkDevice device, VkImage handle, const VkImageS
   return VK_SUCCESS;
 }
 
+HOOK(GetImageDrmFormatModifierPropertiesEXT,
+     (VkDevice, VkImage handle, VkImageDrmFormatModifierPropertiesEXT* properties)) {
+  const Image* image = imageOf(handle);
+  REQUIRE(image && image->layout.modifier,
+          "VUID-vkGetImageDrmFormatModifierPropertiesEXT-image-02272");
+  properties->drmFormatModifier = *image->layout.modifier;
+  return VK_SUCCESS;
+}
+
 HOOK(ExportMetalObjectsEXT, (VkDevice, VkExportMetalObjectsInfoEXT* info)) {
   auto* wanted = FIND(info, VkExportMetalIOSurfaceInfoEXT, EXPORT_METAL_IO_SURFACE_INFO_EXT);
   const Image* image = wanted ? imageOf(wanted->image) : nullptr;

@@ -173,7 +173,7 @@ void exportOnce(VulkanSide& side, const Link& link, uint32_t round) {
     pauseIfAsked(options, "filled");  // a debugger stops here too
   }
   if (options.has("refill")) {
-    fill(block, round + 1);
+    fill(block, round + 128);
     pauseIfAsked(options, "refilled");  // and here
   }
   for (uint32_t frame = options.number("frames"); frame > 0; --frame) {

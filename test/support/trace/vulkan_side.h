@@ -149,7 +149,7 @@ class VulkanSide {
     const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
                                                 nullptr, handleType};
     VkDeviceMemory memory;
-    CHECK(allocate(size, &exportable, dedicatedTo, &memory, 0));
+    CHECK(allocate(size, &exportable, dedicatedTo, &memory, options.number("memoryType")));
     return memory;
   }
 

@@ -1,0 +1,87 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { Engine } from '../../extension/engine/engine';
+import { TraceHub } from '../../extension/engine/trace/hub';
+import { driverEnv } from '../support/drivers';
+import { DIST, fixture } from '../support/paths';
+import { type Benchmark, type Measurement, median } from './benchmark';
+
+const ROUNDS = 15;
+const SMALL = ['width=64', 'height=64'];
+
+async function submits(env: object, args: string[]): Promise<{ ms: number; peakKib: number }> {
+  const options = { env: { ...process.env, ...driverEnv('lavapipe'), ...env } };
+  const { stdout } = await promisify(execFile)(fixture('trace_submits'), args, options);
+  return JSON.parse(/^\{"ms".*/m.exec(stdout)![0]);
+}
+
+/** The tools take turns, and each round has its own bare run, so that drift cancels out. */
+async function overheads(tools: Record<string, object>, args: string[], suffix: string) {
+  const times = new Map(['bare', ...Object.keys(tools)].map((name) => [name, [] as number[]]));
+  for (let round = 0; round < ROUNDS; round++) {
+    const order = round % 2 ? [...times].reverse() : [...times];
+    for (const [name, list] of order) list.push((await submits(tools[name] ?? {}, args)).ms);
+  }
+  const bare = times.get('bare')!;
+  return [
+    { name: `submits_bare${suffix}`, value: median(bare), unit: 'ms' },
+    ...Object.keys(tools).map((name) => ({
+      name: `submits_${name}${suffix}`,
+      value: median(times.get(name)!.map((ms, round) => ms / bare[round])),
+      atMost: name === 'texscope' ? 1.1 : undefined,
+    })),
+  ];
+}
+
+async function memoryGrowth(hub: TraceHub): Promise<Measurement[]> {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
+  async function after(count: number) {
+    const before = hub.report().events;
+    const { peakKib } = await submits(hub.environment(), [...SMALL, `count=${count}`]);
+    hub.flush();
+    const events = hub.report().events - before;
+    collect();
+    return { events, peakKib, heap: process.memoryUsage().heapUsed };
+  }
+  // The first run goes once round the ring, whose pages then all count.
+  const [short, long] = [await after(20_000), await after(250_000)];
+  return [
+    { name: 'trace_events', value: long.events, unit: 'events', atLeast: 1_000_000 },
+    { name: 'trace_lost', value: hub.report().lostEvents, unit: 'events', atMost: 0 },
+    { name: 'trace_program_memory_growth', value: long.peakKib / short.peakKib, atMost: 1.02 },
+    { name: 'trace_hub_heap_growth', value: long.heap / short.heap, atMost: 1.02 },
+  ];
+}
+
+/** What tracing costs a loop of 20,000 small submits, with the hub reading beside it. */
+export const trace: Benchmark = async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'ts-'));
+  const engine = new Engine({ distDirectory: DIST });
+  const hub = new TraceHub(engine);
+  try {
+    const tools = {
+      texscope: hub.environment(),
+      gfxreconstruct: {
+        VK_INSTANCE_LAYERS: 'VK_LAYER_LUNARG_gfxreconstruct',
+        GFXRECON_CAPTURE_FILE: join(folder, 'capture.gfxr'),
+        GFXRECON_CAPTURE_FILE_TIMESTAMP: 'false',
+      },
+      validation: { VK_INSTANCE_LAYERS: 'VK_LAYER_KHRONOS_validation' },
+    };
+    return [
+      ...(await overheads(tools, [...SMALL, 'record=1'], '')),
+      ...(await overheads({ texscope: tools.texscope }, SMALL, '_recorded_once')),
+      ...(await memoryGrowth(hub)),
+    ];
+  } finally {
+    hub.dispose();
+    await engine.dispose();
+    rmSync(folder, { recursive: true });
+  }
+};

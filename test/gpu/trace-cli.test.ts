@@ -1,0 +1,120 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { parseReport } from '../../extension/core/trace/report';
+import { lacksDrivers } from '../support/drivers';
+import { newEngine, runtimeFiles, served, useDrivers } from '../support/engine';
+import { eventually, runCli, startCli, temporaryFolder } from '../support/programs';
+import { SHARE } from '../support/trace';
+
+const skip = lacksDrivers();
+useDrivers();
+
+describe.skipIf(skip)('texscope trace', () => {
+  test('exits with 1 on a fault, prints it as a compiler would, and writes the report', async () => {
+    const file = join(temporaryFolder(), 'my report.json');
+    writeFileSync(file, ' '.repeat(1e6) + 'an older report');
+    const command = [SHARE, 'importer.format=44', '--report'];
+    const { status, stdout, stderr } = await runCli(['trace', '--report', file, '--', ...command]);
+    expect(status).toBe(1);
+    expect(stdout).toMatch(
+      /^\/.*vulkan_side\.h:\d+: error: .*B8G8R8A8_UNORM\. \[format-mismatch\]$/m,
+    );
+    expect(stderr).toContain('Traced 2 processes and 1 shared texture: 1 error.');
+    const stored = JSON.parse(readFileSync(file, 'utf8'));
+    expect(stored).toMatchObject({
+      version: 1,
+      command,
+      exitStatus: 0,
+      findings: [{ rule: 'format-mismatch', severity: 'error' }],
+    });
+    expect(parseReport(readFileSync(file))).toEqual(stored);
+    expect(runtimeFiles()).toEqual([]);
+  });
+
+  test.each([
+    [0, 'no faults', [SHARE]],
+    [0, 'No process has used Vulkan', ['true']],
+    [2, 'exited with status 5', [SHARE, 'status=5']],
+    [2, 'there is no such program', ['no such program']],
+  ])('exits with %i and says "%s"', async (status, says, command) => {
+    expect(await runCli(['trace', '--', ...command])).toMatchObject({
+      status,
+      stderr: expect.stringContaining(says),
+    });
+  });
+
+  test('refuses a report path before it runs anything', async () => {
+    const { status, stdout, stderr } = await runCli([
+      'trace',
+      '--report',
+      '/nonexistent/r.json',
+      '--',
+      'echo',
+      'ran',
+    ]);
+    expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
+    expect(stderr).toContain('Cannot write /nonexistent/r.json');
+  });
+
+  test('waits for an importer that outlives the command', async () => {
+    const cli = startCli([
+      'trace',
+      '--',
+      SHARE,
+      'exitFirst=1',
+      'pause=received',
+      'importer.format=43',
+    ]);
+    await cli.printed(/Waiting for traced processes/, 'stderr');
+    cli.child.stdin!.end();
+    expect(await cli.ended).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('[srgb-mismatch]'),
+    });
+  });
+
+  test('passes a request to end on, and still reports', async () => {
+    const cli = startCli(['trace', '--', SHARE, 'pause=imported', 'importer.format=43']);
+    await cli.printed(/paused/);
+    cli.child.kill('SIGTERM');
+    await cli.printed(/ended by SIGTERM[^]*1 error/, 'stderr');
+    cli.child.stdin!.end();
+    expect((await cli.ended).status).toBe(1);
+  });
+});
+
+describe.skipIf(skip)('texscope inspect', () => {
+  test('exits with 1 when the descriptor is at fault', async () => {
+    const { file, json } = await served(['--size', '64x64', '--format', 'rgba8']);
+    expect((await runCli(['inspect', file])).status).toBe(0);
+    const { status, stdout } = await runCli([
+      'inspect',
+      '--json',
+      JSON.stringify({ ...json, miscFlags: 0x800 }),
+    ]);
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout).findings).toMatchObject([
+      { rule: 'sharing-flags', actual: 'SHARED_NTHANDLE alone' },
+    ]);
+  });
+
+  test('names a wait for a key that nobody releases', async () => {
+    const texture = await newEngine().create({
+      name: 'stuck',
+      width: 8,
+      height: 8,
+      keyedMutex: true,
+    });
+    const waiting = texture.acquireMutex(2n, 60_000);
+    await eventually(async () => {
+      const { status, stdout } = await runCli(['inspect', 'stuck']);
+      expect(stdout).toMatch(
+        /free with key 0, but .* has waited \d+ s for key 2.*\[keyed-mutex-deadlock\]/,
+      );
+      expect(status).toBe(1);
+    });
+    await texture.write(new Uint8Array(256), { keys: { acquire: 0n, release: 2n } });
+    await waiting;
+  });
+});

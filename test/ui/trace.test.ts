@@ -1,0 +1,120 @@
+/** Tracing and debugging, as a person does them. */
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { findProgram } from '../../scripts/lib/run.mjs';
+import { lacks } from '../support/drivers';
+import { eventually, fixture, ROOT } from '../support/programs';
+import { useWindow } from '../support/vscode';
+import { previewPicture } from '../support/vscode/picture';
+
+const SHARE = fixture('trace_share');
+const NAME = '$(bug)[x](command:a)<b>';
+
+const launch = (name: string, args: string[], more = {}) => ({
+  ...{ name, type: 'lldb-dap', request: 'launch', program: SHARE, args },
+  preRunCommands: [
+    'breakpoint set --file share.cpp --source-pattern-regexp "a debugger stops here|// and here"',
+  ],
+  ...more,
+});
+
+const window = useWindow({
+  extensions: [join(ROOT, 'test', 'support', 'trace', 'lldb-extension')],
+  files: {
+    '.vscode/launch.json': JSON.stringify({
+      configurations: [launch('share', ['mutex=m', 'refill=1'])],
+    }),
+  },
+  settings: { 'texscope.preview.maxFrameRate': 5, 'debug.openDebug': 'openOnDebugBreak' },
+  env: { DEBUGINFOD_URLS: '' },
+});
+
+const centre = async () => (await previewPicture(window())).at(0.5, 0.5);
+
+test('Trace a Program names the fault, marks the field, and previews with one click', async () => {
+  await window().command('Texscope: Trace a Program');
+  await window().prompt('Trace a Program');
+  await window().enter(`'${SHARE}' 'name=${NAME}' importer.format=44 mutex=m to=6 pause=imported`);
+  await window()
+    .row(/^Trace1 error/)
+    .waitFor();
+  await window()
+    .row(/^FormatR8G8B8A8_UNORM ≠ B8G8R8A8_UNORM/)
+    .waitFor();
+
+  await window()
+    .row(/^format-mismatch/)
+    .click();
+  await eventually(async () => expect(await window().editorText()).toContain('vkCreateImage('));
+  await window().row(`${NAME}250x250`).click();
+  await window().webview('.stage canvas');
+  await window().row(`${NAME} (traced)`).waitFor();
+  if (process.env.TEXSCOPE_SHOTS) {
+    await window().screenshot('trace-1');
+    await window().command('View: Toggle Problems');
+    await window().expand(`${NAME}250x250`);
+    await window().menu(window().row(`${NAME}250x250`), 'Show Sides and Timeline');
+    await window()
+      .row(/^format-mismatch/)
+      .locator('.monaco-tl-twistie')
+      .click();
+    await window().theme('light');
+    await window().expand('Timeline');
+    await window().page.waitForTimeout(1500);
+    await window().screenshot('trace-2');
+    await window().theme('dark');
+  }
+
+  await window().command('Terminal: Kill All Terminals');
+  await window().row(`${NAME} (traced)`).waitFor({ state: 'detached' });
+  await window().command('Texscope: Stop Tracing');
+  await window().command('Texscope: Clear Trace');
+  await window().command('View: Close All Editors');
+});
+
+const noDebugger = lacks('lldb-dap-19', findProgram('lldb-dap-19'));
+
+async function importFd() {
+  await window().command('Debug: Start Debugging');
+  const variable = window()
+    .rows(/^fd ?=/, 'Variables')
+    .first();
+  await window().menu(variable, 'Import as Shared Texture');
+}
+
+test.skipIf(noDebugger)(
+  'a variable of an untraced program asks only for what is missing',
+  async () => {
+    await importFd();
+    await window().prompt(/size/i);
+    await window().enter('250x250');
+    await window().pick(/^Importfd \d+ of process \d+/);
+    await window().webview('.stage canvas');
+    await window().command('Debug: Stop');
+    await window().command('Texscope: Release All Textures');
+    await window().command('View: Close All Editors');
+  },
+);
+
+test.skipIf(noDebugger)(
+  'under a traced launch it asks nothing, and a paused preview follows each stop',
+  async () => {
+    await window().command('Texscope: Toggle Tracing of Debug Launches');
+    await importFd();
+    // The program is stopped inside its turn at the mutex.
+    const page = await window().webview('.stage canvas');
+    await page
+      .getByText(/held by trace_share/)
+      .first()
+      .waitFor({ state: 'attached' });
+    await page.getByRole('button', { name: /^Pause/ }).click();
+    await window().command('View: Move Editor into Next Group');
+    await window().command('View: Focus First Editor Group');
+    const before = await centre();
+    if (process.env.TEXSCOPE_SHOTS) await window().screenshot('trace-3');
+
+    await window().command('Debug: Continue');
+    await eventually(async () => expect(await centre()).not.toEqual(before));
+    await window().command('Debug: Stop');
+  },
+);
