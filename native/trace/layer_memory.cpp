@@ -132,6 +132,14 @@ bool isDedicated(const void* chain) {
   return (core && (core->image || core->buffer)) || (nv && (nv->image || nv->buffer));
 }
 
+// A driver may refuse an import because of this image, which is then never bound. Needs the Lock.
+std::optional<uint32_t> dedicatedImageId(Device& device, const void* chain) {
+  const auto* info = inChain<VkMemoryDedicatedAllocateInfo>(
+      chain, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
+  const Resource* image = info ? lookUp(device.images, info->image) : nullptr;
+  return image ? std::optional(image->id) : std::nullopt;
+}
+
 Fields describeImport(const Device& device, const Import& import) {
   Fields handle = import.handle ? describeHandle(*import.handle) : import.other;
   if (import.backing) handle.add("backing", describeHandle(*import.backing));
@@ -192,7 +200,10 @@ VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAll
   if (result == VK_SUCCESS) {
     device.memories[*memory] = {id};
   } else {
-    emitFact(event("failed").add("id", id).add("result", result));
+    emitFact(event("failed")
+                 .add("id", id)
+                 .add("result", result)
+                 .add("image", dedicatedImageId(device, info->pNext)));
   }
   return result;
 }

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { findProgram } from '../../scripts/lib/run.mjs';
-import { lacks } from '../support/drivers';
+import { driverEnv, lacks } from '../support/drivers';
 import { eventually, fixture, ROOT } from '../support/programs';
 import { useWindow } from '../support/vscode';
 import { previewPicture } from '../support/vscode/picture';
@@ -10,22 +10,21 @@ import { previewPicture } from '../support/vscode/picture';
 const SHARE = fixture('trace_share');
 const NAME = '$(bug)[x](command:a)<b>';
 
-const launch = (name: string, args: string[], more = {}) => ({
-  ...{ name, type: 'lldb-dap', request: 'launch', program: SHARE, args },
+const LAUNCH = {
+  ...{ name: 'share', type: 'lldb-dap', request: 'launch', program: SHARE },
+  args: ['mutex=m', 'refill=1', 'device=Swift'],
+  // With lavapipe, the debugger would spend its time on LLVM's symbols.
+  env: Object.entries(driverEnv('swiftshader')).map((variable) => variable.join('=')),
+  initCommands: ['settings set target.preload-symbols false'],
   preRunCommands: [
     'breakpoint set --file share.cpp --source-pattern-regexp "a debugger stops here|// and here"',
   ],
-  ...more,
-});
+};
 
 const window = useWindow({
   extensions: [join(ROOT, 'test', 'support', 'trace', 'lldb-extension')],
-  files: {
-    '.vscode/launch.json': JSON.stringify({
-      configurations: [launch('share', ['mutex=m', 'refill=1'])],
-    }),
-  },
-  settings: { 'texscope.preview.maxFrameRate': 5, 'debug.openDebug': 'openOnDebugBreak' },
+  files: { '.vscode/launch.json': JSON.stringify({ configurations: [LAUNCH] }) },
+  settings: { 'texscope.preview.maxFrameRate': 5, 'debug.openDebug': 'openOnSessionStart' },
   env: { DEBUGINFOD_URLS: '' },
 });
 
@@ -76,6 +75,7 @@ const noDebugger = lacks('lldb-dap-19', findProgram('lldb-dap-19'));
 
 async function importFd() {
   await window().command('Debug: Start Debugging');
+  await window().expand('Locals', 'Variables');
   const variable = window()
     .rows(/^fd ?=/, 'Variables')
     .first();

@@ -61,7 +61,8 @@ const EVENT = z.discriminatedUnion('type', [
   of('buffer', { ...resource, size: amount }),
   of('bind', { id, memory: id, offset: amount, site: id }),
   of('name', { id, name }),
-  of('failed', { id, result: z.int32() }),
+  /** `image` is the one that a failed allocation was dedicated to. */
+  of('failed', { id, result: z.int32(), image: optional(id) }),
   of('destroy', { id, site: optional(id) }),
   of('semaphore', { id, device: id, timeline: flag, site: id }),
   of('semaphore-import', { id, handleType: u32, handle, site: id }),

@@ -1,7 +1,7 @@
 /** All that one trace knows, built from its processes' events in the order of their times. */
 import { handleTypeByBit } from '../handle-types';
 import { describePeer } from '../mutex-text';
-import { found } from '../rules/finding';
+import { type CallSite, found } from '../rules/finding';
 import { baseName } from '../rules/finding-text';
 import { closedAfterImport } from '../rules/handle-rules';
 import { checkModifier, checkPitches } from '../rules/plane-rules';
@@ -17,7 +17,9 @@ import {
   type Entry,
   type Holding,
   isLive,
+  type Resource,
   type Settle,
+  type Surface,
   type TracedObject,
   type TracedProcess,
 } from './objects';
@@ -259,14 +261,18 @@ export class TraceModel {
     const resource = objectOf(process, id, 'resource');
     const holding = objectOf(process, memory, 'memory');
     if (!resource || !holding || resource.binding) return;
-    const sites = { ...resource.side.sites, bind: process.sites.get(site) };
+    this.place(resource, holding, offset, process.sites.get(site)).timeline.add(entry);
+    // OpenGL's textures are not followed to their deletion, so they end with their memory object.
+    if (resource.side.api === 'opengl') (holding.textures ??= []).push(id);
+  }
+
+  private place(resource: Resource, holding: Holding, offset: number, site?: CallSite): Surface {
+    const sites = { ...resource.side.sites, bind: site };
     resource.side = { ...resource.side, who: holding.side.who, offset, sites };
     const { surface } = bind(resource, holding, this.payloads.newId, this.settle);
     surface.timeline.add(resource.created);
-    surface.timeline.add(entry);
     holding.payload.changed = true;
-    // OpenGL's textures are not followed to their deletion, so they end with their memory object.
-    if (resource.side.api === 'opengl') (holding.textures ??= []).push(id);
+    return surface;
   }
 
   private rename(process: TracedProcess, { id, name }: EventOf<'name'>): void {
@@ -277,11 +283,16 @@ export class TraceModel {
     if (holding) holding.payload.changed = true;
   }
 
-  private fail(entry: Entry, { id, result }: EventOf<'failed'>): void {
+  private fail(entry: Entry, { id, result, image = 0 }: EventOf<'failed'>): void {
     const object = entry.process.objects.get(id);
     if (object?.kind !== 'memory' && object?.kind !== 'resource') return;
     object.side = { ...object.side, failure: resultName(result) };
-    if (object.kind === 'memory') object.payload.timeline.add(entry);
+    if (object.kind === 'memory') {
+      object.payload.timeline.add(entry);
+      // A copy, since the program may try again with the same image.
+      const intended = objectOf(entry.process, image, 'resource');
+      if (intended) this.place({ ...intended, live: false }, object, 0);
+    }
     this.destroy(entry.process, id);
   }
 

@@ -40,7 +40,7 @@ function details(id: string, finding: Finding): SiteNode[] {
         label: describePlace(site),
         ...leadingTo(site),
       },
-      description: `${site.call} in ${site.process}`,
+      description: `${site.process} (pid ${site.pid}), ${site.call}`,
       tooltip: describeSite(site, (path) => path),
     })),
   ];
@@ -52,14 +52,17 @@ export function findingNodes(
 ): SiteNode[] {
   const seen = new Map<string, number>();
   return findings.map((finding) => {
-    const { rule, message, severity, count = 1 } = finding;
+    const { rule, message, severity, expected, actual, count = 1 } = finding;
+    // A narrow view has room for two short values, and not for a sentence.
+    const values = expected && actual && `${expected} ≠ ${actual}`;
+    const gist = values && values.length < 50 ? values : message;
     // Not by the message, whose durations change while the row is expanded.
     seen.set(rule, (seen.get(rule) ?? 0) + 1);
     const id = `${parentId}/finding/${seen.get(rule) ?? 0}/${rule}`;
     const text = [message, ...explanation(finding)].join('\n\n');
     return {
       ...{ id, label: rule, ...SEVERITY_LOOKS[severity], ...leadingTo(finding.sites[0]) },
-      description: count > 1 ? `${counted(count, 'time')}: ${message}` : message,
+      description: count > 1 ? `${gist} (${counted(count, 'time')})` : gist,
       ...{ tooltip: text, copyText: text, traits: ['fact'] },
       children: () => details(id, finding),
     };

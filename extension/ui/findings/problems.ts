@@ -7,6 +7,9 @@ const SCHEME = 'texscope-findings';
 const MOST_CALLERS = 3;
 const { Error: ERROR, Warning: WARNING, Information: INFO } = vscode.DiagnosticSeverity;
 
+const shortName = (name: string) =>
+  name.replaceAll('(anonymous namespace)::', '').replace(/(?<=\w)\(.*/, '');
+
 /** The call, and the calls that led to it: the mistake is often in what a helper was given. */
 function related(site: CallSite, withCall: boolean): vscode.DiagnosticRelatedInformation[] {
   const at = site.stack.findIndex(({ file, line }) => file === site.file && line === site.line);
@@ -15,7 +18,10 @@ function related(site: CallSite, withCall: boolean): vscode.DiagnosticRelatedInf
     ...(withCall
       ? [{ place: site, text: `${site.call} in ${site.process} (pid ${site.pid})` }]
       : []),
-    ...callers.map((frame) => ({ place: frame, text: `Called from ${frame.function ?? 'here'}` })),
+    ...callers.map((frame) => ({
+      place: frame,
+      text: `Called from ${shortName(frame.function ?? 'here')}`,
+    })),
   ];
   return steps.flatMap(({ place, text }) => {
     const location = locationOf(place);

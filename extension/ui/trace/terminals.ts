@@ -26,6 +26,24 @@ function quoteProgram(path: string, shell: string): string {
   return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", String.raw`'\''`)}'`;
 }
 
+const SHELL_START_MS = 2000;
+
+/** Text that is sent before the prompt is echoed twice. Not every shell says when it is ready. */
+function shellReady(terminal: vscode.Terminal): Promise<void> {
+  if (terminal.shellIntegration) return Promise.resolve();
+  return new Promise((resolve) => {
+    const done = () => {
+      clearTimeout(timer);
+      listener.dispose();
+      resolve();
+    };
+    const timer = setTimeout(done, SHELL_START_MS);
+    const listener = vscode.window.onDidChangeTerminalShellIntegration((event) => {
+      if (event.terminal === terminal) done();
+    });
+  });
+}
+
 /** Terminals in which every program is traced. */
 export class TracedTerminals {
   /** Those whose last command is known to have ended, with the trace that each belongs to. */
@@ -69,6 +87,7 @@ export class TracedTerminals {
     const terminal = reused ?? this.open();
     this.idle.delete(terminal);
     terminal.show();
+    await shellReady(terminal);
     terminal.sendText(command);
     await workspaceState.update(
       RECENT_KEY,

@@ -48,7 +48,7 @@ const ENTRY_ICONS: Readonly<Record<string, string>> = {
   'mutex-timeout': 'warning',
   'mutex-abandoned': 'error',
 };
-const SIDE_COLORS = ['charts.blue', 'charts.orange', 'charts.green', 'charts.purple'];
+const SIDE_COLORS = ['charts.blue', 'charts.green', 'charts.purple', 'charts.yellow'];
 
 function colorOf({ sides }: ReportTexture, pid: number): string | undefined {
   const pids = [...new Set(sides.map((side) => side.pid))];

@@ -1,3 +1,10 @@
+if(MINGW)
+  add_executable(trace_share share_win32.cpp)
+  # Wine's DbgHelp does not read DWARF 5.
+  target_compile_options(trace_share PRIVATE -gdwarf-4 -O0)
+  target_link_libraries(trace_share PRIVATE texscope_volk)
+  texscope_fixture(trace_share)
+endif()
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   return()
 endif()

@@ -273,7 +273,7 @@ class VulkanSide {
     std::vector<const char*> names;
     for (const auto& [name, version] : offered) {
       for (const char* wanted :
-           {"external_memory_", "external_semaphore_fd", "drm_format_modifier"}) {
+           {"external_memory_", "external_semaphore_fd", "drm_format_modifier", "keyed_mutex"}) {
         if (strstr(name, wanted)) names.push_back(name);
       }
     }

@@ -1,0 +1,100 @@
+// Imports a Windows handle into Vulkan and reads it, correctly unless an option says otherwise.
+// Without handle=, it exports an image and starts itself again to import that.
+#include "loader_win32.h"
+// After volk, whose function pointers it then calls.
+#include "vulkan_side.h"
+
+namespace {
+
+constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
+
+void read(VulkanSide& side, VkImage image, const void* keyedMutex) {
+  side.begin();
+  side.barrier(image, kGeneral, kGeneral, VK_QUEUE_FAMILY_EXTERNAL, 0);
+  side.copy(image, kGeneral, side.staging.buffer, false);
+  side.barrier(image, kGeneral, kGeneral, 0, VK_QUEUE_FAMILY_EXTERNAL);
+  CHECK(vkEndCommandBuffer(side.commands));
+  const VkSubmitInfo submit{
+      VK_STRUCTURE_TYPE_SUBMIT_INFO, keyedMutex, 0, nullptr, nullptr, 1, &side.commands};
+  vkQueueSubmit(side.queue, 1, &submit, nullptr);
+  vkQueueWaitIdle(side.queue);
+}
+
+int runImporter(const Options& options) {
+  VulkanSide side(options);
+  HANDLE handle = reinterpret_cast<HANDLE>(options.number<uint64_t>("handle"));
+  if (options.has("pid")) {
+    const HANDLE owner = OpenProcess(PROCESS_DUP_HANDLE, FALSE, options.number("pid"));
+    check(DuplicateHandle(owner, handle, GetCurrentProcess(), &handle, 0, FALSE,
+                          DUPLICATE_SAME_ACCESS),
+          "taking the handle");
+  }
+  const VkImage image = side.createImage();
+  const VkImportMemoryWin32HandleInfoKHR import{
+      VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_KHR, nullptr, side.handleType, handle};
+  VkDeviceMemory memory;
+  const VkResult result =
+      side.allocate(side.sizeOf(image), &import, options.number("dedicated", 1) ? image : nullptr,
+                    &memory, options.number("memoryType"));
+  if (options.has("pid") && !options.has("keepHandle")) CloseHandle(handle);
+  if (result != VK_SUCCESS) return 0;
+  CHECK(vkBindImageMemory(side.device, image, memory, 0));
+
+  const uint64_t acquireKey = options.number("acquireKey"),
+                 releaseKey = options.number("releaseKey");
+  const uint32_t timeout = 20;
+  const VkWin32KeyedMutexAcquireReleaseInfoKHR turn{
+      VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR,
+      nullptr,
+      1,
+      &memory,
+      &acquireKey,
+      &timeout,
+      1,
+      &memory,
+      &releaseKey};
+  read(side, image, options.has("acquireKey") ? &turn : nullptr);
+  if (options.has("unguarded")) read(side, image, nullptr);
+  if (options.has("pause")) {
+    puts("paused");
+    fflush(stdout);
+    getchar();
+  }
+  vkDestroyImage(side.device, image, nullptr);
+  vkFreeMemory(side.device, memory, nullptr);
+  return 0;
+}
+
+int runExporter(const Options& options) {
+  VulkanSide side(options);
+  const VkDevice device = side.device;
+  const VkImage image = side.createImage();
+  const VkDeviceMemory memory = side.allocateExportable(side.sizeOf(image), image);
+  CHECK(vkBindImageMemory(device, image, memory, 0));
+  const VkMemoryGetWin32HandleInfoKHR info{VK_STRUCTURE_TYPE_MEMORY_GET_WIN32_HANDLE_INFO_KHR,
+                                           nullptr, memory, side.handleType};
+  HANDLE handle;
+  CHECK(DEVICE_CALL(vkGetMemoryWin32HandleKHR)(device, &info, &handle));
+  const bool isNt = side.handleType == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT;
+  std::string command =
+      GetCommandLineA() + (" handle=" + std::to_string(reinterpret_cast<uintptr_t>(handle)));
+  if (isNt) command += " pid=" + std::to_string(GetCurrentProcessId());
+  STARTUPINFOA startup{sizeof startup};
+  PROCESS_INFORMATION child;
+  check(CreateProcessA(nullptr, command.data(), nullptr, nullptr, TRUE, 0, nullptr, nullptr,
+                       &startup, &child),
+        "starting the importer");
+  WaitForSingleObject(child.hProcess, INFINITE);
+  if (isNt) CloseHandle(handle);
+  vkDestroyImage(device, image, nullptr);
+  vkFreeMemory(device, memory, nullptr);
+  return 0;
+}
+
+}  // namespace
+
+int main(int, char** arguments) {
+  check(loader::load(), "loading the layer");
+  const Options importer{arguments, "importer"};
+  return importer.has("handle") ? runImporter(importer) : runExporter({arguments, "exporter"});
+}
