@@ -9,7 +9,6 @@ export class Pane implements Tile {
   readonly bytes: Uint8Array;
   private readonly texelBytes: number;
   private readonly image?: ImageData;
-  private readonly canvas: OffscreenCanvas;
   private shadedWith?: { shader: Shader; key: string };
   /** The rows that have changed since. */
   private stale = { top: Infinity, bottom: 0 };
@@ -20,8 +19,6 @@ export class Pane implements Tile {
     this.texelBytes = fusedPlane(update.shape.format).bytesPerTexel;
     this.bytes = new Uint8Array(this.width * this.height * this.texelBytes);
     this.image = this.bytes.length > 0 ? new ImageData(this.width, this.height) : undefined;
-    this.canvas = new OffscreenCanvas(this.width, this.height);
-    this.canvas.addEventListener('contextrestored', () => this.forgetPixels());
   }
 
   /** `pane` with the patch applied, or a new one where its buffers do not fit. */
@@ -48,27 +45,19 @@ export class Pane implements Tile {
     return this.image?.data.subarray(at, at + 4);
   }
 
-  forgetPixels(): void {
-    this.shadedWith = undefined;
-  }
-
   /** One pixel for each cell of the window: its own, or its difference from `other`. */
-  picture(shader: Shader, other?: Pane): OffscreenCanvas | undefined {
-    const { image, width, height } = this;
+  shade(shader: Shader, other?: Pane): ImageData | undefined {
+    const { image } = this;
     if (!image) return undefined;
     const key = JSON.stringify([this.shape, other && [other.shape, other.version, this.version]]);
     const current = shader === this.shadedWith?.shader && key === this.shadedWith.key;
-    const { top, bottom } = current ? this.stale : { top: 0, bottom: height };
-    if (top < bottom) {
-      const pixels = new Uint32Array(image.data.buffer);
-      if (other) shader.shadeDifference(this, other, pixels);
-      else shader.shade(this, pixels, top, bottom);
-      const context = this.canvas.getContext('2d', { willReadFrequently: true });
-      context?.putImageData(image, 0, 0, 0, top, width, bottom - top);
-    }
+    const { top, bottom } = current ? this.stale : { top: 0, bottom: this.height };
+    const pixels = new Uint32Array(image.data.buffer);
+    if (top < bottom && other) shader.shadeDifference(this, other, pixels);
+    else if (top < bottom) shader.shade(this, pixels, top, bottom);
     this.shadedWith = { shader, key };
     this.stale = { top: Infinity, bottom: 0 };
-    return this.canvas;
+    return image;
   }
 
   private apply(update: PaneUpdate, patch: Uint8Array): void {

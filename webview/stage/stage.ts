@@ -1,12 +1,5 @@
 import { LIMITS } from '../../extension/core/limits';
-import {
-  alongside,
-  clamp,
-  contains,
-  type Placement,
-  type Rect,
-  toView,
-} from '../../extension/core/preview/geometry';
+import { alongside, clamp, contains, type Rect } from '../../extension/core/preview/geometry';
 import type { FrameHeader } from '../../extension/core/preview/protocol';
 import { type Display, Shader } from '../../extension/core/preview/shading';
 import { markedValues, markColor } from '../marks';
@@ -14,9 +7,7 @@ import type { Model } from '../model';
 import type { Lens } from './lens';
 import { Overlay } from './overlays';
 import { Pane } from './pane';
-
-const CHECKER_SIDE = 8;
-const CHECKER = { light: ['#fff', '#ccc'], dark: ['#555', '#333'] } as const;
+import { drawPicture } from './picture';
 
 /**
  * The canvas. It is shaded on the processor, so it needs no WebGL and keeps working while the
@@ -24,7 +15,7 @@ const CHECKER = { light: ['#fff', '#ccc'], dark: ['#555', '#333'] } as const;
  */
 export class Stage {
   readonly canvas = document.createElement('canvas');
-  private readonly context = this.canvas.getContext('2d');
+  private readonly context = this.canvas.getContext('2d', { alpha: false });
   private panes: Pane[] = [];
   private shader?: Shader;
   private drawn: unknown[] = [];
@@ -37,14 +28,13 @@ export class Stage {
     const { canvas } = this;
     const damage = () => {
       this.drawn = [];
-      for (const pane of this.panes) pane.forgetPixels();
       onDamage();
     };
     canvas.tabIndex = 0;
     canvas.role = 'img';
     canvas.ariaLabel = 'The texture. Press ? for the keys.';
     canvas.addEventListener('contextrestored', damage);
-    new MutationObserver(damage).observe(document.body, { attributeFilter: ['class'] });
+    new MutationObserver(damage).observe(document.body, { attributes: true });
     new ResizeObserver(([entry]) => {
       const { inlineSize = 1, blockSize = 1 } = entry?.devicePixelContentBoxSize[0] ?? {};
       const side = (pixels: number) => clamp(pixels, 1, LIMITS.extent);
@@ -68,7 +58,8 @@ export class Stage {
     this.drawn = inputs;
     const { width, height } = lens.size;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, lens.size);
-    context.clearRect(0, 0, width, height);
+    context.fillStyle = getComputedStyle(document.body).backgroundColor;
+    context.fillRect(0, 0, width, height);
     const [own, other] = this.panes;
     const [first, second] = lens.regions;
     const { comparison, choices } = model;
@@ -95,7 +86,15 @@ export class Stage {
     context.beginPath();
     context.rect(0, 0, region.width, region.height);
     context.clip();
-    this.drawPicture(context, pane, placement, theme, subtracted);
+    const pixels = pane.shade(this.currentShader, subtracted);
+    const { channels, checkerboard } = model.choices;
+    const backdrop = channels[3] ? (checkerboard ? theme : 'plain') : undefined;
+    if (pixels)
+      drawPicture(
+        context,
+        { pixels, tiling: pane.update.tiling, placement, region, backdrop },
+        model.choices,
+      );
 
     const overlay = new Overlay(context, lens, pane, placement);
     overlay.grid();
@@ -110,51 +109,4 @@ export class Stage {
     if (model.hover && placement.scale >= 8) overlay.frame(model.hover, '#fff');
     context.restore();
   }
-
-  private drawPicture(
-    context: CanvasRenderingContext2D,
-    pane: Pane,
-    placement: Placement,
-    theme: keyof typeof CHECKER,
-    subtracted?: Pane,
-  ): void {
-    const picture = pane.picture(this.currentShader, subtracted);
-    if (!picture) return;
-    const { flipX, flipY, channels, checkerboard } = this.model.choices;
-    // Until the next frame comes, the last one's cells are drawn where they now belong.
-    const { columns, rows, window } = pane.update.tiling;
-    const { x, y } = toView(placement, { width: columns, height: rows }, window);
-    const width = (window.width * placement.width) / columns;
-    const height = (window.height * placement.height) / rows;
-    const origin = this.lens.flipped({ x: 0, y: 0 });
-    context.save();
-    context.transform(flipX ? -1 : 1, 0, 0, flipY ? -1 : 1, origin.x, origin.y);
-    if (channels[3] && checkerboard) {
-      context.fillStyle = checkerPattern(context, theme) ?? '#888';
-      context.fillRect(x, y, width, height);
-    }
-    context.imageSmoothingEnabled = false;
-    context.drawImage(picture, x, y, width, height);
-    // An outline tells a black texture from no texture.
-    context.strokeStyle = '#80808080';
-    context.strokeRect(
-      placement.x - 0.5,
-      placement.y - 0.5,
-      placement.width + 1,
-      placement.height + 1,
-    );
-    context.restore();
-  }
-}
-
-function checkerPattern(context: CanvasRenderingContext2D, theme: keyof typeof CHECKER) {
-  const side = Math.round(CHECKER_SIDE * devicePixelRatio);
-  const squares = new OffscreenCanvas(2 * side, 2 * side);
-  const painter = squares.getContext('2d');
-  for (let square = 0; painter && square < 4; square++) {
-    const [column, row] = [square & 1, square >> 1];
-    painter.fillStyle = CHECKER[theme][column === row ? 0 : 1];
-    painter.fillRect(column * side, row * side, side, side);
-  }
-  return context.createPattern(squares, 'repeat');
 }
