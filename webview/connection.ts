@@ -1,5 +1,6 @@
 import { isLoopback } from '../extension/core/preview/loopback';
 import type { Request, ToHost, ToPage } from '../extension/core/preview/protocol';
+import { Assembler } from './assembler';
 
 export type News = Extract<ToPage, { type: 'state' | 'statistics' | 'verdict' }>;
 
@@ -70,11 +71,12 @@ export class Connection {
     this.socket?.close();
     this.accepted = false;
     const socket = (this.socket = new WebSocket(url, token));
+    const assembler = new Assembler();
     socket.binaryType = 'arraybuffer';
     socket.onopen = () => this.greet();
     socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => {
-      if (!this.accepted) return;
-      listener.onFrame(new Uint8Array(data), (serial) => socket.send(String(serial)));
+      const packet = this.accepted ? assembler.add(data) : undefined;
+      if (packet) listener.onFrame(packet, (serial) => socket.send(String(serial)));
     };
   }
 

@@ -56,8 +56,6 @@ export class Presenter implements Viewer {
     this.controlsStale ||= state.paused || urgentFacts(header) !== urgentFacts(frame);
     this.model.showFrame(header);
     this.stage.accept(header, patches);
-    // Left to the collector, each frame's bytes would soon cost a pass over the whole heap.
-    (packet.buffer as ArrayBuffer).transfer(0);
     this.frameUndrawn = true;
     this.schedule();
   }

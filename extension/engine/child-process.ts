@@ -7,13 +7,18 @@ import type { Log } from './context';
 export type ChildRole = 'importer' | 'renderer';
 
 /** Starts a process of Texscope's own. It ends by itself when its parent does. */
-export function forkChild(distDirectory: string, role: ChildRole, log: Log): ChildProcess {
+export function forkChild(
+  distDirectory: string,
+  role: ChildRole,
+  log: Log,
+  ...inherited: number[]
+): ChildProcess {
   const child = fork(join(distDirectory, 'child.js'), [role], {
     // The extension host's executable may be Electron, and its flags may name a debug port.
     env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
     execArgv: [],
     serialization: 'advanced',
-    stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    stdio: ['ignore', 'pipe', 'pipe', 'ipc', ...inherited],
   });
   for (const input of [child.stdout, child.stderr]) {
     if (!input) continue;

@@ -3,7 +3,8 @@ import { TexscopeError, toTexscopeError } from '../core/errors';
 import { childEnded, endChild, forkChild } from './child-process';
 import type { EngineContext } from './context';
 import type { Args, Gpu, GpuMethod, Result } from './gpu-calls';
-import type { ImporterReply, ImporterRequest } from './importer-protocol';
+import { FILLING_CALLS, type ImporterReply, type ImporterRequest } from './importer-protocol';
+import { OutputFile } from './output-file';
 import { Queue } from './queue';
 
 /** Longer than the addon's own wait for the GPU, so only a hung or stopped process meets it. */
@@ -33,11 +34,15 @@ export class ImporterLife implements Gpu {
   // One call at a time, so that a crash can be blamed on the texture that caused it.
   private readonly queue = new Queue();
 
-  constructor(private readonly child: ChildProcess) {
+  constructor(
+    private readonly child: ChildProcess,
+    private readonly outputFile?: OutputFile,
+  ) {
     this.ended = childEnded(child);
     void this.ended.then((ending) => {
       this.ending = ending;
       this.interrupt?.(ending);
+      return this.queue.run(() => Promise.resolve(outputFile?.close()));
     });
   }
 
@@ -50,11 +55,11 @@ export class ImporterLife implements Gpu {
   }
 
   async call<M extends GpuMethod>(method: M, args: Args<M>): Promise<Result<M>> {
-    if (method !== 'read') return (await this.send({ method, args })).result as Result<M>;
+    if (!FILLING_CALLS.includes(method))
+      return (await this.send({ method, args })).result as Result<M>;
     const { data, ...rest } = args as Args<'read'>;
-    const { result, output } = await this.send({ method, args: rest, outputBytes: data.length });
-    if (output) data.set(output);
-    return result as Result<M>;
+    const output = { outputBytes: data.length, hasOutputFile: !!this.outputFile };
+    return (await this.send({ method, args: rest, ...output }, data)).result as Result<M>;
   }
 
   /** A call whose `handles` the importer fetches with a ticket from `Platform.lend`. */
@@ -70,11 +75,13 @@ export class ImporterLife implements Gpu {
     return endChild(this.child, this.ended);
   }
 
-  private send(request: ImporterRequest) {
+  private send(request: ImporterRequest, into: Uint8Array = new Uint8Array()) {
     return this.queue.run(async () => {
       if (this.ending !== undefined) throw new ImporterLost(this.ending);
       const reply = await this.exchange(request);
       if ('error' in reply) throw toTexscopeError(reply.error);
+      if (typeof reply.output === 'number') await this.outputFile?.read(into, reply.output);
+      else if (reply.output) into.set(reply.output);
       return reply;
     });
   }
@@ -126,7 +133,9 @@ export class ImporterProcess {
   get current(): ImporterLife {
     if (!this.life?.alive) {
       const { distDirectory, log } = this.context;
-      this.life = new ImporterLife(forkChild(distDirectory, 'importer', log));
+      const file = OutputFile.open();
+      const child = forkChild(distDirectory, 'importer', log, ...(file ? [file.fd] : []));
+      this.life = new ImporterLife(child, file);
     }
     return this.life;
   }

@@ -71,14 +71,15 @@ struct SampleArgs : LayoutArgs {
   Tiling tiling;
   uint32_t marks = 0, tile = 0;
   bool whole = false;
-  TEXSCOPE_FIELDS(frame, layout, tiling, marks, tile, whole)
+  std::span<uint8_t> data;
+  TEXSCOPE_FIELDS(frame, layout, tiling, marks, tile, whole, data)
 };
 
 Patch sampleFrame(const SampleArgs& args) {
   const auto frame = args.checkedFrame();
   auto tile = takeBuffer(args.tile);
   if (args.whole) tile->clear();
-  Patch patch = sample(*frame, args.layout, args.tiling, args.marks, *tile);
+  Patch patch = sample(*frame, args.layout, args.tiling, args.marks, *tile, args.data);
   keepBuffer(args.tile, std::move(tile));
   return patch;
 }
@@ -116,19 +117,18 @@ Measured measureFrame(const MeasureArgs& args) {
 
 struct SliceArgs {
   uint32_t frame = 0;
-  Size start = 0, end = 0;
-  TEXSCOPE_FIELDS(frame, start, end)
+  Size start = 0;
+  std::span<uint8_t> data;
+  TEXSCOPE_FIELDS(frame, start, data)
 };
 
-struct Slice {
-  Buffer bytes;
-  TEXSCOPE_FIELDS(bytes)
-};
-
-Slice sliceFrame(const SliceArgs& args) {
+Nothing sliceFrame(const SliceArgs& args) {
   const auto frame = frameOf(args.frame);
-  const Size end = std::min(args.end, static_cast<Size>(frame->size()));
-  return {Buffer(frame->data() + std::min(args.start, end), frame->data() + end)};
+  if (args.start < 0 || args.start > std::ssize(*frame) - std::ssize(args.data)) {
+    throw Error("bad-input", "The slice lies outside the frame");
+  }
+  std::copy_n(frame->data() + args.start, args.data.size(), args.data.data());
+  return {};
 }
 
 struct DiscardArgs {

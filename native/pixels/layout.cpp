@@ -20,6 +20,7 @@ bool fits(const Channel& channel, const Plane& plane) {
 bool fits(const Plane& plane, const Layout& layout, Size available) {
   if (!std::has_single_bit(plane.bytesPerTexel) || plane.bytesPerTexel > 16) return false;
   if (plane.subsampling != 1 && plane.subsampling != 2) return false;
+  if (plane.offset < 0 || plane.rowPitch < 0) return false;
   if (plane.offset > available || plane.rowPitch > available) return false;
   for (const Channel& channel : plane.channels) {
     if (!fits(channel, plane)) return false;

@@ -124,14 +124,12 @@ struct Changes {
     add(y, from, to);
   }
 
-  Patch cut(const Buffer& tile, size_t pitch, size_t texelBytes) const {
+  Patch cut(const Buffer& tile, size_t pitch, size_t texelBytes, uint8_t* out) const {
     if (bottom == 0) return {};
     const size_t x = left / texelBytes, width = (right + texelBytes - 1) / texelBytes - x;
-    Patch patch{{static_cast<uint32_t>(x), top, static_cast<uint32_t>(width), bottom - top}, {}};
-    patch.texels.reserve(width * texelBytes * (bottom - top));
-    for (uint32_t y = top; y < bottom; ++y) {
-      const uint8_t* start = tile.data() + y * pitch + x * texelBytes;
-      patch.texels.insert(patch.texels.end(), start, start + width * texelBytes);
+    Patch patch{{static_cast<uint32_t>(x), top, static_cast<uint32_t>(width), bottom - top}};
+    for (uint32_t y = top; y < bottom; ++y, patch.filled += width * texelBytes) {
+      std::memcpy(out + patch.filled, &tile[y * pitch + x * texelBytes], width * texelBytes);
     }
     return patch;
   }
@@ -139,8 +137,8 @@ struct Changes {
 
 }  // namespace
 
-Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t marks,
-             Buffer& tile) {
+Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t marks, Buffer& tile,
+             std::span<uint8_t> changed) {
   const Rect& window = tiling.window;
   const auto across = edgesOf(window.x, window.width, tiling.columns, layout.width);
   const auto down = edgesOf(window.y, window.height, tiling.rows, layout.height);
@@ -161,6 +159,8 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
   const bool searched = reduced && layout.planes.size() == 1 && first.subsampling == 1;
   MarkFinder finder(first, searched ? marks : 0, across);
   Buffer row(window.width * texelBytes);
+  if (changed.size() < row.size() * window.height)
+    throw Error("bad-input", "The buffer is smaller than the view");
   const bool whole = tile.size() != row.size() * window.height;
   tile.resize(row.size() * window.height);
   Changes changes;
@@ -184,7 +184,7 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
     }
     std::memcpy(kept, row.data(), row.size());
   }
-  return changes.cut(tile, row.size(), texelBytes);
+  return changes.cut(tile, row.size(), texelBytes, changed.data());
 }
 
 Buffer probe(Bytes bytes, const Layout& layout, Point point) {

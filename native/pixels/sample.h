@@ -18,16 +18,18 @@ struct Tiling {
   TEXSCOPE_FIELDS(columns, rows, window)
 };
 
-// The part of a tile that changed, and its texels.
+// The part of a tile that changed, and how many bytes its texels fill.
 struct Patch {
   Rect rect;
-  Buffer texels;
-  TEXSCOPE_FIELDS(rect, texels)
+  Size filled = 0;
+  TEXSCOPE_FIELDS(rect, filled)
 };
 
 // Updates `tile` to one texel for each cell: the one with the highest of `marks`, or else the
-// middle one. A tile of another size counts as changed all over.
-Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t marks, Buffer& tile);
+// middle one. A tile of another size counts as changed all over. What changed is copied to
+// `changed`.
+Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t marks, Buffer& tile,
+             std::span<uint8_t> changed);
 
 // Empty for a point outside the image.
 Buffer probe(Bytes bytes, const Layout& layout, Point point);

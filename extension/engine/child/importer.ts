@@ -1,6 +1,7 @@
 import { loadAddon } from '../addon';
 import type { Args, GpuMethod } from '../gpu-calls';
 import type { ImporterReply, ImporterRequest } from '../importer-protocol';
+import { MAX_OUTPUT_BYTES, OutputFile } from '../output-file';
 import { currentPlatform } from '../platform';
 import { sentError, tellParent } from './reply';
 
@@ -9,17 +10,23 @@ export function serveImports(distDirectory: string): void {
   const platform = currentPlatform(() => loadAddon(distDirectory).os);
   let reused = new Uint8Array();
 
+  function bufferOf(length: number): Uint8Array {
+    const fits = length <= reused.length && reused.length <= Math.max(length, MAX_OUTPUT_BYTES);
+    if (!fits) reused = new Uint8Array(length);
+    return reused.subarray(0, length);
+  }
+
   async function answer(request: ImporterRequest): Promise<ImporterReply> {
-    const { method, ticket, outputBytes } = request;
+    const { method, ticket, outputBytes, hasOutputFile } = request;
     const borrowed = ticket === undefined ? undefined : await platform.borrow(ticket);
     try {
-      if (outputBytes !== undefined && outputBytes !== reused.length) {
-        reused = new Uint8Array(outputBytes);
-      }
-      const output = outputBytes === undefined ? undefined : reused;
-      const args: object = { handles: borrowed?.handles, data: output, ...request.args };
+      const data = outputBytes === undefined ? undefined : bufferOf(outputBytes);
+      const args: object = { handles: borrowed?.handles, data, ...request.args };
       const result = await loadAddon(distDirectory).gpu.call(method, args as Args<GpuMethod>);
-      return { result, output };
+      const output = data?.subarray(0, (result as { filled?: number }).filled);
+      const filed =
+        output && hasOutputFile && output.length <= MAX_OUTPUT_BYTES && OutputFile.write(output);
+      return { result, output: filed ? output.length : output };
     } finally {
       borrowed?.close();
     }

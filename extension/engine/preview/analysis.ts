@@ -6,7 +6,7 @@ import { holding, type Snapshot } from './snapshot';
 import type { Showing, StreamSource } from './stream';
 import type { Subject } from './tile';
 
-const MIN_REST_MS = 250;
+const MIN_REST_MS = 400;
 
 export const imageOf = async ({ snapshot, layout, colorSpace }: Subject): Promise<Image> => ({
   ...(await holding([snapshot], () => snapshot.download(layout))),

@@ -1,5 +1,6 @@
 import type { WebSocket } from 'ws';
 import { concatenate } from '../../core/pixels/zlib';
+import { PIECE_BYTES } from '../../core/preview/packet';
 import type { ToPage } from '../../core/preview/protocol';
 
 const SOCKET_TIMEOUT_MS = 10_000;
@@ -8,6 +9,14 @@ interface Flight {
   readonly serial: number;
   readonly socket?: WebSocket;
   readonly end: (drawn: boolean) => void;
+}
+
+function sendInPieces(socket: WebSocket, parts: readonly Uint8Array[]): void {
+  for (const part of parts) {
+    for (let at = 0; at < part.length; at += PIECE_BYTES)
+      socket.send(part.subarray(at, at + PIECE_BYTES));
+  }
+  socket.send(new Uint8Array());
 }
 
 /** Carries one frame at a time to the page: by socket while one works, else by postMessage. */
@@ -50,7 +59,7 @@ export class Link {
         resolve(drawn);
       };
       this.flight = { serial, socket, end };
-      if (socket) parts.forEach((part, i) => socket.send(part, { fin: i === parts.length - 1 }));
+      if (socket) sendInPieces(socket, parts);
       else this.post({ type: 'frame', packet: concatenate(parts) });
     });
   }

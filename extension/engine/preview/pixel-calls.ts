@@ -5,7 +5,8 @@ import type { ChannelStatistics, Domain } from '../../core/preview/statistics';
 
 export interface Patch {
   readonly rect: Rect;
-  readonly texels: Uint8Array;
+  /** How many bytes of `data` now hold its texels. */
+  readonly filled: number;
 }
 
 export interface SampleOptions {
@@ -16,6 +17,8 @@ export interface SampleOptions {
   readonly tile: number;
   /** The viewer has nothing. */
   readonly whole: boolean;
+  /** With room for the whole window. */
+  readonly data: Uint8Array;
 }
 
 declare module '../gpu-calls' {
@@ -37,7 +40,7 @@ declare module '../gpu-calls' {
       OnFrame & { layout: Layout; domain: Domain },
       { channels: Omit<ChannelStatistics, 'name'>[] },
     ];
-    sliceFrame: [OnFrame & { start: number; end: number }, { bytes: Uint8Array }];
+    sliceFrame: [OnFrame & { start: number; data: Uint8Array }, object];
     discardBuffer: [OnTexture & { buffer: number }, object];
   }
 }

@@ -8,8 +8,8 @@ import { type Gpu, textureOn } from '../gpu-calls';
 import { BufferPool } from './buffer-pool';
 import type { Patch, SampleOptions } from './pixel-calls';
 
-/** Small enough that one slice from the importer does not hold up the event loop. */
-const SLICE_BYTES = 2 ** 20;
+/** Small enough that one slice from the importer does not hold up its other calls. */
+const SLICE_BYTES = 2 ** 22;
 
 /** One frame at full size, kept natively for as long as anything holds it. */
 export class Snapshot {
@@ -72,8 +72,8 @@ export class Snapshot {
   async download(layout: Layout): Promise<Image> {
     const bytes = new Uint8Array(packedSize(this.shape));
     for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
-      const range = { frame: this.frame, start, end: start + SLICE_BYTES };
-      bytes.set((await this.pool.gpu.call('sliceFrame', range)).bytes, start);
+      const data = bytes.subarray(start, start + SLICE_BYTES);
+      await this.pool.gpu.call('sliceFrame', { frame: this.frame, start, data });
     }
     const { width, height, format } = layout;
     return { width, height, format, data: repack(bytes, layout) };

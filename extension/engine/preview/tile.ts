@@ -1,6 +1,6 @@
 import type { ColorSpace } from '../../core/image';
 import { type Placement, tilingOf } from '../../core/preview/geometry';
-import type { Layout } from '../../core/preview/layout';
+import { fusedPlane, type Layout } from '../../core/preview/layout';
 import type { PaneUpdate, View } from '../../core/preview/protocol';
 import { type BufferPool, newBuffer } from './buffer-pool';
 import type { Patch } from './pixel-calls';
@@ -13,11 +13,13 @@ export interface Subject {
   readonly colorSpace?: ColorSpace;
 }
 
-const UNCHANGED: Patch = { rect: { x: 0, y: 0, width: 0, height: 0 }, texels: new Uint8Array() };
+const UNCHANGED: Patch = { rect: { x: 0, y: 0, width: 0, height: 0 }, filled: 0 };
 
 /** Tracks what the page has of one picture, so that only what differs is sent. */
 export class Tile {
   private readonly buffer = newBuffer();
+  /** For the patch that is on its way, and for the next. */
+  private rooms: Uint8Array[] = [];
   private pool?: BufferPool;
   private has?: { readonly snapshot: Snapshot; readonly key: string };
 
@@ -29,15 +31,25 @@ export class Tile {
     const whole = key !== this.has?.key;
     const current = !whole && snapshot === this.has?.snapshot;
     this.has = { snapshot, key };
-    const { rect, texels } = current
-      ? UNCHANGED
-      : await snapshot.sample({ layout, tiling, marks: view.marks, tile: this.buffer, whole });
     const { width, height, format } = layout;
+    const data = this.nextRoom(
+      tiling.window.width * tiling.window.height * fusedPlane(format).bytesPerTexel,
+    );
+    const { rect, filled } = current
+      ? UNCHANGED
+      : await snapshot.sample({
+          layout,
+          tiling,
+          marks: view.marks,
+          tile: this.buffer,
+          whole,
+          data,
+        });
     const update: PaneUpdate = {
       ...{ shape: { width, height, format, colorSpace }, tiling, patch: rect },
       probes: await snapshot.probe(layout, view.points),
     };
-    return { update, texels };
+    return { update, texels: data.subarray(0, filled) };
   }
 
   /** The page has lost its copy. */
@@ -48,5 +60,13 @@ export class Tile {
   dispose(): void {
     this.pool?.discard(this.buffer);
     this.pool = this.has = undefined;
+    this.rooms = [];
+  }
+
+  private nextRoom(size: number): Uint8Array {
+    const [travelling = new Uint8Array(), free] = this.rooms;
+    const room = free && free.length >= size ? free : new Uint8Array(size);
+    this.rooms = [room, travelling];
+    return room.subarray(0, size);
   }
 }

@@ -3,6 +3,7 @@ import { connect } from 'node:net';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
+import { PIECE_BYTES } from '../../../extension/core/preview/packet';
 import { FrameServer } from '../../../extension/engine/preview/frame-server';
 import { Link } from '../../../extension/engine/preview/link';
 import { eventually } from '../../support/programs';
@@ -67,8 +68,10 @@ test('malformed requests get no frame, and leave the server working', async () =
 test('frames take the socket, and postMessage once it breaks', async () => {
   const { link, posted, greet } = await serve();
   const socket = await greet();
-  const first = link.send(1, [Uint8Array.of(1), Uint8Array.of(2, 3)]);
-  expect([...(await once(socket, 'message'))[0]]).toEqual([1, 2, 3]);
+  const pieces = [];
+  socket.on('message', (piece) => pieces.push(piece.length));
+  const first = link.send(1, [Uint8Array.of(1), new Uint8Array(), new Uint8Array(PIECE_BYTES + 2)]);
+  await eventually(() => expect(pieces).toEqual([1, PIECE_BYTES, 2, 0]));
   socket.send('1');
   expect(await first).toBe(true);
 
