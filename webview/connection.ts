@@ -1,13 +1,13 @@
 import { isLoopback } from '../extension/core/preview/loopback';
 import type { Request, ToHost, ToPage } from '../extension/core/preview/protocol';
-import { Assembler } from './assembler';
+import { messagesFrom } from './frame-stream';
 
 export type News = Extract<ToPage, { type: 'state' | 'statistics' | 'verdict' }>;
 
 export interface Listener {
   onNews(news: News): void;
-  /** The host sends no other frame until `acknowledge` has this one's serial. */
-  onFrame(packet: Uint8Array, acknowledge: (serial: number) => void): void;
+  /** The host sends no other frame until this one is acknowledged. */
+  onFrame(packet: Uint8Array): void;
 }
 
 const REPLY_TIMEOUT_MS = 5000;
@@ -17,8 +17,7 @@ export class Connection {
   readonly editor = acquireVsCodeApi();
   private readonly awaited = new Map<number, (error?: string) => void>();
   private lastId = 0;
-  private socket?: WebSocket;
-  private accepted = false;
+  private socket?: AbortController;
 
   start(listener: Listener): void {
     window.addEventListener('message', (event: MessageEvent<ToPage>) => {
@@ -47,40 +46,34 @@ export class Connection {
   private receive(message: ToPage, listener: Listener): void {
     switch (message.type) {
       case 'frame':
-        listener.onFrame(message.packet, (serial) => this.post({ type: 'drawn', serial }));
+        listener.onFrame(message.packet);
         return;
       case 'reply':
         this.awaited.get(message.id)?.(message.error);
         return;
       case 'socket':
         // A browser that loaded the editor from another machine has another loopback.
-        if (message.inBrowser && !isLoopback(new URL(window.origin).hostname)) return;
-        this.connect(message.url, message.token, listener);
-        return;
-      case 'socketAccepted':
-        this.accepted = true;
-        this.greet();
+        if (message.inBrowser && !isLoopback(window.origin)) return;
+        // If this fails, frames keep coming by postMessage.
+        this.listen(message.url, message.greeting, listener).catch(() => undefined);
         return;
       default:
         listener.onNews(message);
     }
   }
 
-  /** If this fails, frames keep coming by postMessage. */
-  private connect(url: string, token: string, listener: Listener): void {
-    this.socket?.close();
-    this.accepted = false;
-    const socket = (this.socket = new WebSocket(url, token));
-    const assembler = new Assembler();
-    socket.binaryType = 'arraybuffer';
-    socket.onopen = () => this.greet();
-    socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => {
-      const packet = this.accepted ? assembler.add(data) : undefined;
-      if (packet) listener.onFrame(packet, (serial) => socket.send(String(serial)));
-    };
-  }
-
-  private greet(): void {
-    if (this.accepted && this.socket?.readyState === WebSocket.OPEN) this.socket.send('0');
+  private async listen(url: string, greeting: string, listener: Listener): Promise<void> {
+    this.socket?.abort();
+    const socket = (this.socket = new AbortController());
+    try {
+      const messages = messagesFrom(url, socket.signal);
+      const first = await messages.next();
+      // Another program may have that port on this machine.
+      if (first.done || new TextDecoder().decode(first.value) !== greeting) return;
+      this.post({ type: 'socketOpened', greeting });
+      for await (const packet of messages) listener.onFrame(packet);
+    } finally {
+      socket.abort();
+    }
   }
 }

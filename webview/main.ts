@@ -27,5 +27,5 @@ document.addEventListener('focusout', () => presenter.invalidate());
 
 connection.start({
   onNews: (news) => model.learn(news),
-  onFrame: (packet, acknowledge) => presenter.receive(packet, acknowledge),
+  onFrame: (packet) => presenter.receive(packet),
 });

@@ -45,13 +45,13 @@ export class Presenter implements Viewer {
    * The next frame may travel while this one is drawn, but waits for that. So every frame that is
    * acknowledged reaches the screen.
    */
-  receive(packet: Uint8Array, acknowledge: (serial: number) => void): void {
+  receive(packet: Uint8Array): void {
     if (this.frameUndrawn && !document.hidden) {
-      this.waiting.push(() => this.receive(packet, acknowledge));
+      this.waiting.push(() => this.receive(packet));
       return;
     }
     const { header, patches } = readPacket(packet);
-    acknowledge(header.serial);
+    this.connection.post({ type: 'drawn', serial: header.serial });
     const { frame, state } = this.model;
     this.controlsStale ||= state.paused || urgentFacts(header) !== urgentFacts(frame);
     this.model.showFrame(header);

@@ -1,8 +1,3 @@
-export const isLoopback = (hostname: string): boolean =>
-  ['127.0.0.1', 'localhost', '[::1]'].includes(hostname);
-
-/** The WebSocket address for a plain HTTP one on loopback. Frames go nowhere else. */
-export function socketUrl(address: string): string | undefined {
-  const { protocol, hostname, host } = new URL(address);
-  return protocol === 'http:' && isLoopback(hostname) ? `ws://${host}` : undefined;
-}
+/** Frames go to no other address. */
+export const isLoopback = (address: string): boolean =>
+  ['127.0.0.1', 'localhost', '[::1]'].includes(new URL(address).hostname);

@@ -3,12 +3,6 @@ import { viewOf } from '../pixels/channel';
 import { fusedPlane } from './layout';
 import type { FrameHeader } from './protocol';
 
-/**
- * On the socket a packet travels in pieces of at most this size, and an empty one ends it. A browser
- * reuses memory for small messages, but maps fresh pages for each large one.
- */
-export const PIECE_BYTES = 2 ** 17;
-
 export function packetHead(header: FrameHeader): Uint8Array {
   const json = new TextEncoder().encode(JSON.stringify(header));
   const head = new Uint8Array(4 + json.length);

@@ -53,7 +53,7 @@ export const toHost = z.discriminatedUnion('type', [
   z.object({ type: z.literal('ready') }),
   z.object({ type: z.literal('view'), view }),
   z.object({ type: z.literal('visibility'), visible: z.boolean() }),
-  /** Frames that came through the socket are acknowledged there, by the serial alone. */
+  z.object({ type: z.literal('socketOpened'), greeting: z.string() }),
   z.object({ type: z.literal('drawn'), serial: index }),
   z.object({ type: z.literal('request'), id: index, request }),
 ]);
@@ -115,15 +115,13 @@ export interface FrameHeader {
 
 export type ToPage =
   | { readonly type: 'state'; readonly state: PreviewState }
-  /** An offer of a faster way for frames. The token opens it once. */
+  /** A faster way for frames. The address opens once, and its first message is the greeting. */
   | {
       readonly type: 'socket';
       readonly url: string;
-      readonly token: string;
+      readonly greeting: string;
       readonly inBrowser: boolean;
     }
-  /** The socket that the page opened does end at this host. */
-  | { readonly type: 'socketAccepted' }
   | { readonly type: 'frame'; readonly packet: Uint8Array }
   | { readonly type: 'statistics'; readonly statistics: Statistics }
   | { readonly type: 'verdict'; readonly verdict?: Verdict }

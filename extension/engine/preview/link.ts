@@ -1,28 +1,38 @@
-import type { WebSocket } from 'ws';
+import type { Writable } from 'node:stream';
 import { concatenate } from '../../core/pixels/zlib';
-import { PIECE_BYTES } from '../../core/preview/packet';
 import type { ToPage } from '../../core/preview/protocol';
+import { type FrameServer, newSecret } from './frame-server';
 
 const SOCKET_TIMEOUT_MS = 10_000;
 
+export interface Endpoint {
+  readonly server: FrameServer;
+  /** Where a page finds the server. */
+  readonly origin: string;
+  /** The editor runs in a browser, which may be on another machine. */
+  readonly inBrowser: boolean;
+}
+
 interface Flight {
   readonly serial: number;
-  readonly socket?: WebSocket;
+  readonly socket?: Writable;
   readonly end: (drawn: boolean) => void;
 }
 
-function sendInPieces(socket: WebSocket, parts: readonly Uint8Array[]): void {
-  for (const part of parts) {
-    for (let at = 0; at < part.length; at += PIECE_BYTES)
-      socket.send(part.subarray(at, at + PIECE_BYTES));
-  }
-  socket.send(new Uint8Array());
+function writeMessage(socket: Writable, parts: readonly Uint8Array[]): void {
+  const length = Buffer.alloc(4);
+  length.writeUInt32BE(parts.reduce((sum, part) => sum + part.length, 0));
+  for (const part of [length, ...parts]) socket.write(part);
 }
 
 /** Carries one frame at a time to the page: by socket while one works, else by postMessage. */
 export class Link {
-  private offered?: WebSocket;
-  private socket?: WebSocket;
+  /** Without one, no socket is offered. */
+  endpoint?: Endpoint;
+  private offer?: { readonly greeting: string; socket?: Writable };
+  private socket?: Writable;
+  /** The last socket that a frame is known to have passed through. */
+  private proven?: Writable;
   private flight?: Flight;
 
   constructor(private readonly post: (message: ToPage) => void) {}
@@ -31,20 +41,23 @@ export class Link {
     return this.socket ? 'socket' : 'postMessage';
   }
 
-  /** The socket carries frames from the page's first word on it. */
-  adopt(socket: WebSocket): void {
-    this.offered?.terminate();
-    this.offered = socket;
-    socket.on('message', (data: Buffer) => {
-      if (socket === this.offered) this.socket = socket;
-      this.acknowledge(Number(data.toString()));
+  offerSocket(): void {
+    if (!this.endpoint || this.socket) return;
+    this.offer?.socket?.destroy();
+    const { server, origin, inBrowser } = this.endpoint;
+    const offer: Link['offer'] = (this.offer = { greeting: newSecret() });
+    const path = server.invite((socket) => {
+      offer.socket = socket.on('close', () => this.lose(socket));
+      if (offer === this.offer) writeMessage(socket, [Buffer.from(offer.greeting)]);
+      else socket.destroy();
     });
-    socket.on('error', () => socket.terminate());
-    socket.on('close', () => {
-      if (socket === this.socket) this.socket = undefined;
-      if (socket === this.flight?.socket) this.flight.end(false);
-    });
-    this.post({ type: 'socketAccepted' });
+    this.post({ type: 'socket', url: origin + path, greeting: offer.greeting, inBrowser });
+  }
+
+  /** The page has read the greeting, so the socket leads to it and holds nothing back. */
+  useSocket(greeting: string): void {
+    const { offer } = this;
+    if (offer?.greeting === greeting && !offer.socket?.destroyed) this.socket = offer.socket;
   }
 
   /** Resolves to whether the page drew it. Call it again only after that. */
@@ -52,14 +65,15 @@ export class Link {
     const { socket } = this;
     return new Promise((resolve) => {
       // A tunnel can stall without closing. postMessage lasts as long as the page does.
-      const timer = socket && setTimeout(() => socket.terminate(), SOCKET_TIMEOUT_MS);
+      const timer = socket && setTimeout(() => socket.destroy(), SOCKET_TIMEOUT_MS);
       const end = (drawn: boolean) => {
         clearTimeout(timer);
         this.flight = undefined;
+        if (drawn) this.proven = socket;
         resolve(drawn);
       };
       this.flight = { serial, socket, end };
-      if (socket) sendInPieces(socket, parts);
+      if (socket) writeMessage(socket, parts);
       else this.post({ type: 'frame', packet: concatenate(parts) });
     });
   }
@@ -70,8 +84,16 @@ export class Link {
 
   /** The page is gone, with whatever was on its way. */
   reset(): void {
-    this.offered?.terminate();
-    this.offered = this.socket = undefined;
+    this.offer?.socket?.destroy();
+    this.offer = this.socket = undefined;
     this.flight?.end(false);
+  }
+
+  private lose(socket: Writable): void {
+    if (socket !== this.socket) return;
+    this.socket = undefined;
+    if (socket === this.flight?.socket) this.flight.end(false);
+    // One that never carried a frame would only fail again.
+    if (socket === this.proven) this.offerSocket();
   }
 }

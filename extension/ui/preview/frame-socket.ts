@@ -1,16 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { toTexscopeError } from '../../core/errors';
-import { socketUrl } from '../../core/preview/loopback';
+import { isLoopback } from '../../core/preview/loopback';
 import { FrameServer } from '../../engine/preview/frame-server';
+import type { Endpoint } from '../../engine/preview/link';
 import { setting } from '../host/settings';
 import type { UiHost } from '../host/ui-host';
-
-export interface Endpoint {
-  readonly server: FrameServer;
-  /** Where a page finds the server. */
-  readonly url: string;
-}
 
 const FORWARD_TIMEOUT_MS = 3000;
 
@@ -34,10 +29,12 @@ export class FrameSocket {
     const server = await FrameServer.start();
     this.host.own({ dispose: () => server.close() });
     const own = vscode.Uri.parse(`http://127.0.0.1:${server.port}`);
+    const inBrowser = vscode.env.uiKind === vscode.UIKind.Web;
     // A desktop forwards the port to its own loopback. For a browser it could become public.
-    const forwarded = vscode.env.remoteName && vscode.env.uiKind === vscode.UIKind.Desktop;
-    const url = socketUrl((forwarded ? await vscode.env.asExternalUri(own) : own).toString());
-    if (!url) server.close();
-    return url ? { server, url } : undefined;
+    const forwarded = vscode.env.remoteName && !inBrowser;
+    const { origin } = new URL((forwarded ? await vscode.env.asExternalUri(own) : own).toString());
+    if (isLoopback(origin)) return { server, origin, inBrowser };
+    server.close();
+    return undefined;
   }
 }

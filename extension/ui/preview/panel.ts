@@ -2,14 +2,13 @@ import * as vscode from 'vscode';
 import { toTexscopeError } from '../../core/errors';
 import type { Dialog, Request, ToHost, ToPage, View } from '../../core/preview/protocol';
 import { toHost } from '../../core/preview/protocol';
-import { Link } from '../../engine/preview/link';
+import { type Endpoint, Link } from '../../engine/preview/link';
 import { Preview } from '../../engine/preview/preview';
 import type { SharedTexture } from '../../engine/shared-texture';
 import { confirmBriefly } from '../host/messages';
 import { pickTexture } from '../host/pick-texture';
 import { setting } from '../host/settings';
 import type { UiHost } from '../host/ui-host';
-import type { Endpoint } from './frame-socket';
 import { fillTexture, saveImage } from './image-files';
 import { pageHtml } from './page';
 import { pickReference } from './pick-reference';
@@ -23,7 +22,6 @@ const feedSettings = () => ({
 export class Panel {
   preview?: Preview;
   private readonly link = new Link((message) => this.post(message));
-  private endpoint?: Endpoint;
   private view?: View;
   private pageVisible = true;
   private closed = false;
@@ -49,12 +47,12 @@ export class Panel {
 
   load(endpoint: Endpoint | undefined): void {
     if (this.closed) return;
-    this.endpoint = endpoint;
+    this.link.endpoint = endpoint;
     const { webview } = this.tab;
     const dist = vscode.Uri.joinPath(this.host.context.extensionUri, 'dist');
     const asset = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(dist, name));
     webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [dist] };
-    webview.html = pageHtml(asset, webview.cspSource, endpoint?.url);
+    webview.html = pageHtml(asset, webview.cspSource, endpoint?.origin);
   }
 
   show(texture: SharedTexture): void {
@@ -85,15 +83,6 @@ export class Panel {
     this.preview?.resetPage();
   }
 
-  private offerSocket(): void {
-    if (!this.endpoint || this.link.transport === 'socket') return;
-    const token = this.endpoint.server.invite((socket) =>
-      this.closed ? socket.terminate() : this.link.adopt(socket),
-    );
-    const inBrowser = vscode.env.uiKind === vscode.UIKind.Web;
-    this.post({ type: 'socket', url: this.endpoint.url, token, inBrowser });
-  }
-
   private receive(message: ToHost): void {
     switch (message.type) {
       case 'ready': {
@@ -109,8 +98,11 @@ export class Panel {
         return;
       case 'visibility':
         this.pageVisible = message.visible;
-        if (message.visible) this.offerSocket();
+        if (message.visible) this.link.offerSocket();
         this.drive();
+        return;
+      case 'socketOpened':
+        this.link.useSocket(message.greeting);
         return;
       case 'drawn':
         this.link.acknowledge(message.serial);

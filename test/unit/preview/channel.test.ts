@@ -1,95 +1,95 @@
-import { once } from 'node:events';
 import { connect } from 'node:net';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { WebSocket } from 'ws';
-import { PIECE_BYTES } from '../../../extension/core/preview/packet';
 import { FrameServer } from '../../../extension/engine/preview/frame-server';
 import { Link } from '../../../extension/engine/preview/link';
-import { eventually } from '../../support/programs';
+import { messagesFrom } from '../../../webview/frame-stream';
 
 async function serve() {
   const server = await FrameServer.start();
   onTestFinished(() => server.close());
   const posted = [];
   const link = new Link((message) => posted.push(message));
-  const open = async (token?: string) => {
-    const socket = new WebSocket(`ws://127.0.0.1:${server.port}`, token);
-    await once(socket, 'open');
-    return socket;
+  const origin = `http://127.0.0.1:${server.port}`;
+  link.endpoint = { server, origin, inBrowser: false };
+  const offer = () => (link.offerSocket(), posted.at(-1));
+  const open = async ({ url, greeting } = offer()) => {
+    const page = new AbortController();
+    const messages = messagesFrom(url, page.signal);
+    const next = async () => Buffer.from((await messages.next()).value);
+    expect(String(await next())).toBe(greeting);
+    link.useSocket(greeting);
+    return { next, close: () => page.abort() };
   };
-  const invite = () => server.invite((socket) => link.adopt(socket));
-  const greet = async () => {
-    const socket = await open(invite());
-    socket.send('0');
-    await eventually(() => expect(link.transport).toBe('socket'));
-    return socket;
-  };
-  return { server, link, posted, open, invite, greet };
+  return { server, origin, link, posted, offer, open };
 }
 
-test('only a token opens the socket, and only once', async () => {
-  const { server, open, invite } = await serve();
-  const token = invite();
-  expect(token).toMatch(/^[0-9a-f]{64}$/);
-  expect(server.http.address().address).toBe('127.0.0.1');
-  await expect(fetch(`http://127.0.0.1:${server.port}/${token}`)).rejects.toThrow();
-  await expect(open()).rejects.toThrow();
-  await expect(open(token.slice(1))).rejects.toThrow();
-  await open(token);
-  await expect(open(token)).rejects.toThrow();
-});
-
-test('a token that is not used expires', async () => {
-  const { open, invite } = await serve();
+function muchLater<T>(start: () => T): T {
   vi.useFakeTimers({ toFake: ['setTimeout'] });
-  const token = invite();
+  const result = start();
   vi.advanceTimersByTime(60_000);
   vi.useRealTimers();
-  await expect(open(token)).rejects.toThrow();
+  return result;
+}
+
+test('only a token opens the socket, once and soon', async () => {
+  const { server, origin, offer, open } = await serve();
+  expect(server.http.address().address).toBe('127.0.0.1');
+  await expect(fetch(muchLater(offer).url)).rejects.toThrow();
+  const offered = offer();
+  expect(offered.url).toMatch(/\/[0-9a-f]{64}$/);
+  await expect(fetch(origin)).rejects.toThrow();
+  await expect(fetch(offered.url.slice(0, -1))).rejects.toThrow();
+  // A browser may ask for leave first.
+  expect((await fetch(offered.url, { method: 'OPTIONS' })).status).toBe(204);
+  await open(offered);
+  await expect(fetch(offered.url)).rejects.toThrow();
+});
+
+test('a socket carries nothing until the page itself has vouched for it', async () => {
+  const { link, offer } = await serve();
+  await fetch(offer().url);
+  link.useSocket('another greeting');
+  expect(link.transport).toBe('postMessage');
 });
 
 test('malformed requests get no frame, and leave the server working', async () => {
-  const { server, greet } = await serve();
-  const upgrade =
-    'GET / HTTP/1.1\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Protocol: ';
-  for (const [i, junk] of fc
-    .sample(fc.string({ unit: 'binary' }), { seed: 3, numRuns: 40 })
-    .entries()) {
+  const { server, open } = await serve();
+  const junk = fc.sample(fc.string({ unit: 'binary' }), { seed: 3, numRuns: 20 });
+  const requests = junk.flatMap((text) => [text, `GET /${encodeURI(text)} HTTP/1.1\r\nHost: a`]);
+  for (const request of requests) {
     const client = connect(server.port, '127.0.0.1').on('error', () => undefined);
     let reply = '';
-    client.on('data', (data) => (reply += data)).end(`${i % 2 ? upgrade : ''}${junk}\r\n\r\n`);
+    client.on('data', (data) => (reply += data)).end(`${request}\r\n\r\n`);
     await new Promise((resolve) => client.on('close', resolve));
     expect(reply).toMatch(/^(HTTP\/1.1 400 |$)/);
   }
-  await greet();
+  await open();
 });
 
-test('frames take the socket, and postMessage once it breaks', async () => {
-  const { link, posted, greet } = await serve();
-  const socket = await greet();
-  const pieces = [];
-  socket.on('message', (piece) => pieces.push(piece.length));
-  const first = link.send(1, [Uint8Array.of(1), new Uint8Array(), new Uint8Array(PIECE_BYTES + 2)]);
-  await eventually(() => expect(pieces).toEqual([1, PIECE_BYTES, 2, 0]));
-  socket.send('1');
-  expect(await first).toBe(true);
-
+test('frames take the socket, postMessage once it breaks, and then a new socket', async () => {
+  const { link, posted, open } = await serve();
+  const page = await open();
+  for (const size of [5, 3_000_000, 0]) {
+    const parts = [Buffer.of(1), Buffer.alloc(size, 'texels')];
+    const drawn = link.send(size, parts);
+    expect((await page.next()).equals(Buffer.concat(parts))).toBe(true);
+    link.acknowledge(size);
+    expect(await drawn).toBe(true);
+  }
   const lost = link.send(2, [Uint8Array.of(4)]);
-  socket.terminate();
+  page.close();
   expect(await lost).toBe(false);
-  const third = link.send(3, [Uint8Array.of(5)]);
+  const again = posted.at(-1);
+  void link.send(3, [Uint8Array.of(5)]);
   expect(posted.at(-1)).toEqual({ type: 'frame', packet: Uint8Array.of(5) });
-  link.acknowledge(3);
-  expect(await third).toBe(true);
+  await open(again);
+  expect(link.transport).toBe('socket');
 });
 
 test('a tunnel that stalls is given up', async () => {
-  const { link, greet } = await serve();
-  await greet();
-  vi.useFakeTimers({ toFake: ['setTimeout'] });
-  const stalled = link.send(1, [Uint8Array.of(1)]);
-  vi.advanceTimersByTime(60_000);
-  vi.useRealTimers();
-  expect([await stalled, link.transport]).toEqual([false, 'postMessage']);
+  const { link, posted, open } = await serve();
+  await open();
+  const stalled = muchLater(() => link.send(1, [Uint8Array.of(1)]));
+  expect([await stalled, link.transport, posted.length]).toEqual([false, 'postMessage', 1]);
 });

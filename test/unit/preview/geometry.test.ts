@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FITTED, place, tilingOf } from '../../../extension/core/preview/geometry';
 import { interpret, repack } from '../../../extension/core/preview/layout';
-import { socketUrl } from '../../../extension/core/preview/loopback';
+import { isLoopback } from '../../../extension/core/preview/loopback';
 import { NV12 } from '../../support/images';
 
 test('fits a large image, and gives a small one whole pixels', () => {
@@ -75,7 +75,7 @@ test('drops the padding of a row, and refuses a pitch that is too short', () => 
 });
 
 test('frames go to a forwarded port only on loopback', () => {
-  expect(socketUrl('http://localhost:50123/')).toBe('ws://localhost:50123');
-  expect(socketUrl('https://name-50123.tunnel.example/')).toBeUndefined();
-  expect(socketUrl('http://127.0.0.1.example:50123/')).toBeUndefined();
+  expect(isLoopback('http://localhost:50123/')).toBe(true);
+  expect(isLoopback('https://name-50123.tunnel.example/')).toBe(false);
+  expect(isLoopback('http://127.0.0.1.example:50123/')).toBe(false);
 });
