@@ -1,5 +1,7 @@
 /** Finds the pitch that explains sheared rows. */
 import { type Image, packedPlanes } from '../image';
+import { breathing } from './breathing';
+import { decodeTexels, encodeTexels } from './texels';
 
 interface Rows {
   readonly bytes: Uint8Array;
@@ -27,7 +29,7 @@ function edgesOf({ bytes, rowBytes, texelBytes }: Rows): number[] {
   const edges: number[] = [];
   const skip = Math.ceil(bytes.length / MAX_EDGES);
   for (let at = rowBytes; at < bytes.length; at++) {
-    if (at % rowBytes < texelBytes || bytes[at] === bytes[at - texelBytes]) continue;
+    if (bytes[at] === bytes[at - texelBytes] || at % rowBytes < texelBytes) continue;
     edges.push(at - texelBytes, at);
     at += skip;
   }
@@ -54,9 +56,24 @@ function pitchWithin(stream: Rows, image: Rows): number | undefined {
   return undefined;
 }
 
-/** Both images must have the same format. */
-export function findShear(actual: Image, reference: Image): Shear | undefined {
-  const [seen, meant] = [firstPlane(actual), firstPlane(reference)];
+/** The first plane that `image` would have in another format. */
+async function firstPlaneAs(image: Image, like: Image): Promise<Rows> {
+  if (image.format === like.format) return firstPlane(image);
+  const { readRow } = decodeTexels(image);
+  const shape = { ...like, width: image.width, height: 1 };
+  const rowAt = (y: number) =>
+    firstPlane({
+      ...shape,
+      data: encodeTexels({ ...shape, readRow: (_, rgba) => readRow(y, rgba) }, shape),
+    });
+  const { rowBytes, texelBytes } = rowAt(0);
+  const bytes = new Uint8Array(rowBytes * image.height);
+  await breathing(image.height, (y) => bytes.set(rowAt(y).bytes, y * rowBytes));
+  return { bytes, rowBytes, texelBytes };
+}
+
+export async function findShear(actual: Image, reference: Image): Promise<Shear | undefined> {
+  const [seen, meant] = [firstPlane(actual), await firstPlaneAs(reference, actual)];
   const written = pitchWithin(seen, meant);
   if (written) return { written, read: seen.rowBytes };
   const read = pitchWithin(meant, seen);

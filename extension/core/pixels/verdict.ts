@@ -13,7 +13,7 @@ import {
   VIDEO_MISSES,
 } from './explanations';
 import { findShear } from './shear';
-import { convertImage, decodeTexels, hasAlpha } from './texels';
+import { decodeTexels, hasAlpha } from './texels';
 
 export type Finding =
   Fault | 'identical' | 'equivalent' | 'black' | 'sheared' | 'size' | 'different';
@@ -103,9 +103,8 @@ async function differences(actual: Image, reference: Image) {
   return found;
 }
 
-function ofShear(actual: Image, reference: Image): Verdict | undefined {
-  const shape = { ...actual, width: reference.width, height: reference.height };
-  const shear = findShear(actual, { ...shape, data: convertImage(reference, shape) });
+async function ofShear(actual: Image, reference: Image): Promise<Verdict | undefined> {
+  const shear = await findShear(actual, reference);
   if (!shear) return undefined;
   const { written, read } = shear;
   const tight = actual.width * FORMATS[actual.format].planes[0].bytesPerTexel;
@@ -154,7 +153,7 @@ export async function judge(actual: Image, reference: Image): Promise<Verdict> {
   if (faults && !roundAlike(actual, reference)) {
     return isVideo(actual) || isVideo(reference) ? AS_CLOSE_AS_VIDEO : ROUNDED;
   }
-  const shear = ofShear(actual, reference);
+  const shear = await ofShear(actual, reference);
   if (shear) return shear;
   if (!found) {
     const sizes = `${actual.width}x${actual.height} against ${reference.width}x${reference.height}`;

@@ -100,6 +100,14 @@ test.each([
   expect(verdict.straighten).toEqual({ width: 250, pitch: written });
 });
 
+test('finds the pitch against a reference in another format', async () => {
+  const verdict = await judge(
+    padded(patterned('B8G8R8A8_UNORM'), 1024),
+    patterned('R8G8B8A8_UNORM'),
+  );
+  expect(verdict.straighten).toEqual({ width: 250, pitch: 1024 });
+});
+
 test('finds the pitch where tight rows were read as padded', async () => {
   const reference = patterned('R8G8B8A8_UNORM');
   const data = new Uint8Array(reference.data.length);
