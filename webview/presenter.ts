@@ -53,6 +53,7 @@ export class Presenter implements Viewer {
     const { header, patches } = readPacket(packet);
     this.connection.post({ type: 'drawn', serial: header.serial });
     const { frame, state } = this.model;
+    if (frame && header.serial < frame.serial) return;
     this.controlsStale ||= state.paused || urgentFacts(header) !== urgentFacts(frame);
     this.model.showFrame(header);
     this.stage.accept(header, patches);

@@ -155,6 +155,15 @@ describe.skipIf(lacksDrivers())('a preview', () => {
     });
   });
 
+  test('says so while the importer process is stopped', async () => {
+    const { engine, page, moreFrames } = await live();
+    process.kill(engine.importer.pid!, 'SIGSTOP');
+    await eventually(() => expect(page.state.problem).toContain('Still waiting'));
+    process.kill(engine.importer.pid!, 'SIGCONT');
+    await moreFrames();
+    await eventually(() => expect(page.state.problem).toBeUndefined());
+  });
+
   test('ends when the texture is released', async () => {
     const { texture, page } = await live();
     await texture.release();

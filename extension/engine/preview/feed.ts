@@ -8,6 +8,7 @@ import type { Synchronisation } from '../texture-access';
 import { BufferPool } from './buffer-pool';
 import { Repeater } from './repeater';
 import { holding, Snapshot } from './snapshot';
+import { watchForStall } from './stall';
 
 export interface FeedSettings {
   readonly maxFrameRate: number;
@@ -139,7 +140,10 @@ export class Feed {
     this.readOnce = false;
     const newest = this.history[0];
     const { snapshot, synchronisation } = await holding([newest?.snapshot], () =>
-      this.capture(where, newest?.snapshot),
+      watchForStall(this.capture(where, newest?.snapshot), (problem) => {
+        this.problem = problem;
+        this.changes.fire();
+      }),
     );
     const recovered = this.problem !== undefined;
     this.problem = undefined;
@@ -147,6 +151,7 @@ export class Feed {
     if (where !== this.where || (this.paused && !readOnce)) {
       snapshot?.release();
       if (!this.where) this.pool?.close();
+      else if (recovered) this.changes.fire();
     } else if (snapshot) {
       this.lastChange = performance.now();
       const facts = { number: ++this.lastNumber, readAt: this.lastChange, changed: !!newest };

@@ -56,6 +56,10 @@ export class Preview {
     const source = {
       showing: () => this.showing(),
       onError: (error: unknown) => this.recover(error),
+      onStall: (problem: string) => {
+        this.problem = problem;
+        this.postState();
+      },
       onSent: () => {
         this.problem = undefined;
         this.postState();

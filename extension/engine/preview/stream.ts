@@ -5,6 +5,7 @@ import type { Entry } from './feed';
 import type { Link } from './link';
 import { Repeater } from './repeater';
 import { holding } from './snapshot';
+import { watchForStall } from './stall';
 import { type Subject, Tile } from './tile';
 
 /** All that a frame on the page depends on. */
@@ -20,8 +21,12 @@ export interface StreamSource {
   /** Nothing while the page is hidden or no frame has been read. */
   showing(): Showing | undefined;
   onSent(): void;
+  onStall(problem: string): void;
   onError(error: unknown): void;
 }
+
+/** Shared, because a page outlives a stream and drops a frame that a later one has overtaken. */
+let lastSerial = 0;
 
 /** Keeps the page up to date, with one frame on its way and the next one ready. */
 export class Stream {
@@ -34,7 +39,6 @@ export class Stream {
     },
   );
   private arrival = Promise.resolve();
-  private serial = 0;
   /** Rises whenever the page loses what it had. */
   private epoch = 0;
   private lastDrawn?: Entry;
@@ -75,7 +79,7 @@ export class Stream {
     const { epoch } = this;
     const panes = await holding(
       showing.subjects.map((subject) => subject?.snapshot),
-      () => this.sample(showing),
+      () => watchForStall(this.sample(showing), (problem) => this.source.onStall(problem)),
     );
     await this.arrival;
     if (epoch !== this.epoch) {
@@ -86,7 +90,7 @@ export class Stream {
     const { entry, history, view } = showing;
     const { number, changed, synchronisation } = entry;
     const header: FrameHeader = {
-      ...{ serial: ++this.serial, number, changed, synchronisation, history },
+      ...{ serial: ++lastSerial, number, changed, synchronisation, history },
       ageMs: performance.now() - entry.readAt,
       points: view.points,
       panes: panes.map(({ update }) => update),
