@@ -1,5 +1,6 @@
 import type { Extent } from '../../extension/core/image';
 import {
+  type Camera,
   clamp,
   fitScale,
   place,
@@ -34,6 +35,8 @@ const STOPS = [
 /** The camera over the canvas. Points are in the canvas's device pixels. */
 export class Lens {
   size: Extent = { width: 1, height: 1 };
+  /** Of the last zoom. Found anew at each step, it would drift with the rounding of each. */
+  private anchor?: { pixel: Point; texel: Point; camera: Camera };
 
   constructor(private readonly model: Model) {}
 
@@ -69,24 +72,27 @@ export class Lens {
     return { x: flipX ? width - x : x, y: flipY ? height - y : y };
   }
 
-  /** The texel under the middle of a pixel, even beyond the image. */
+  /** The texel under a pixel, even beyond the image. */
   texelAt(pixel: Point): Point {
-    const middle = { x: Math.floor(pixel.x) + 0.5, y: Math.floor(pixel.y) + 0.5 };
-    const { x, y } = toTexels(this.placement, this.image, this.inRegion(middle));
+    const { x, y } = toTexels(this.placement, this.image, this.inRegion(pixel));
     return { x: Math.floor(x), y: Math.floor(y) };
   }
 
-  /** Keeps what is under `anchor` there; by default, the middle. */
-  zoomTo(wanted: number, anchor?: Point): void {
-    const { viewport, image, placement: before } = this;
+  /** Keeps what is under `pixel` there; by default, the middle. */
+  zoomTo(wanted: number, pixel?: Point): void {
+    const { viewport, image } = this;
     const scale = clamp(wanted, Math.min(fitScale(viewport, image) / 4, 1), MAX_SCALE);
-    const after = place({ ...viewport, scale }, image);
-    const middle = { x: viewport.width / 2, y: viewport.height / 2 };
-    const { x, y } = anchor ? this.inRegion(anchor) : middle;
+    if (!pixel) {
+      this.look(scale, viewport.center);
+      return;
+    }
+    const { width, height } = place({ ...viewport, scale }, image);
+    const [at, texel] = [this.inRegion(pixel), this.anchorAt(pixel)];
     this.look(scale, {
-      x: (x - before.x) / before.width - (x - middle.x) / after.width,
-      y: (y - before.y) / before.height - (y - middle.y) / after.height,
+      x: texel.x / image.width - (at.x - viewport.width / 2) / width,
+      y: texel.y / image.height - (at.y - viewport.height / 2) / height,
     });
+    this.anchor = { pixel, texel, camera: this.model.choices.camera };
   }
 
   zoomBy(factor: number, anchor: Point): void {
@@ -129,9 +135,20 @@ export class Lens {
     this.model.choose({ camera: { scale: Math.min(scale, MAX_SCALE), center } });
   }
 
+  /** The point of the image, in texels, that a zoom holds still. */
+  private anchorAt(pixel: Point): Point {
+    const { anchor, placement } = this;
+    const same = anchor?.pixel.x === pixel.x && anchor.pixel.y === pixel.y;
+    if (same && anchor.camera === this.model.choices.camera) return anchor.texel;
+    if (placement.scale > 1) return toTexels(placement, this.image, this.inRegion(pixel));
+    const { x, y } = this.texelAt(pixel);
+    return { x: x + 0.5, y: y + 0.5 };
+  }
+
+  /** The middle of a pixel, within its region and before the flips. */
   private inRegion({ x, y }: Point): Point {
     const [first, second] = this.regions;
     const region = second && x >= second.x && y >= second.y ? second : first;
-    return this.flipped({ x: x - region.x, y: y - region.y });
+    return this.flipped({ x: Math.floor(x - region.x) + 0.5, y: Math.floor(y - region.y) + 0.5 });
   }
 }

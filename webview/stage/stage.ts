@@ -103,10 +103,10 @@ export class Stage {
     for (const { mark, first, shown } of pane === this.panes[0] ? markedValues(model) : []) {
       if (shown && first && placement.scale < 4) overlay.frame(first, markColor(mark));
     }
+    if (model.hover && placement.scale >= 8) overlay.frame(model.hover, '#fff');
     model.choices.pins.forEach((pin, index) => {
       if (contains(pane.shape, pin)) overlay.frame(pin, '#ffd54a', `${index + 1}`);
     });
-    if (model.hover && placement.scale >= 8) overlay.frame(model.hover, '#fff');
     context.restore();
   }
 }
