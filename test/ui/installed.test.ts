@@ -1,9 +1,10 @@
 /** The VSIX alone: no checkout, no compiler, no root, and spaces in every path. */
-import { existsSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../support/drivers';
 import { childrenUsing } from '../support/processes';
-import { eventually, ROOT } from '../support/programs';
+import { eventually, fixture, ROOT } from '../support/programs';
 import { useWindow } from '../support/vscode';
 import { VSIX } from '../support/vscode/packaged';
 import { previewPicture } from '../support/vscode/picture';
@@ -50,5 +51,16 @@ describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a str
       .waitFor();
     await expectMotion();
     await window().command('Texscope: Release Texture');
+  });
+
+  test('a trace names the fault in a program', async () => {
+    await window().showViews();
+    copyFileSync(fixture('trace_share'), join(window().folder, 'my program'));
+    await window().view('Live Handles').getByRole('button', { name: 'Trace a Program' }).click();
+    await window().prompt('Trace a Program');
+    await window().enter(`'./my program' importer.format=44`);
+    await window()
+      .row(/^format-mismatch/)
+      .waitFor();
   });
 });
