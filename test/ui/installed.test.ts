@@ -56,7 +56,7 @@ describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a str
   test('a trace names the fault in a program', async () => {
     await window().showViews();
     copyFileSync(fixture('trace_share'), join(window().folder, 'my program'));
-    await window().view('Live Handles').getByRole('button', { name: 'Trace a Program' }).click();
+    await window().command('Texscope: Trace a Program');
     await window().prompt('Trace a Program');
     await window().enter(`'./my program' importer.format=44`);
     await window()

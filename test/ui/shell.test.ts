@@ -136,7 +136,7 @@ describe('Create Shared Texture', () => {
 describe('Import Shared Texture', () => {
   test("shows another program's texture live, and notices when that program dies", async () => {
     const producer = await startProducer('camera');
-    await window.row(`camera64x48 R8G8B8A8_UNORM, pid ${producer.pid}`).click();
+    await window.row(`camera64x48 R8G8B8A8_UNORM, pid ${producer.pid}`).dblclick();
     await shown(`Exporterproducer (pid ${producer.pid}), running`);
 
     // Red grows to the right, green downwards, and blue with time.
@@ -150,6 +150,7 @@ describe('Import Shared Texture', () => {
       expect(blues.add(blue).size).toBeGreaterThan(1);
     });
 
+    expect(await window.rows(/^camera64x48/).count()).toBe(1);
     await producer.stop('SIGKILL');
     await shown(`Exporterproducer (pid ${producer.pid}), exited`);
   });

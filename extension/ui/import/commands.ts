@@ -69,9 +69,17 @@ export function registerImportCommands(host: UiHost, tree: HandleTree): void {
     { needsTrust: true },
   );
   // Not the command above: its button in the view's title is handed the focused row too.
+  const opening = new Set<Descriptor>();
   host.command(
     'texscope.importPublished',
-    async (row) => open(publishedAt(row) ?? (await chooseSource(engine))),
+    async (row) => {
+      const descriptor = publishedAt(row);
+      // A double click runs a row's command twice.
+      if (!descriptor || opening.has(descriptor)) return;
+      opening.add(descriptor);
+      await open(descriptor);
+      opening.delete(descriptor);
+    },
     { needsTrust: true },
   );
   host.command(

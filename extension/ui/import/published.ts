@@ -37,6 +37,7 @@ export class PublishedSection implements HandleTreeSection {
   private readonly changes = new Emitter<void>();
   readonly onDidChange = this.changes.event;
   private readonly listing = new Throttle(LIST_INTERVAL_MS, () => void this.list());
+  private isListing = false;
   private readonly engine: Engine;
   private offered: readonly Descriptor[] = [];
   private watcher?: FSWatcher;
@@ -90,7 +91,11 @@ export class PublishedSection implements HandleTreeSection {
   }
 
   private async list(): Promise<void> {
+    // One at a time, or a slow listing could replace a newer one.
+    if (this.isListing) return this.listing.request();
+    this.isListing = true;
     const all = await publishedByOthers(this.engine).catch(() => []);
+    this.isListing = false;
     // Spout's senders have a section of their own.
     const offered = all.filter(({ spout, pid }) => spout === undefined || pid !== undefined);
     if (offered.length + this.offered.length === 0) return;
