@@ -5,7 +5,7 @@ import { VIEWS } from '../host/contribution-types';
 import { Throttle } from '../host/throttle';
 import { toTreeItem, type TreeNode } from '../host/tree-node';
 import type { UiHost } from '../host/ui-host';
-import { textureFactRows, textureRow } from './texture-node';
+import { TextureRows } from './texture-rows';
 
 /** Rows that another feature adds to the tree of live handles. */
 export interface HandleTreeSection {
@@ -27,11 +27,9 @@ export class HandleTree {
   private readonly sections: HandleTreeSection[] = [];
   private readonly changes = new vscode.EventEmitter<TreeNode[] | undefined>();
   private readonly redraw = new Throttle(REDRAW_INTERVAL_MS, () => this.fireChanges());
-  /** VS Code knows a row by its object, so each texture keeps one. */
-  private readonly rows = new Map<string, TreeNode>();
-  private stale: Set<TreeNode> | 'all' = new Set();
-  /** Textures whose rows show how long the mutex has been in its state. */
-  private readonly ageing = new Set<string>();
+  private readonly textures = new Map<string, TextureRows>();
+  private readonly changed = new Set<TextureRows>();
+  private rootsChanged = false;
 
   constructor(private readonly host: UiHost) {
     this.view = host.own(
@@ -63,54 +61,51 @@ export class HandleTree {
   /** Shows a texture's row, expanded, and leaves the focus where it is. */
   async reveal(id: string): Promise<void> {
     this.redraw.flush();
-    const row = this.rows.get(id);
+    const row = this.textures.get(id)?.root;
     // It fails if the texture is released meanwhile, and then there is nothing to show.
     if (row) await this.view.reveal(row, { expand: true }).then(undefined, () => undefined);
   }
 
   private apply({ kind, record }: SessionChange): void {
-    const { id } = record;
-    if (kind === 'removed') this.rows.delete(id);
-    else {
-      const row = Object.assign(this.rows.get(id) ?? {}, { iconColor: undefined });
-      const children = () => this.rowsUnder(record);
-      this.rows.set(id, Object.assign(row, textureRow(record), { children }));
-    }
-    this.invalidate(kind === 'changed' ? this.rows.get(id) : undefined);
+    const rows = this.textures.get(record.id);
+    if (kind === 'removed') this.textures.delete(record.id);
+    else if (rows) rows.record = record;
+    else this.textures.set(record.id, new TextureRows(record, (now) => this.addedUnder(now)));
+    this.invalidate(kind === 'changed' ? rows : undefined);
   }
 
   private roots(): TreeNode[] {
-    return [...this.rows.values(), ...this.sections.flatMap((section) => section.roots?.() ?? [])];
+    const textures = [...this.textures.values()].map(({ root }) => root);
+    return [...textures, ...this.sections.flatMap((section) => section.roots?.() ?? [])];
   }
 
-  private rowsUnder(record: TextureRecord): TreeNode[] {
-    if (record.mutex) this.ageing.add(record.id);
-    const added = this.sections.flatMap((section) => section.under?.(record) ?? []);
-    return [...added, ...textureFactRows(record)];
+  private addedUnder(record: TextureRecord): TreeNode[] {
+    return this.sections.flatMap((section) => section.under?.(record) ?? []);
   }
 
-  /** A row that is still expanded and visible is asked for its children, and so stays listed. */
   private age(): void {
-    for (const id of this.ageing) {
-      const row = this.rows.get(id);
-      if (row) this.invalidate(row);
-    }
-    this.ageing.clear();
+    if (!this.view.visible) return;
+    for (const rows of this.textures.values()) if (rows.ages) this.invalidate(rows);
   }
 
-  private invalidate(row?: TreeNode): void {
-    if (this.stale !== 'all') {
-      this.stale = row && this.stale.size < MOST_SINGLE_REDRAWS ? this.stale.add(row) : 'all';
-    }
+  /** With no texture, the whole tree. */
+  private invalidate(rows?: TextureRows): void {
+    if (rows) this.changed.add(rows);
+    else this.rootsChanged = true;
     this.redraw.request();
   }
 
   private fireChanges(): void {
-    const { stale } = this;
-    this.stale = new Set();
-    this.changes.fire(stale === 'all' ? undefined : [...stale]);
-    if (stale !== 'all') return;
-    const count = this.rows.size;
+    const stale = [...this.changed].flatMap((rows) => rows.update());
+    this.changed.clear();
+    if (!this.rootsChanged && stale.length <= MOST_SINGLE_REDRAWS) {
+      if (stale.length > 0) this.changes.fire(stale);
+      return;
+    }
+    this.rootsChanged = false;
+    for (const rows of this.textures.values()) rows.forget();
+    this.changes.fire(undefined);
+    const count = this.textures.size;
     const tooltip = `${count} live ${count === 1 ? 'texture' : 'textures'}`;
     this.view.badge = count > 0 ? { value: count, tooltip } : undefined;
   }

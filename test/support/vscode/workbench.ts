@@ -86,9 +86,13 @@ export class Workbench {
 
   async expand(text: Text, view?: string) {
     const row = this.row(text, view);
-    if ((await row.getAttribute('aria-expanded')) === 'true') return;
-    await row.locator('.monaco-tl-twistie').click();
-    await row.and(this.page.locator('[aria-expanded=true]')).waitFor();
+    await row.waitFor();
+    // VS Code drops a click on a row that it is redrawing.
+    await retry(async () => {
+      if ((await row.getAttribute('aria-expanded')) === 'true') return;
+      await row.locator('.monaco-tl-twistie').click();
+      await row.and(this.page.locator('[aria-expanded=true]')).waitFor({ timeout: 5000 });
+    });
   }
 
   /** Chooses from a row's context menu. */

@@ -1,0 +1,68 @@
+import type { TextureRecord } from '../../core/session';
+import type { TreeNode } from '../host/tree-node';
+import { textureFactRows, textureRow } from './texture-node';
+
+/** All that a row and those under it show. Fact rows have their children at once. */
+const looks = (row: TreeNode): string =>
+  JSON.stringify([row, (row.children?.() as TreeNode[] | undefined)?.map(looks)]);
+
+/** Makes `row` equal `next`, since VS Code knows a row by its object. */
+function become(row: TreeNode, next: TreeNode): void {
+  for (const key of Object.keys(row)) Reflect.deleteProperty(row, key);
+  Object.assign(row, next);
+}
+
+/**
+ * The rows of one live texture. A click on a row that is being redrawn can be lost, so a busy
+ * mutex must redraw its own row and no other.
+ */
+export class TextureRows {
+  readonly root: TreeNode;
+  /** Those that VS Code has asked for. */
+  private facts?: TreeNode[];
+
+  constructor(
+    public record: TextureRecord,
+    private readonly added: (record: TextureRecord) => readonly TreeNode[],
+  ) {
+    this.root = this.rootRow();
+  }
+
+  /** Whether a row shows how long the mutex has been in its state. */
+  get ages(): boolean {
+    return !!this.facts && !!this.record.mutex;
+  }
+
+  /** Stops following the facts until they are asked for again. */
+  forget(): void {
+    this.facts = undefined;
+  }
+
+  /** Brings the rows up to date with `record`, and returns those to redraw. */
+  update(): TreeNode[] {
+    const root = this.rootRow();
+    const { facts } = this;
+    const next = facts && textureFactRows(this.record);
+    const outline = (top: TreeNode, rows?: TreeNode[]) =>
+      JSON.stringify([top, rows?.map(({ id }) => id)]);
+    if (!next || outline(root, next) !== outline(this.root, facts)) {
+      become(this.root, root);
+      this.forget();
+      return [this.root];
+    }
+    return facts.filter((row, i) => {
+      const now = next[i];
+      if (!now || looks(now) === looks(row)) return false;
+      become(row, now);
+      return true;
+    });
+  }
+
+  private rootRow(): TreeNode {
+    const children = () => [
+      ...this.added(this.record),
+      ...(this.facts = textureFactRows(this.record)),
+    ];
+    return { ...textureRow(this.record), children };
+  }
+}
