@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report';
 import { lacksDrivers } from '../support/drivers';
-import { newEngine, runtimeFiles, served, useDrivers } from '../support/engine';
+import { newEngine, served, useDrivers } from '../support/engine';
 import { eventually, runCli, startCli, temporaryFolder } from '../support/programs';
-import { SHARE } from '../support/trace';
+import { leftBehind, SHARE } from '../support/trace';
 
 const skip = lacksDrivers();
 useDrivers();
@@ -29,7 +29,7 @@ describe.skipIf(skip)('texscope trace', () => {
       findings: [{ rule: 'format-mismatch', severity: 'error' }],
     });
     expect(parseReport(readFileSync(file))).toEqual(stored);
-    expect(runtimeFiles()).toEqual([]);
+    expect(leftBehind()).toEqual([]);
   });
 
   test.each([

@@ -147,9 +147,11 @@ describe.skipIf(skip)('a mistake is named, and its corrected twin is clean', () 
     expect(await run('')).toEqual([]);
   });
 
-  test('an EGL import of a dma-buf is judged even though it fails', async () => {
+  test('an EGL import of a dma-buf is judged, whether or not the driver takes it', async () => {
     const { report, stdout } = await shared(`${DMA_BUF} ${GL} importer.pitch=1000`, standInEnv());
-    expect(stdout).toContain('EGL refused');
+    expect(report.textures[0].sides[1].values.failure === undefined).toBe(
+      stdout.includes('EGL took'),
+    );
     expect(faults(report)).toMatchObject([
       { rule: 'pitch-mismatch', sites: [{ call: 'eglCreateImage' }, {}] },
     ]);

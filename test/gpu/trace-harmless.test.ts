@@ -6,12 +6,21 @@ import { describe, expect, test } from 'vitest';
 import { LAYER_NAME } from '../../extension/engine/trace/environment';
 import { findProgram } from '../../scripts/lib/run.mjs';
 import { driverEnv, lacks, lacksDrivers } from '../support/drivers';
-import { runtimeFiles, useDrivers } from '../support/engine';
-import { eventually, fixture, run, start, startCli, temporaryFolder } from '../support/programs';
+import { useDrivers } from '../support/engine';
+import {
+  CLI,
+  eventually,
+  fixture,
+  run,
+  start,
+  startCli,
+  temporaryFolder,
+} from '../support/programs';
 import {
   display,
   faults,
   newHub,
+  leftBehind,
   SHARE,
   shared,
   sourceLine,
@@ -45,7 +54,7 @@ describe.skipIf(skip)('the same pixels, results and exit', () => {
     expect(await bare('importer.api=egl mutex=m', env)).toEqual(
       await bare('importer.api=egl mutex=m'),
     );
-    expect(runtimeFiles()).toEqual([]);
+    expect(leftBehind()).toEqual([]);
   });
 
   test('with no open fd that the bare program lacks', async () => {
@@ -116,7 +125,7 @@ describe.skipIf(skip)('a hub that fails', () => {
     if (signal === 'SIGSTOP') expect(status).toBe(0);
     // The next trace sweeps what a killed one left.
     newHub().close();
-    expect(runtimeFiles()).toEqual([]);
+    expect(leftBehind()).toEqual([]);
   });
 
   test('by being too slow loses events, counts them, and blames nobody', async () => {
@@ -183,6 +192,12 @@ describe.skipIf(skip)('programs that were not written for these tests', () => {
     expect(stdout).toContain('<title>255,51,0,255</title>');
     expect(report.processes.map(({ name }) => name)).toContain('chromium');
     expect(faults(report)).toEqual([]);
+  });
+
+  test("Texscope's own self-test, over every route", async () => {
+    const { status, report } = await traced(process.execPath, [...CLI, 'selftest']);
+    expect([status, faults(report)]).toEqual([0, []]);
+    expect(report.textures.filter(({ sides }) => sides.length > 1).length).toBeGreaterThan(20);
   });
 
   test('the example producer and consumer', async () => {

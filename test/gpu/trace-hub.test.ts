@@ -1,21 +1,24 @@
 /** What the hub makes of real programs: identities, timelines, previews and its own references. */
-import { cpSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, fstatSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { marker } from '../../extension/core/marker';
 import { nativeDirectory } from '../../extension/engine/addon';
 import { traceEnvironment } from '../../extension/engine/trace/environment';
+import type { TraceHub } from '../../extension/engine/trace/hub';
 import { findProgram } from '../../scripts/lib/run.mjs';
 import { lacks, lacksDrivers } from '../support/drivers';
-import { expectSameBytes, failure, runtimeFiles, standInEnv, useDrivers } from '../support/engine';
+import { expectSameBytes, failure, standInEnv, useDrivers } from '../support/engine';
 import { DIST, eventually, fixture, run, temporaryFolder } from '../support/programs';
 import {
   ALL_PIXELS_ARRIVED,
   faults,
   newHub,
   openFds,
+  leftBehind,
   SHARE,
   shared,
+  withOneInode,
   words,
 } from '../support/trace';
 import { sharedPattern } from '../support/trace/pattern';
@@ -23,8 +26,12 @@ import { sharedPattern } from '../support/trace/pattern';
 const skip = lacksDrivers();
 useDrivers();
 
-const ONE_INODE = { LD_PRELOAD: fixture('trace_one_inode.so') };
-const references = () => openFds(/memfd:/);
+/** Counts this process's fds of a traced texture's memory, from now on. */
+function referencesTo(hub: TraceHub, textureId: string) {
+  const { ino } = fstatSync(Number(hub.descriptorOf(textureId).handle));
+  return () =>
+    openFds().filter(({ name, inode }) => name.includes('memfd:') && inode === ino).length;
+}
 
 async function paused(options: string, env?: NodeJS.ProcessEnv) {
   const hub = newHub();
@@ -36,7 +43,7 @@ async function paused(options: string, env?: NodeJS.ProcessEnv) {
 
 describe.skipIf(skip)('identity', () => {
   test('payloads that share one inode are still told apart', async () => {
-    const { report } = await shared('rounds=3 importer.format=44', ONE_INODE);
+    const { report } = await shared('rounds=3 importer.format=44', withOneInode());
     expect(report.textures.map(({ identity, sides }) => [identity, sides.length])).toEqual(
       Array(3).fill(['kernel object', 2]),
     );
@@ -143,19 +150,20 @@ describe.skipIf(skip)('the record', () => {
 
 describe.skipIf(skip)('a preview', () => {
   test.each([
-    ['an opaque fd at an offset', 'offset=131072', {}],
-    ['fds that share one inode', '', ONE_INODE],
-    ['host memory', 'type=0x80 tiling=1', {}],
+    ['an opaque fd at an offset', 'offset=131072', undefined],
+    ['fds that share one inode', '', withOneInode],
+    ['host memory', 'type=0x80 tiling=1', undefined],
   ])('of %s needs no descriptor, and ends with the memory', async (_, options, env) => {
-    const { hub, program, texture } = await paused(`${options} pause=imported,freed`, env);
+    const { hub, program, texture } = await paused(`${options} pause=imported,freed`, env?.());
+    const references = referencesTo(hub, texture.id);
     const imported = await hub.engine.import(hub.descriptorOf(texture.id), { source: 'traced' });
     expectSameBytes((await imported.read()).data, sharedPattern(0));
     await imported.release();
-    expect(references()).toHaveLength(1);
+    expect(references()).toBe(1);
 
     program.child.stdin!.write('\n');
     await program.printed(/paused freed/);
-    await eventually(() => expect(references()).toEqual([]));
+    await eventually(() => expect(references()).toBe(0));
     expect(() => hub.descriptorOf(texture.id)).toThrow(
       expect.objectContaining(failure('released', 'freed')),
     );
@@ -188,12 +196,13 @@ describe.skipIf(skip)('a preview', () => {
 
 describe.skipIf(skip)('the hub', () => {
   test('leaves no fd and no file, even while the program runs on', async () => {
-    const { hub, program } = await paused('pause=imported');
-    const sockets = openFds(/^socket:/).length;
+    const { hub, program, texture } = await paused('pause=imported');
+    const references = referencesTo(hub, texture.id);
+    const named = (pattern: RegExp) => openFds().filter(({ name }) => pattern.test(name)).length;
+    const sockets = named(/^socket:/);
     hub.close();
-    expect(openFds(/memfd:|\.ring/)).toEqual([]);
-    expect(openFds(/^socket:/)).toHaveLength(sockets - 1);
-    expect(runtimeFiles()).toEqual([]);
+    expect([references(), named(/\.ring/), named(/^socket:/)]).toEqual([0, 0, sockets - 1]);
+    expect(leftBehind()).toEqual([]);
     program.child.stdin!.end();
     expect(await program.ended).toMatchObject({
       status: 0,

@@ -15,6 +15,8 @@ const LAUNCH = {
   args: ['mutex=m', 'refill=1', 'device=Swift'],
   // With lavapipe, the debugger would spend its time on LLVM's symbols.
   env: Object.entries(driverEnv('swiftshader')).map((variable) => variable.join('=')),
+  // Without this, lldb-dap 19 sometimes reports the stop at the entry anyway.
+  stopOnEntry: true,
   initCommands: ['settings set target.preload-symbols false'],
   preRunCommands: [
     'breakpoint set --file share.cpp --source-pattern-regexp "a debugger stops here|// and here"',
@@ -75,11 +77,16 @@ const noDebugger = lacks('lldb-dap-19', findProgram('lldb-dap-19'));
 
 async function importFd() {
   await window().command('Debug: Start Debugging');
-  await window().expand('Locals', 'Variables');
-  const variable = window()
-    .rows(/^fd ?=/, 'Variables')
-    .first();
-  await window().menu(variable, 'Import as Shared Texture');
+  await window().view('Call Stack').getByText('_start').waitFor();
+  await window().command('Debug: Continue');
+  await window().page.locator('.debug-top-stack-frame-line').waitFor();
+  const rows = window().view('Variables').locator('.monaco-list-row');
+  const locals = rows.filter({ hasText: 'Locals' });
+  await eventually(async () => {
+    if ((await locals.getAttribute('aria-expanded')) !== 'true') await locals.click();
+    await rows.filter({ hasText: /^fd\b/ }).waitFor({ timeout: 2000 });
+  });
+  await window().menu(rows.filter({ hasText: /^fd\b/ }), 'Import as Shared Texture');
 }
 
 test.skipIf(noDebugger)(

@@ -15,8 +15,10 @@ export interface Waiter extends Party {
   readonly since: number;
   /** When its process ended. */
   readonly until?: number;
-  /** Its last wait ended without the mutex. */
-  readonly gaveUp?: boolean;
+  /** When its last wait ended without the mutex. */
+  readonly gaveUp?: number;
+  /** How often the mutex has been released with other keys meanwhile. */
+  readonly passedOver?: number;
   /** It made the last release itself, so it is only waiting for its peer's turn. */
   readonly released?: boolean;
 }
@@ -37,7 +39,33 @@ export interface MutexSituation {
 /** Longer than any frame, and short enough to see while looking at the frozen picture. */
 export const STUCK_MS = 2000;
 
-export function checkDeadlock(mutex: MutexSituation, now: number): Verdict {
+/** More releases than a ring of several parties makes before a turn comes round. */
+const STARVED_RELEASES = 8;
+
+/** The others take their turns, and its key never comes. */
+export const isStarved = ({ passedOver = 0, gaveUp, until, since }: Waiter, now: number): boolean =>
+  passedOver >= STARVED_RELEASES && (gaveUp ?? until ?? now) - since >= STUCK_MS;
+
+function checkStarvation({ waiters, key = 0n, releaser }: MutexSituation, now: number): Verdict {
+  const waiter = waiters.find((it) => isStarved(it, now));
+  if (!waiter) return undefined;
+  const waited = describeAge(waiter.since, waiter.gaveUp ?? waiter.until ?? now);
+  return finding(
+    'keyed-mutex-deadlock',
+    `${waiter.who} has waited ${waited} for key ${waiter.key}, but the keyed mutex is only ever released with other keys: last with key ${key}, by ${releaser?.who ?? 'another process'}.`,
+    {
+      field: 'mutex',
+      expected: String(key),
+      actual: String(waiter.key),
+      sites: [waiter.site, releaser?.site],
+    },
+  );
+}
+
+export const checkDeadlock = (mutex: MutexSituation, now: number): Verdict =>
+  checkStarvation(mutex, now) || checkStandstill(mutex, now);
+
+function checkStandstill(mutex: MutexSituation, now: number): Verdict {
   const { state, key, holder, releaser, waiters } = mutex;
   const began = (waiter: Waiter) =>
     state === 'abandoned' ? waiter.since : Math.max(waiter.since, mutex.since);

@@ -171,7 +171,7 @@ function noteMutexUse(by: Binding, use: Use): void {
   const { mutex } = by.surface.payload;
   const { process } = by.holding;
   // A native mutex shows only once some side takes it, which may be after this use.
-  if (mutex ? mutex.isHeldBy(process) : !isDirect3d11(by)) return;
+  if (mutex ? mutex.isHeldFor(process) : !isDirect3d11(by)) return;
   if (process.lostEvents === 0)
     by.history.unguarded ??= { use, timedOut: mutex?.failedWaitOf(process) };
 }

@@ -1,5 +1,5 @@
 import { describePeer } from '../mutex-text';
-import type { MutexSituation, Party, Waiter } from '../rules/mutex-rules';
+import { isStarved, type MutexSituation, type Party, type Waiter } from '../rules/mutex-rules';
 import type { EventOf } from './events';
 import type { Moment, Payload, TracedProcess } from './objects';
 
@@ -25,8 +25,13 @@ export class TracedMutex {
 
   constructor(readonly kind: 'software' | 'native') {}
 
-  isHeldBy(process: TracedProcess): boolean {
-    return this.holders.has(process);
+  /** A process may take the turn for a child that does its GPU work, as Texscope's own do. */
+  isHeldFor(process: TracedProcess): boolean {
+    if (this.holders.has(process)) return true;
+    return (
+      !this.waiters.has(process) &&
+      [...this.holders.keys()].some(({ pid }) => pid === process.parent)
+    );
   }
 
   failedWaitOf(process: TracedProcess): Waiter | undefined {
@@ -48,13 +53,12 @@ export class TracedMutex {
       if (borrowed) return;
       [this.key, this.since, this.abandoner] = [key, time, undefined];
       this.releaser = { ...party, process };
-      for (const [other, { gaveUp, until }] of this.waiters) {
-        if (gaveUp ?? until) this.waiters.delete(other);
-      }
+      this.passOver(key, time);
     } else if (this.waiters.has(process) || this.waiters.size < MOST_WAITERS) {
       const earlier = this.waiters.get(process);
-      const since = earlier?.key === key ? earlier.since : time;
-      this.waiters.set(process, { ...party, key, since, gaveUp: action !== 'wait' || undefined });
+      const { since, passedOver } = earlier?.key === key ? earlier : { since: time, passedOver: 0 };
+      const gaveUp = action === 'wait' ? undefined : time;
+      this.waiters.set(process, { ...party, key, since, passedOver, gaveUp });
     }
   }
 
@@ -99,5 +103,19 @@ export class TracedMutex {
         : `${state} by ${holder?.who ?? ''}`;
     const waits = waiters.map((waiter) => `${waiter.who} wants key ${waiter.key}`);
     return [`${this.kind}, ${now}`, ...waits].join('; ');
+  }
+
+  /** What a release with `key` means for each waiter. */
+  private passOver(key: bigint, time: number): void {
+    for (const [process, waiter] of this.waiters) {
+      const { gaveUp, until, passedOver = 0 } = waiter;
+      if (waiter.key === key ? (gaveUp ?? until) : until && !isStarved(waiter, time)) {
+        this.waiters.delete(process);
+      } else {
+        const fresh =
+          waiter.key === key ? { since: time, passedOver: 0 } : { passedOver: passedOver + 1 };
+        this.waiters.set(process, { ...waiter, ...fresh });
+      }
+    }
   }
 }

@@ -70,11 +70,10 @@ export class Symbols {
       this.resolved.add(site);
       const lined = site.stack.flatMap((frame) => {
         const lines = known.get(`${frame.offset} ${frame.module}`) ?? [];
-        const named = lines.map((it) => ({
-          ...frame,
-          ...it,
-          function: it.function && plainText(it.function),
-        }));
+        // With no line, a name is only the nearest symbol, which in a stripped module is another's.
+        const named = lines
+          .filter(({ file }) => file)
+          .map((it) => ({ ...frame, ...it, function: it.function && plainText(it.function) }));
         return named.length > 0 ? named : [frame];
       });
       // A system library's own debug files give relative paths, which lead nowhere.

@@ -1,13 +1,14 @@
 /** Running programs under a hub that lives in the test's own process. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { type CallSite, isFault } from '../../../extension/core/rules/finding';
 import type { TraceReport } from '../../../extension/core/trace/report';
 import { TraceHub } from '../../../extension/engine/trace/hub';
-import { newEngine } from '../engine';
-import { eventually, fixture, start } from '../programs';
+import { newEngine, runtimeFiles } from '../engine';
+import { eventually, fixture, start, temporaryFolder } from '../programs';
 
 export const SHARE = fixture('trace_share');
 export const SUBMITS = fixture('trace_submits');
@@ -47,15 +48,26 @@ export const faults = ({ findings }: TraceReport) => findings.filter(isFault);
 export const sourceLine = ({ file, line }: CallSite) =>
   readFileSync(file!, 'utf8').split('\n')[line! - 1];
 
-/** What this process has open whose name matches. */
-export const openFds = (pattern = /./) =>
+/** What this process has open. */
+export const openFds = () =>
   readdirSync('/proc/self/fd').flatMap((fd) => {
+    const link = `/proc/self/fd/${fd}`;
     try {
-      return [readlinkSync(`/proc/self/fd/${fd}`)].filter((name) => pattern.test(name));
+      return [{ name: readlinkSync(link), inode: statSync(link).ino }];
     } catch {
       return [];
     }
   });
+
+/** What is in the runtime directory, but for the link that serves a checkout with a space in it. */
+export const leftBehind = () => runtimeFiles().filter((file) => !file.startsWith('native-'));
+
+/** A copy of one_inode.c's library, on a path that LD_PRELOAD does not split. */
+export function withOneInode() {
+  const copy = join(temporaryFolder(), 'one_inode.so');
+  copyFileSync(fixture('trace_one_inode.so'), copy);
+  return { LD_PRELOAD: copy };
+}
 
 /** An X server of the test's own, as the variable that names it. */
 export async function display() {

@@ -237,6 +237,23 @@ describe('a keyed mutex', () => {
     expect(findings()).toEqual([]);
   });
 
+  test('starves a waiter whose key never comes, though it keeps moving', () => {
+    const { a, b, turn, clock, findings } = guarded();
+    turn(b, 'wait', 2);
+    for (let frame = 0; frame < 200; frame++) {
+      if (frame === 150) {
+        turn(b, 'timeout', 2);
+        b.end();
+      }
+      turn(a, 'release', 0);
+      clock.now += 16;
+      turn(a, 'acquired', 0);
+    }
+    expect(findings()).toEqual(
+      matching(/^error .*b \(pid 2\) has waited 2 s for key 2.*last with key 0, by a/),
+    );
+  });
+
   test('is no fault when both sides are killed in mid-frame', () => {
     const { a, b, turn, findings } = guarded();
     turn(b, 'wait', 1);
