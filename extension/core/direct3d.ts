@@ -5,7 +5,7 @@ import { TexscopeError } from './errors';
 import { formatByCode, type FormatName } from './formats';
 import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
 import { hex } from './text';
-import type { Usage } from './vulkan-enums';
+import { flagNames, type Usage } from './vulkan-enums';
 
 /** native/direct3d/dxgi.h declares the same shape. A heap has only a size. */
 export interface SharedResource {
@@ -24,6 +24,13 @@ export interface SharedResource {
   readonly miscFlags?: number;
   readonly heapSize?: number;
 }
+
+/** The D3D11_RESOURCE_MISC flags that concern sharing. */
+export const SHARING_FLAGS = { SHARED: 0x2, SHARED_KEYEDMUTEX: 0x100, SHARED_NTHANDLE: 0x800 };
+
+/** "0x900: SHARED_KEYEDMUTEX, SHARED_NTHANDLE" */
+export const describeMiscFlags = (bits: number): string =>
+  [hex(bits), flagNames(SHARING_FLAGS, bits).join(', ')].filter(Boolean).join(': ');
 
 /** The kernel sets one of these bits in a KMT handle. No process has an NT handle that large. */
 export const looksLikeKmt = (handle: bigint): boolean => (handle & 0xc000_0000n) !== 0n;

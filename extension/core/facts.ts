@@ -1,6 +1,7 @@
 /** What is known of a texture or a device, as rows that the tree and the command line both show. */
 import type { Descriptor } from './descriptor';
 import { API_LABELS, type Capability, type Device, type MemoryType } from './device';
+import { describeMiscFlags } from './direct3d';
 import { describeModifier, modifierName } from './drm-modifiers';
 import { FORMATS, formatCode } from './formats';
 import { formatHandle, HANDLE_TYPES, OWNERSHIP } from './handle-types';
@@ -195,7 +196,7 @@ function handleFact({ descriptor, sources, origin }: TextureRecord): Fact {
     optional('spout', 'Spout sender', descriptor.spout, sources.spout),
     optional('ioSurface', 'IOSurface id', descriptor.ioSurfaceId?.toString(), sources.ioSurfaceId),
     miscFlags !== undefined &&
-      fact('miscFlags', 'Direct3D misc flags', hex(miscFlags), sources.miscFlags),
+      fact('miscFlags', 'Direct3D misc flags', describeMiscFlags(miscFlags), sources.miscFlags),
   ]);
 }
 

@@ -55,6 +55,9 @@ export function publish(
   };
 }
 
+/** A file that is still in use stays until a later listing. */
+const sweep = (path: string) => rm(path, { force: true }).catch(() => undefined);
+
 /** The textures that running programs offer. What a dead one left behind is removed. */
 export async function listPublications(context: EngineContext): Promise<Descriptor[]> {
   const { addon, platform } = context;
@@ -64,7 +67,10 @@ export async function listPublications(context: EngineContext): Promise<Descript
   for (const file of files.sort()) {
     // Texscope's own names carry the pid, so even one that was never listed can be swept.
     const owner = /^(?:loan|texture)-(\d+)-/.exec(file)?.[1];
-    if (owner && !platform.process(Number(owner))) await rm(join(directory, file), { force: true });
+    // On Windows, texscope.h moves a file aside if another program's mapping keeps it from going.
+    const movedAside = /\.(mutex|sock)\.[\da-f]+~$/.test(file);
+    if (movedAside || (owner && !platform.process(Number(owner))))
+      await sweep(join(directory, file));
     if (!file.endsWith(SUFFIX)) continue;
     const descriptor = await readDescriptorFile(join(directory, file)).catch(() => undefined);
     if (descriptor?.pid === undefined) continue;
@@ -73,7 +79,7 @@ export async function listPublications(context: EngineContext): Promise<Descript
       continue;
     }
     const stem = join(directory, file.slice(0, -SUFFIX.length));
-    for (const suffix of [SUFFIX, '.sock', '.mutex']) await rm(stem + suffix, { force: true });
+    for (const suffix of [SUFFIX, '.sock', '.mutex']) await sweep(stem + suffix);
   }
   return [...live, ...((await platform.foreignPublications?.()) ?? [])];
 }

@@ -49,7 +49,8 @@ class Backend11 final : public DxgiBackend {
                                                         : D3D10_REQ_TEXTURE2D_U_OR_V_DIMENSION;
     const auto recent = tryAs<ID3D11Device5>(context.device);
     ComPtr<ID3D11Fence> fence;
-    if (recent && SUCCEEDED(recent->CreateFence(0, D3D11_FENCE_FLAG_NONE, IID_PPV_ARGS(&fence)))) {
+    // Headers disagree on the value of D3D11_FENCE_FLAG_NONE.
+    if (recent && SUCCEEDED(recent->CreateFence(0, D3D11_FENCE_FLAG{}, IID_PPV_ARGS(&fence)))) {
       adapter.semaphores = {kFenceSupport};
     }
   }

@@ -894,7 +894,7 @@ static inline void texscope_remove_(const char* path) {
   wchar_t wide[TEXSCOPE_MAX_PATH];
   LARGE_INTEGER now;
   QueryPerformanceCounter(&now);
-  snprintf(aside, sizeof aside, "%s.%" PRIx64, path, (uint64_t)now.QuadPart);
+  snprintf(aside, sizeof aside, "%s.%" PRIx64 "~", path, (uint64_t)now.QuadPart);
   DeleteFileW(texscope_wide_(wide, texscope_replace_(path, aside) ? aside : path));
 }
 

@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "os/library.h"
+
 namespace texscope::vulkan {
 namespace {
 
@@ -28,6 +30,18 @@ void reportValidation(VkInstance instance) {
         "vkCreateDebugUtilsMessengerEXT");
 }
 
+bool loadVulkan() {
+#ifdef _WIN32
+  // volk would look in the current directory too, which may be an untrusted workspace.
+  void* loader = os::loadLibrary("vulkan-1.dll");
+  void* entry = loader ? os::findSymbol(loader, "vkGetInstanceProcAddr") : nullptr;
+  if (entry) volkInitializeCustom(reinterpret_cast<PFN_vkGetInstanceProcAddr>(entry));
+  return entry != nullptr;
+#else
+  return volkInitialize() == VK_SUCCESS;
+#endif
+}
+
 bool offers(std::string_view name) {
   const auto extensions = enumerate<VkExtensionProperties>([](uint32_t* count, auto* items) {
     vkEnumerateInstanceExtensionProperties(nullptr, count, items);
@@ -44,8 +58,7 @@ std::vector<VkPhysicalDevice> physicalDevices(VkInstance instance) {
 }
 
 VkInstance createInstance() {
-  if (volkInitialize() != VK_SUCCESS)
-    throw Error("no-driver", "The Vulkan loader is not installed");
+  if (!loadVulkan()) throw Error("no-driver", "The Vulkan loader is not installed");
 
   VkApplicationInfo application{VK_STRUCTURE_TYPE_APPLICATION_INFO};
   application.pApplicationName = "Texscope";

@@ -1,5 +1,6 @@
 import { API_LABELS, APIS } from '../device';
 import { NAMED_MODIFIERS, modifierName } from '../drm-modifiers';
+import { SHARING_FLAGS } from '../direct3d';
 import { TexscopeError } from '../errors';
 import {
   ALL_HANDLE_TYPES,
@@ -82,11 +83,9 @@ export const SEMAPHORE_HANDLE_TYPE = new NumberedVocabulary(
   ['VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE'],
   (name) => (name === 'D3D12_FENCE' ? ['D3D11_FENCE'] : []),
 );
-export const MISC_FLAG = new NumberedVocabulary(
-  'a Direct3D sharing flag',
-  { SHARED: 0x2, SHARED_KEYEDMUTEX: 0x100, SHARED_NTHANDLE: 0x800 },
-  ['D3D11_RESOURCE_MISC'],
-);
+export const MISC_FLAG = new NumberedVocabulary('a Direct3D sharing flag', SHARING_FLAGS, [
+  'D3D11_RESOURCE_MISC',
+]);
 
 export const API = new Vocabulary('an API', APIS, [], (api) => [
   API_LABELS[api],

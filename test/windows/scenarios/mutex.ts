@@ -50,7 +50,7 @@ export const mutex: Record<string, Scenario> = {
       const texture = await engine.import(descriptor, { api });
       const shown = () =>
         JSON.stringify(describeTexture(texture.record, (texture.record.mutex?.since ?? 0) + 5000));
-      assert.match(shown(), /not observed yet/);
+      assert.match(shown(), /0x900: SHARED_KEYEDMUTEX, SHARED_NTHANDLE.*not observed yet/);
       assert.equal(await texture.probeMutex(0n), false);
       assert.match(shown(), /waiting for a key other than 0/);
       assert.deepEqual([await texture.probeMutex(9n), await texture.probeMutex(9n)], [true, true]);
