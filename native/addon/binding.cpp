@@ -1,7 +1,8 @@
 #include "addon/binding.h"
 
 #include <map>
-#include <thread>
+
+#include "os/thread.h"
 
 namespace texscope::addon {
 namespace {
@@ -81,7 +82,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
 
 Binding::Binding(const char* name, Handler handler) { handlers()[name] = std::move(handler); }
 
-void onNewThread(Job job) { std::thread(std::move(job)).detach(); }
+void onNewThread(Job job) { os::startThread(std::move(job)); }
 
 Napi::Value later(Napi::Env env, Reader reader, const std::function<void(Job)>& start,
                   std::function<Outcome()> work) {

@@ -1,6 +1,6 @@
 #include "backend/front_end.h"
 
-#include <thread>
+#include "os/thread.h"
 
 namespace texscope {
 namespace {
@@ -72,7 +72,7 @@ size_t checkSubresource(const Texture& texture, Subresource where) {
 
 DeviceLane::DeviceLane(std::string api, uint32_t adapter)
     : api_(std::move(api)), adapter_(adapter) {
-  std::thread([this] { run(); }).detach();
+  os::startThread([this] { run(); });
 }
 
 void DeviceLane::post(Job job) {

@@ -2,6 +2,7 @@
 #include <future>
 
 #include "opengl/context.h"
+#include "os/thread.h"
 #include "os/win32.h"
 
 namespace texscope::opengl {
@@ -35,12 +36,11 @@ std::optional<Enum> glHandleType(const HandleType& type) {
 }
 
 // Answers the window's messages for good: a program that broadcasts one waits for every window.
-DWORD WINAPI keepWindow(void* made) {
+void keepWindow(std::promise<HDC>& made) {
   const HWND window = CreateWindowExW(WS_EX_TOOLWINDOW, L"STATIC", L"Texscope", WS_POPUP, 0, 0, 1,
                                       1, nullptr, nullptr, nullptr, nullptr);
-  static_cast<std::promise<HDC>*>(made)->set_value(window ? GetDC(window) : nullptr);
+  made.set_value(window ? GetDC(window) : nullptr);
   for (MSG message; window && GetMessageW(&message, nullptr, 0, 0) > 0;) DispatchMessageW(&message);
-  return 0;
 }
 
 // WGL needs a window's device context, even for work that is never shown.
@@ -48,7 +48,7 @@ HDC hiddenSurface() {
   static std::promise<HDC> made;
   static const HDC surface = [] {
     std::future<HDC> answer = made.get_future();
-    if (!os::adopt(CreateThread(nullptr, 0, keepWindow, &made, 0, nullptr))) return HDC{};
+    os::startThread([] { keepWindow(made); });
     const HDC context = answer.get();
     PIXELFORMATDESCRIPTOR format{sizeof format, 1, PFD_DRAW_TO_WINDOW | PFD_SUPPORT_OPENGL};
     format.cColorBits = 24;

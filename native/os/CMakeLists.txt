@@ -1,3 +1,4 @@
+target_sources(texscope PRIVATE thread.cpp)
 if(WIN32)
   target_sources(texscope PRIVATE win32_handle.cpp win32_library.cpp win32_named.cpp
     win32_shared_memory.cpp)
