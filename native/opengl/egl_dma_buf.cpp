@@ -81,10 +81,12 @@ std::vector<PlaneTexture> importDmaBuf(const Gl& gl, EGLDisplay display, const I
     throw Error("bad-input", "A dma-buf does not say how its image is laid out",
                 "Give the offset and the row pitch of each plane.");
   }
+  std::vector<PlaneLayout> placed = spec.planes;
+  for (PlaneLayout& plane : placed) plane.offset += spec.offset;
   std::vector<PlaneTexture> planes;
   for (size_t i = 0; i < extents.size(); ++i) {
     // Each plane of a video format is an image of its own. Any other format's are one image's.
-    const std::span layouts(spec.planes);
+    const std::span<const PlaneLayout> layouts(placed);
     GlFormat format = spec.format.planes[i].gl.value();
     const uint64_t modifier = spec.modifier.value_or(kLinearModifier);
     const bool takesModifiers = !modifiersOf(display, format.drm.value()).empty();

@@ -96,8 +96,14 @@ async function between(engine: Engine, exporter: Device, importer: Device) {
     if (!isSameDevice({ ...exporter, handleType }, importer)) continue;
     // Another driver may lay out the same host memory or tiled image differently.
     if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) continue;
+    const explicit = tiling === 'DRM_FORMAT_MODIFIER';
+    const modifier = route.modifiers.find((value) => twin.modifiers.includes(value));
+    if (explicit && modifier === undefined) continue;
+    // Without a modifier, Vulkan cannot be told how another device laid out a dma-buf.
+    const elsewhere = importer.api === 'vulkan' && exporter.id !== importer.id;
+    if (handleType === 'DMA_BUF' && !explicit && elsewhere) continue;
     const renderable = route.renderable && twin.renderable;
-    const base = { exporter, importer, route: { ...route, renderable } };
+    const base = { exporter, importer, modifier, route: { ...route, renderable } };
     for (const [label, variation] of (isMetal(route) ? metalVariations : variations)(base)) {
       const parts = [handleType, format, tiling.toLowerCase(), label].filter(Boolean);
       cases.push({

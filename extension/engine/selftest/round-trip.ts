@@ -12,6 +12,8 @@ export interface RoundTrip {
   readonly exporter: Device;
   readonly importer: Device;
   readonly route: Capability;
+  /** One that both devices have. */
+  readonly modifier?: bigint;
   readonly create?: CreateOptions;
   /** Copy the fd out of the exporter instead of asking its socket. */
   readonly byPid?: boolean;
@@ -29,7 +31,7 @@ export async function roundTrip(engine: Engine, trip: RoundTrip): Promise<void> 
   const { exporter, importer, route } = trip;
   const shape = { ...extentFor(route), format: route.format };
   const created = await engine.create({
-    ...{ ...shape, handleType: route.handleType, tiling: route.tiling },
+    ...{ ...shape, handleType: route.handleType, tiling: route.tiling, modifier: trip.modifier },
     ...{ api: exporter.api, device: exporter.id, pixels: marker(shape, 0) },
     ...trip.create,
   });
