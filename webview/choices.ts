@@ -1,7 +1,7 @@
 import type { ColorSpace } from '../extension/core/image';
 import { type Camera, FITTED, type Point } from '../extension/core/preview/geometry';
 import type { Reinterpretation } from '../extension/core/preview/layout';
-import type { Display } from '../extension/core/preview/shading';
+import type { Display } from '../extension/core/preview/display';
 import { type Domain, MARKS } from '../extension/core/preview/statistics';
 
 export type Comparison = 'beside' | 'flick' | 'difference';

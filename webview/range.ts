@@ -1,6 +1,6 @@
 /** The black and white points. */
 import { codingOf } from '../extension/core/pixels/texels';
-import { shownChannels } from '../extension/core/preview/shading';
+import { shownChannels } from '../extension/core/preview/display';
 import type { ChannelStatistics } from '../extension/core/preview/statistics';
 import type { Model } from './model';
 

@@ -1,6 +1,6 @@
 import { isFloat } from '../../extension/core/pixels/texels';
 import { clamp } from '../../extension/core/preview/geometry';
-import { shownChannels } from '../../extension/core/preview/shading';
+import { shownChannels } from '../../extension/core/preview/display';
 import { type Mark, MARKS } from '../../extension/core/preview/statistics';
 import { DEFAULT_CHOICES, PLAIN_RANGE } from '../choices';
 import { MARK_LABELS } from '../marks';

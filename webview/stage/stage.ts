@@ -1,9 +1,10 @@
-import { LIMITS } from '../../extension/core/limits';
-import { alongside, clamp, contains, type Rect } from '../../extension/core/preview/geometry';
+import { alongside, contains, type Rect } from '../../extension/core/preview/geometry';
 import type { FrameHeader } from '../../extension/core/preview/protocol';
-import { type Display, Shader } from '../../extension/core/preview/shading';
+import type { Display } from '../../extension/core/preview/display';
+import { Shader } from '../../extension/core/preview/shading';
 import { markedValues, markColor } from '../marks';
 import type { Model } from '../model';
+import { watchDeviceSize } from './device-size';
 import type { Lens } from './lens';
 import { Overlay } from './overlays';
 import { Pane } from './pane';
@@ -35,12 +36,10 @@ export class Stage {
     canvas.ariaLabel = 'The texture. Press ? for the keys.';
     canvas.addEventListener('contextrestored', damage);
     new MutationObserver(damage).observe(document.body, { attributes: true });
-    new ResizeObserver(([entry]) => {
-      const { inlineSize = 1, blockSize = 1 } = entry?.devicePixelContentBoxSize[0] ?? {};
-      const side = (pixels: number) => clamp(pixels, 1, LIMITS.extent);
-      lens.size = { width: side(inlineSize), height: side(blockSize) };
+    watchDeviceSize(canvas, (size) => {
+      lens.size = size;
       onDamage();
-    }).observe(canvas, { box: 'device-pixel-content-box' });
+    });
   }
 
   accept({ panes }: FrameHeader, patches: readonly Uint8Array[]): void {

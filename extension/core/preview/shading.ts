@@ -1,25 +1,12 @@
 /** Turns a tile's texels into the pixels that the viewer shows. */
-import { type ChannelName, FORMATS, type FormatName, type Plane } from '../formats';
+import type { Channel, FormatName } from '../formats';
 import type { Extent } from '../image';
+import { readCode, valueTable, viewOf } from '../pixels/channel';
 import { linearToSrgb, srgbToLinear } from '../pixels/color';
 import { roundAlike, roundingOf } from '../pixels/explanations';
 import { codingOf, type ColoredShape, isFloat, planesReader, SLOTS } from '../pixels/texels';
-import { fusedPlane } from './layout';
+import { type Display, routesOf, shownPlane, videoPlane } from './display';
 import { MARKS } from './statistics';
-
-export interface Display {
-  /** Red, green, blue and alpha. */
-  readonly channels: readonly boolean[];
-  readonly black: number;
-  readonly white: number;
-  /** In stops. */
-  readonly exposure: number;
-  /** The values are linear, and are encoded as sRGB for the screen. */
-  readonly linear: boolean;
-  readonly marks: number;
-  /** The plane of a video format to show alone. Without it they are converted to RGB. */
-  readonly plane?: number;
-}
 
 /** Texels in the layout of `fusedPlane`, from a multiple of four bytes on. */
 export interface Tile extends Extent {
@@ -34,42 +21,6 @@ const OPAQUE = 0xff000000;
 const CURVE_STEPS = 65_535;
 /** The smallest difference is drawn this bright, so that none is lost in the black. */
 const FAINTEST_DIFFERENCE = 64;
-const RGB = ['R', 'G', 'B'] as const;
-
-const videoPlane = (format: FormatName, plane?: number) =>
-  FORMATS[format].kind === 'video' && plane !== undefined
-    ? FORMATS[format].planes[plane]
-    : undefined;
-
-/** What the red, green, blue and alpha switches stand for, as far as the format has them. */
-export function shownChannels(format: FormatName, plane?: number): ChannelName[] {
-  const alone = videoPlane(format, plane);
-  if (alone) return alone.channels.map(({ name }) => name);
-  if (FORMATS[format].kind === 'video') return [...RGB];
-  const names = fusedPlane(format).channels.map(({ name }) => name);
-  return names.filter((name) => name !== 'X').sort((a, b) => SLOTS[a] - SLOTS[b]);
-}
-
-/** A plane alone reads as a shader's view of it does: red, then green. */
-function shownPlane(format: FormatName, plane?: number): Plane {
-  const fused = fusedPlane(format);
-  if (!videoPlane(format, plane)) return fused;
-  const names = shownChannels(format, plane);
-  const channels = fused.channels
-    .filter(({ name }) => names.includes(name))
-    .map((channel, index) => ({ ...channel, name: RGB[index] ?? ('X' as const) }));
-  return { ...fused, channels };
-}
-
-/** The slot that feeds each byte of a pixel, or -1. One channel alone is grey. */
-function routesOf(format: FormatName, { channels, plane }: Display): number[] {
-  const count = shownChannels(format, plane).length;
-  const colors = [0, 1, 2].filter((slot) => slot < count && (channels[slot] || count === 1));
-  const alpha = count === 4 && channels[3] ? 3 : -1;
-  const [first = alpha] = colors;
-  if (colors.length < 2) return [first, first, first, colors.length ? alpha : -1];
-  return [...[0, 1, 2].map((slot) => (colors.includes(slot) ? slot : -1)), alpha];
-}
 
 function rowsOf({ shape, bytes, width, height }: Tile, plane?: number) {
   const shown = shownPlane(shape.format, plane);
@@ -80,22 +31,30 @@ function rowsOf({ shape, bytes, width, height }: Tile, plane?: number) {
   return (y: number) => (readRow(y, row), row);
 }
 
-function markPixel(row: Float32Array, at: number, marks: number): number {
-  let found = 0;
-  for (let i = at; i < at + 4; i++) {
-    const value = row[i] ?? 0;
-    if (value >= 0 && value < Infinity) continue;
-    if (Number.isNaN(value)) found |= MARKS.nan;
-    else found |= (Number.isFinite(value) ? 0 : MARKS.infinite) | (value < 0 ? MARKS.negative : 0);
-  }
-  found &= marks;
+function marksOf(value: number): number {
+  if (value >= 0 && value < Infinity) return 0;
+  if (Number.isNaN(value)) return MARKS.nan;
+  return (Number.isFinite(value) ? 0 : MARKS.infinite) | (value < 0 ? MARKS.negative : 0);
+}
+
+function markPixel(found: number): number {
   if (found & MARKS.nan) return MARK_PIXELS.nan;
-  return found & MARKS.infinite ? MARK_PIXELS.infinite : found && MARK_PIXELS.negative;
+  return found & MARKS.infinite ? MARK_PIXELS.infinite : MARK_PIXELS.negative;
+}
+
+const opacity = (alpha: number) => (alpha > 0 ? (Math.min(alpha, 1) * 255 + 0.5) | 0 : 0);
+
+/** For every code of a channel, its share of the pixel and its marks. */
+interface Lookup {
+  readonly channel: Channel;
+  readonly shares: Int32Array;
+  readonly marks: Uint8Array;
 }
 
 export class Shader {
   private readonly curve = new Uint8Array(CURVE_STEPS + 1);
   private readonly stepsPerUnit: number;
+  private readonly lookups = new Map<FormatName, Lookup[]>();
 
   constructor(readonly display: Display) {
     const { black, white, exposure, linear } = display;
@@ -112,10 +71,14 @@ export class Shader {
 
   /** Fills the rows of `pixels` from `top` to just before `bottom`. */
   shade(tile: Tile, pixels: Uint32Array, top = 0, bottom = tile.height): void {
-    const { bytesPerTexel, channels } = fusedPlane(tile.shape.format);
-    if (bytesPerTexel === 4 && channels.every(({ bits }) => bits === 8)) {
-      this.shadeBytes(tile, pixels, top * tile.width, bottom * tile.width);
-    } else this.shadeRows(tile, pixels, top, bottom);
+    const { shape, width } = tile;
+    const { bytesPerTexel, channels } = shownPlane(shape.format, this.display.plane);
+    const converted = codingOf(shape) && !videoPlane(shape.format, this.display.plane);
+    if (converted || channels.some(({ bits }) => bits > 16))
+      this.shadeRows(tile, pixels, top, bottom);
+    else if (bytesPerTexel === 4 && channels.every(({ bits }) => bits === 8))
+      this.shadeBytes(tile, pixels, top * width, bottom * width);
+    else this.shadeCodes(tile, pixels, top, bottom);
   }
 
   /** How far apart two tiles of one size are, beyond what their formats round away. */
@@ -130,8 +93,10 @@ export class Shader {
     for (let y = 0, at = 0; y < tile.height; y++) {
       const [seen, meant] = [ownRow(y), otherRow(y)];
       const level = (i: number, slot: number) => {
-        const [one, two] = [seen[i + slot] ?? 0, meant[i + slot] ?? 0];
-        if (slot < 0 || Object.is(one, two)) return 0;
+        if (slot < 0) return 0;
+        const one = seen[i + slot] ?? 0;
+        const two = meant[i + slot] ?? 0;
+        if (one === two || Object.is(one, two)) return 0;
         const distance = Math.abs(one - two);
         if (!Number.isFinite(distance)) return 255;
         if (distance <= (slack[slot] ?? 0) + scaled * Math.abs(one)) return 0;
@@ -149,21 +114,57 @@ export class Shader {
     return step > 0 ? (this.curve[step < CURVE_STEPS ? step | 0 : CURVE_STEPS] ?? 0) : 0;
   }
 
-  /** The common formats: each byte of a texel looks up its share of the pixel. */
-  private shadeBytes(tile: Tile, pixels: Uint32Array, start: number, end: number): void {
-    const routes = routesOf(tile.shape.format, this.display);
-    const shares = new Int32Array(4 * 256);
-    fusedPlane(tile.shape.format).channels.forEach(({ name }, byte) => {
-      for (let code = 0; code < 256; code++) {
-        shares[256 * byte + code] = routes.reduce(
-          (share, slot, place) => {
-            if (slot !== SLOTS[name]) return share;
-            return share | ((place === 3 ? code : this.level(code / 255)) << (8 * place));
-          },
-          routes[3] === 3 ? 0 : OPAQUE,
-        );
+  private lookupsOf(format: FormatName): Lookup[] {
+    const routes = routesOf(format, this.display);
+    const lookupOf = (channel: Channel): Lookup => {
+      const values = valueTable(channel);
+      const [r = 0, g = 0, b = 0, a = 0] = routes.map((slot) =>
+        Number(slot === SLOTS[channel.name]),
+      );
+      const spread = r | (g << 8) | (b << 16);
+      const base = routes[3] === 3 ? 0 : OPAQUE;
+      const [shares, marks] = [new Int32Array(values.length), new Uint8Array(values.length)];
+      for (let code = 0; code < values.length; code++) {
+        const value = values[code] ?? 0;
+        shares[code] = base | (spread * this.level(value)) | ((a * opacity(value)) << 24);
+        marks[code] = marksOf(value) & this.display.marks;
       }
-    });
+      return { channel, shares, marks };
+    };
+    const lookups =
+      this.lookups.get(format) ?? shownPlane(format, this.display.plane).channels.map(lookupOf);
+    this.lookups.set(format, lookups);
+    return lookups;
+  }
+
+  private shadeCodes(tile: Tile, pixels: Uint32Array, top: number, bottom: number): void {
+    const { shape, width } = tile;
+    const { bytesPerTexel } = shownPlane(shape.format);
+    const [view, lookups, found] = [
+      viewOf(tile.bytes),
+      this.lookupsOf(shape.format),
+      new Uint8Array(width),
+    ];
+    for (let start = top * width; start < bottom * width; start += width) {
+      const row = pixels.subarray(start, start + width).fill(0);
+      found.fill(0);
+      for (const { channel, shares, marks } of lookups) {
+        for (let x = 0; x < width; x++) {
+          const code = readCode(view, (start + x) * bytesPerTexel, channel);
+          row[x] = (row[x] ?? 0) | (shares[code] ?? 0);
+          if (marks[code]) found[x] = (found[x] ?? 0) | (marks[code] ?? 0);
+        }
+      }
+      for (let x = 0; x < width; x++) if (found[x]) row[x] = markPixel(found[x] ?? 0);
+    }
+  }
+
+  /** The common formats, a whole texel at a time. */
+  private shadeBytes(tile: Tile, pixels: Uint32Array, start: number, end: number): void {
+    const shares = new Int32Array(4 * 256);
+    this.lookupsOf(tile.shape.format).forEach((lookup, byte) =>
+      shares.set(lookup.shares, 256 * byte),
+    );
     const texels = new Int32Array(tile.bytes.buffer, tile.bytes.byteOffset, end);
     for (let i = start; i < end; i++) {
       const texel = texels[i] ?? 0;
@@ -183,13 +184,14 @@ export class Shader {
     for (let y = top, at = top * tile.width; y < bottom; y++) {
       const row = rowAt(y);
       for (let i = 0; i < row.length; i += 4) {
-        const alpha = a < 0 ? 1 : (row[i + a] ?? 0);
-        pixels[at++] =
-          (marks && markPixel(row, i, marks)) ||
-          (r < 0 ? 0 : this.level(row[i + r] ?? 0)) |
+        let found = 0;
+        for (let slot = 0; marks && slot < 4; slot++) found |= marksOf(row[i + slot] ?? 0) & marks;
+        pixels[at++] = found
+          ? markPixel(found)
+          : (r < 0 ? 0 : this.level(row[i + r] ?? 0)) |
             (g < 0 ? 0 : this.level(row[i + g] ?? 0) << 8) |
             (b < 0 ? 0 : this.level(row[i + b] ?? 0) << 16) |
-            (alpha > 0 ? (Math.min(alpha, 1) * 255 + 0.5) << 24 : 0);
+            ((a < 0 ? 255 : opacity(row[i + a] ?? 0)) << 24);
       }
     }
   }

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { FORMAT_NAMES, FORMATS } from '../../../extension/core/formats';
 import type { Image } from '../../../extension/core/image';
 import { readTexel } from '../../../extension/core/preview/readout';
-import { type Display, Shader } from '../../../extension/core/preview/shading';
+import type { Display } from '../../../extension/core/preview/display';
+import { Shader } from '../../../extension/core/preview/shading';
 import { NV12, P010, painted } from '../../support/images';
 
 const PLAIN: Display = {
@@ -34,42 +35,48 @@ test.each(FORMAT_NAMES.filter((name) => FORMATS[name].kind !== 'video'))(
   },
 );
 
-// One format for each of the two paths.
-test.each(['B8G8R8A8_UNORM', 'R32G32B32A32_SFLOAT'])('applies every switch to %s', (format) => {
-  const image = texel(
-    format,
-    [51, 102, 153, 204].map((code) => code / 255),
-  );
-  expect(shown(image, only('g'))).toEqual([102, 102, 102, 255]);
-  expect(shown(image, only('a'))).toEqual([204, 204, 204, 255]);
-  expect(shown(image, only('rb'))).toEqual([51, 0, 153, 255]);
-  expect(shown(image, only('rgba'))).toEqual([51, 102, 153, 204]);
-  expect(shown(image, only(''))).toEqual([0, 0, 0, 255]);
-  expect(shown(image, { black: 0.3, white: 0.55 })).toEqual([0, 102, 255, 255]);
-  expect(shown(image, { linear: true })).toEqual([124, 170, 203, 255]);
-  expect(shown(image, { linear: true, exposure: 1 })).toEqual([170, 231, 255, 255]);
-  expect(shown(image, { exposure: 1 })).toEqual([73, 141, 209, 255]);
-  const ramp = painted(format, 256, 1, (x) => [x / 255, 0, 0, 1]);
-  expect(shown(ramp).filter((_, i) => i % 4 === 0)).toEqual([...Array(256).keys()]);
-});
+// One format for each of the three paths.
+test.each(['B8G8R8A8_UNORM', 'R16G16B16A16_UNORM', 'R32G32B32A32_SFLOAT'])(
+  'applies every switch to %s',
+  (format) => {
+    const image = texel(
+      format,
+      [51, 102, 153, 204].map((code) => code / 255),
+    );
+    expect(shown(image, only('g'))).toEqual([102, 102, 102, 255]);
+    expect(shown(image, only('a'))).toEqual([204, 204, 204, 255]);
+    expect(shown(image, only('rb'))).toEqual([51, 0, 153, 255]);
+    expect(shown(image, only('rgba'))).toEqual([51, 102, 153, 204]);
+    expect(shown(image, only(''))).toEqual([0, 0, 0, 255]);
+    expect(shown(image, { black: 0.3, white: 0.55 })).toEqual([0, 102, 255, 255]);
+    expect(shown(image, { linear: true })).toEqual([124, 170, 203, 255]);
+    expect(shown(image, { linear: true, exposure: 1 })).toEqual([170, 231, 255, 255]);
+    expect(shown(image, { exposure: 1 })).toEqual([73, 141, 209, 255]);
+    const ramp = painted(format, 256, 1, (x) => [x / 255, 0, 0, 1]);
+    expect(shown(ramp).filter((_, i) => i % 4 === 0)).toEqual([...Array(256).keys()]);
+  },
+);
 
-test('marks only what is asked for, NaN before infinity before negative', () => {
-  const values = [
-    [NaN, Infinity],
-    [-Infinity, 0],
-    [-1, 0],
-    [-0, 0],
-  ];
-  const image = painted('R16G16B16A16_SFLOAT', 4, 1, (x) => [...values[x], 0, 1]);
-  const [magenta, cyan, orange, black] = [
-    [255, 0, 255, 255],
-    [0, 255, 255, 255],
-    [255, 128, 0, 255],
-    [0, 0, 0, 255],
-  ];
-  expect(shown(image, { marks: 7 })).toEqual([magenta, cyan, orange, black].flat());
-  expect(shown(image, { marks: 1 })).toEqual([[0, 255, 0, 255], orange, orange, black].flat());
-});
+test.each(['R16G16B16A16_SFLOAT', 'R32G32B32A32_SFLOAT'])(
+  'marks what is asked for in %s',
+  (format) => {
+    const values = [
+      [NaN, Infinity],
+      [-Infinity, 0],
+      [-1, 0],
+      [-0, 0],
+    ];
+    const image = painted(format, 4, 1, (x) => [...values[x], 0, 1]);
+    const [magenta, cyan, orange, black] = [
+      [255, 0, 255, 255],
+      [0, 255, 255, 255],
+      [255, 128, 0, 255],
+      [0, 0, 0, 255],
+    ];
+    expect(shown(image, { marks: 7 })).toEqual([magenta, cyan, orange, black].flat());
+    expect(shown(image, { marks: 1 })).toEqual([[0, 255, 0, 255], orange, orange, black].flat());
+  },
+);
 
 test.each([
   [NV12, Uint8Array.of(81, 90, 240)],
