@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import type { Extent } from '../../../extension/core/image';
 import type { Measurement } from '../benchmark';
-import { animatedTexture, FULL_HD, openPreview, rateOf, trimView } from './scene';
+import { animatedTexture, FULL_HD, openPreview, rateOf, START_UP_MS, trimView } from './scene';
 import { wholeFrameRate } from './whole-frames';
 
 const SECONDS = 6;
@@ -38,7 +38,10 @@ async function measure(name: string, extent: Extent, atLeast: number): Promise<M
   }
 }
 
-export const run = async (): Promise<Measurement[]> => [
-  ...(await measure('preview1080p', FULL_HD, 8)),
-  ...(await measure('preview4k', { width: 3840, height: 2160 }, 20)),
-];
+export async function run(): Promise<Measurement[]> {
+  await delay(START_UP_MS);
+  return [
+    ...(await measure('preview1080p', FULL_HD, 8)),
+    ...(await measure('preview4k', { width: 3840, height: 2160 }, 20)),
+  ];
+}

@@ -1,10 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { type Measurement, median } from '../benchmark';
 import { animatedTexture, openPreview } from './scene';
 
-const [WARM_UP, FRAMES, SAMPLED] = [1000, 10_000, 2000];
+/** V8 enlarges its young generation once, some 3,000 frames in. */
+const WARM_UP = 5000;
+const [FRAMES, STEP] = [10_000, 500];
 
 function procFile(pid: string, name: string): string {
   try {
@@ -35,27 +39,26 @@ function processes() {
 }
 
 export async function run(): Promise<Measurement[]> {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
   const { imported, close } = await animatedTexture({ width: 320, height: 180 }, 240);
   const metrics = await openPreview(imported.id);
   const groups = Object.entries(processes());
-  const samples: { frame: number; megabytes: number[] }[] = [];
-  for (let frame = 0; frame < FRAMES; await delay(100)) {
-    frame = metrics().framesDrawn - WARM_UP;
-    if (frame >= 0)
-      samples.push({ frame, megabytes: groups.map(([, pids]) => residentMegabytes(pids)) });
+  const samples: Record<string, number>[] = [];
+  for (let frame = WARM_UP; frame <= WARM_UP + FRAMES; frame += STEP) {
+    while (metrics().framesDrawn < frame) await delay(50);
+    collect();
+    const { heapUsed, external } = process.memoryUsage();
+    const resident = groups.map(([name, pids]) => [name, residentMegabytes(pids)]);
+    samples.push({ HostHeap: (heapUsed + external) / 2 ** 20, ...Object.fromEntries(resident) });
   }
   await close();
-  return groups.flatMap(([group], index) => {
-    const from = (first: number) =>
-      median(
-        samples
-          .filter(({ frame }) => frame >= first && frame < first + SAMPLED)
-          .map(({ megabytes }) => megabytes[index]),
-      );
-    const [early, late] = [from(0), from(FRAMES - SAMPLED)];
+  return Object.keys(samples[0]).flatMap((name) => {
+    const sizes = samples.map((sample) => sample[name]);
+    const [early, late] = [median(sizes.slice(0, 3)), median(sizes.slice(-3))];
     return [
-      { name: `memory${group}`, value: late / early, atMost: 1.1 },
-      { name: `memory${group}Resident`, value: late, unit: 'MiB' },
+      { name: `memory${name}`, value: late / early, atMost: 1.1 },
+      { name: `memory${name}Size`, value: late, unit: 'MiB' },
     ];
   });
 }

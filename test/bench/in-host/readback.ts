@@ -4,10 +4,9 @@ import { promisify } from 'node:util';
 import type { Texture } from '../../../extension/api';
 import { fixture, texscope } from '../../support/vscode/in-host';
 import { type Measurement, median } from '../benchmark';
-import { FULL_HD } from './scene';
+import { FULL_HD, START_UP_MS } from './scene';
 
 const [ROUNDS, READS] = [9, 200];
-const START_UP_MS = 5000;
 
 async function bareCopyMs(name: string): Promise<number> {
   const { stdout } = await promisify(execFile)(fixture('bench-gpu'), ['copy', name, `${READS}`]);

@@ -7,6 +7,8 @@ import type { OpenPreview } from '../../../extension/ui/preview/previews';
 import { command, eventually, fixture, texscope } from '../../support/vscode/in-host';
 
 export const FULL_HD = { width: 1920, height: 1080 };
+/** A new window is busy for a while, which would slow whatever is measured first. */
+export const START_UP_MS = 8000;
 export const VIEW = { width: 1280, height: 720 };
 
 /** A texture of which a separate process changes every texel, and that texture imported. */
