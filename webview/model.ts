@@ -104,6 +104,9 @@ export class Model {
     if (news.type === 'statistics') this.statistics = news.statistics;
     else if (news.type === 'verdict') this.verdict = news.verdict;
     else {
+      const [before, now] = [this.state.texture, news.state.texture];
+      // These two make sense only for the texture that they were chosen for.
+      if (before && before.label !== now?.label) this.choose({ reinterpretation: {}, pins: [] });
       this.state = news.state;
       if (!news.state.reference) this.verdict = undefined;
       this.save();

@@ -1,6 +1,6 @@
 /** Says in words how a frame differs from what it should be, from pixels alone. */
 import { FORMATS } from '../formats';
-import type { Image } from '../image';
+import { type Image, packedSize } from '../image';
 import { grouped } from '../text';
 import { breathing } from './breathing';
 import {
@@ -136,6 +136,23 @@ const AS_CLOSE_AS_VIDEO = verdict(
   `Four texels share their chroma, so up to ${100 * VIDEO_MISSES}% of the values may differ.`,
 );
 
+/** A straightened frame lacks its last rows, and the others can still be judged. */
+async function ofSizes(actual: Image, reference: Image): Promise<Verdict> {
+  if (actual.width === reference.width && !isVideo(actual) && !isVideo(reference)) {
+    const height = Math.min(actual.height, reference.height);
+    const top = (image: Image) => ({
+      ...image,
+      height,
+      data: image.data.subarray(0, packedSize({ ...image, height })),
+    });
+    const shared = await judge(top(actual), top(reference));
+    const summary = `${shared.summary}, in the ${grouped(height)} rows that both have`;
+    return { ...shared, findings: [...shared.findings, 'size'], summary };
+  }
+  const sizes = `${actual.width}x${actual.height} against ${reference.width}x${reference.height}`;
+  return verdict('size', `The sizes differ: ${sizes}`, 'No row pitch makes one the other.');
+}
+
 export async function judge(actual: Image, reference: Image): Promise<Verdict> {
   const sameSize = actual.width === reference.width && actual.height === reference.height;
   const found = sameSize ? await differences(actual, reference) : undefined;
@@ -155,10 +172,7 @@ export async function judge(actual: Image, reference: Image): Promise<Verdict> {
   }
   const shear = await ofShear(actual, reference);
   if (shear) return shear;
-  if (!found) {
-    const sizes = `${actual.width}x${actual.height} against ${reference.width}x${reference.height}`;
-    return verdict('size', `The sizes differ: ${sizes}`, 'No row pitch makes one the other.');
-  }
+  if (!found) return ofSizes(actual, reference);
   const total = actual.width * actual.height;
   const summary = `${grouped(found.count)} of ${grouped(total)} texels ${found.count === 1 ? 'differs' : 'differ'}`;
   const by = found.largest

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import type { Image } from '../../../extension/core/image';
 import { linearToSrgb, srgbToLinear } from '../../../extension/core/pixels/color';
 import { judge } from '../../../extension/core/pixels/verdict';
+import { interpret, repack } from '../../../extension/core/preview/layout';
 import { floatsOf, noise, NV12, P010, painted, patterned } from '../../support/images';
 
 type Change = (texel: number[]) => number[];
@@ -106,6 +107,14 @@ test('finds the pitch against a reference in another format', async () => {
     patterned('R8G8B8A8_UNORM'),
   );
   expect(verdict.straighten).toEqual({ width: 250, pitch: 1024 });
+});
+
+test('a straightened frame is identical in the rows that are left', async () => {
+  const reference = patterned('R8G8B8A8_UNORM');
+  const sheared = padded(reference, 1024);
+  const { layout } = interpret(sheared, (await judge(sheared, reference)).straighten!);
+  const verdict = await judge({ ...layout, data: repack(sheared.data, layout) }, reference);
+  expect(verdict.summary).toBe('Identical, in the 244 rows that both have');
 });
 
 test('finds the pitch where tight rows were read as padded', async () => {
