@@ -7,7 +7,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import type { TestProject } from 'vitest/node';
-import { findProgram, run, runNpm } from '../../../scripts/lib/run.mjs';
+import { findProgram, runNpm } from '../../../scripts/lib/run.mjs';
 import { driverEnv, lacks } from '../drivers';
 import { fixture, ROOT } from '../paths';
 import { DXVK, NODE_EXE, NODE_FOLDER, RENAMED_NODE_EXE, WINE } from './stack';
@@ -69,12 +69,15 @@ export default async function setUp(project: TestProject) {
   };
   const quietly = (command: string, ...args: string[]) =>
     once(spawn(command, args, { env: { ...process.env, ...env }, stdio: 'ignore' }), 'exit');
+  const stopServer = () => quietly(server, '--kill');
   const stop = async () => {
-    await run(server, ['--kill'], { env }).catch(() => undefined);
+    await stopServer();
     display.stop();
   };
   try {
     mkdirSync(prefix, { recursive: true });
+    // An interrupted run leaves this prefix's server, whose display is gone.
+    await stopServer();
     // Kept running, so that each program does not pay for Wine's start.
     await quietly(server, '--persistent=600');
     const ready = join(prefix, 'ready');
