@@ -7,6 +7,7 @@ import { describeTexture } from '../../core/facts';
 import { formatHandle } from '../../core/handle-types';
 import type { TextureRecord } from '../../core/session';
 import { importCodeVariants } from '../../core/snippets';
+import type { Engine } from '../../engine/engine';
 import { copyText } from '../host/clipboard';
 import { notify, withProgress } from '../host/messages';
 import { pickTexture } from '../host/pick-texture';
@@ -39,6 +40,20 @@ async function copyImportCode(host: UiHost, record: TextureRecord) {
     'Show Code': () => host.documents.show(file, code),
   });
   return code;
+}
+
+/** More at once would hold the extension host's thread for as long as they all take. */
+const RELEASED_AT_ONCE = 25;
+
+async function releaseAll(engine: Engine): Promise<void> {
+  const waiting = engine.session.textures.map(({ id }) => engine.texture(id));
+  const releases: Promise<void>[] = [];
+  while (waiting.length > 0) {
+    const batch = waiting.splice(0, RELEASED_AT_ONCE).map((texture) => texture.release());
+    releases.push(...batch);
+    await Promise.allSettled(batch);
+  }
+  await Promise.all(releases);
 }
 
 export function registerHandleCommands(host: UiHost): void {
@@ -81,8 +96,6 @@ export function registerHandleCommands(host: UiHost): void {
     await withProgress(`Releasing ${texture.record.label}`, () => texture.release());
   });
   host.command('texscope.releaseAll', () =>
-    withProgress('Releasing all textures', () =>
-      Promise.all(engine.session.textures.map(({ id }) => engine.texture(id).release())),
-    ),
+    withProgress('Releasing all textures', () => releaseAll(engine)),
   );
 }
