@@ -1,8 +1,8 @@
 /** What native/trace writes. Ids are per process; enums and flags are Vulkan's numbers. */
 import * as z from 'zod/mini';
+import { optional } from 'zod/mini';
 import { amount, line, listOf, path } from './schema-parts';
 
-const { optional } = z;
 const u32 = z.uint32();
 const id = u32;
 const flag = z.boolean();

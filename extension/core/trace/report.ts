@@ -1,5 +1,6 @@
 /** A trace as it is shown and stored. docs/tracing.md describes each field. */
 import * as z from 'zod/mini';
+import { _default as or, optional } from 'zod/mini';
 import { TexscopeError } from '../errors';
 import { isObject, parseLenientJson } from '../input/json';
 import { decodeText } from '../input/text';
@@ -74,7 +75,6 @@ export interface TraceReport {
   readonly textures: readonly ReportTexture[];
 }
 
-const { optional, _default: or } = z;
 const sentence = line(4000);
 const many = <Item extends z.ZodMiniType>(item: Item, most = 100_000) => or(listOf(item, most), []);
 const place = { file: optional(path), line: optional(z.uint32()) };
