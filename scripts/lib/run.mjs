@@ -10,6 +10,7 @@ export class Refusal extends Error {}
  * @typedef {object} RunOptions
  * @property {string} [cwd]
  * @property {NodeJS.ProcessEnv} [env] Added to this process's own.
+ * @property {boolean} [aside] Print on standard error only, leaving standard output to results.
  * @property {(text: string) => void} [output] Takes the output in place of the terminal.
  */
 
@@ -20,11 +21,11 @@ export class Refusal extends Error {}
  * @param {RunOptions} [options]
  * @returns {Promise<void>}
  */
-export function run(command, args, { cwd = ROOT, env, output } = {}) {
+export function run(command, args, { cwd = ROOT, env, aside, output } = {}) {
   const child = spawn(command, args, {
     cwd,
     env: { ...process.env, ...env },
-    stdio: output ? ['ignore', 'pipe', 'pipe'] : 'inherit',
+    stdio: output ? ['ignore', 'pipe', 'pipe'] : [0, aside ? 2 : 1, 2],
   });
   if (output) {
     for (const stream of [child.stdout, child.stderr]) {

@@ -22,7 +22,9 @@ async function installNpmPackages() {
     throw new Refusal(`node_modules is a link, and lacks ${stale.join(', ')}. Install them there.`);
   }
   // No dependency needs its install script, which npm 11 would not run anyway.
-  await runNpm(['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+  await runNpm(['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
+    aside: true,
+  });
 }
 
 /** @param {readonly Need[]} needs */

@@ -76,8 +76,8 @@ export async function installSystemPackages(needs) {
   }
   const aptGet = (/** @type {string[]} */ step) =>
     isRoot
-      ? run('apt-get', step, { env: { DEBIAN_FRONTEND: 'noninteractive' } })
-      : run('sudo', ['apt-get', ...step]);
+      ? run('apt-get', step, { aside: true, env: { DEBIAN_FRONTEND: 'noninteractive' } })
+      : run('sudo', ['apt-get', ...step], { aside: true });
   const [update = [], install = []] = steps;
   // One unreachable source fails the update, though the others may have all that is needed.
   await aptGet(update).catch(() => undefined);
