@@ -11,5 +11,5 @@ test('the command line runs when installed from a git URL', () =>
 test('the command line runs when installed from npm pack in a fresh clone', async () => {
   const clone = join(temporaryFolder(), 'a clone');
   expect(await run('git', ['clone', '--quiet', ROOT, clone])).toMatchObject({ status: 0 });
-  await expectSelfTestAfterInstalling(join(clone, await npm(clone, 'pack')));
+  await expectSelfTestAfterInstalling(join(clone, await npm(clone, 'pack', '--silent')));
 });
