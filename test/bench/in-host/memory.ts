@@ -6,7 +6,7 @@ import { runInNewContext } from 'node:vm';
 import { type Measurement, median } from '../benchmark';
 import { animatedTexture, openPreview } from './scene';
 
-/** V8 enlarges its young generation once, some 3,000 frames in. */
+/** The host's resident size steps up once, some 3,500 frames in. */
 const WARM_UP = 5000;
 const [FRAMES, STEP] = [10_000, 500];
 
