@@ -50,21 +50,6 @@ test('Trace a Program names the fault, marks the field, and previews with one cl
   await window().row(`${NAME}250x250`).click();
   await window().webview('.stage canvas');
   await window().row(`${NAME} (traced)`).waitFor();
-  if (process.env.TEXSCOPE_SHOTS) {
-    await window().screenshot('trace-1');
-    await window().command('View: Toggle Problems');
-    await window().expand(`${NAME}250x250`);
-    await window().menu(window().row(`${NAME}250x250`), 'Show Sides and Timeline');
-    await window()
-      .row(/^format-mismatch/)
-      .locator('.monaco-tl-twistie')
-      .click();
-    await window().theme('light');
-    await window().expand('Timeline');
-    await window().page.waitForTimeout(1500);
-    await window().screenshot('trace-2');
-    await window().theme('dark');
-  }
 
   await window().command('Terminal: Kill All Terminals');
   await window().row(`${NAME} (traced)`).waitFor({ state: 'detached' });
@@ -79,7 +64,10 @@ async function importFd() {
   await window().command('Debug: Start Debugging');
   await window().view('Call Stack').getByText('_start').waitFor();
   await window().command('Debug: Continue');
-  await window().page.locator('.debug-top-stack-frame-line').waitFor();
+  await window()
+    .view('Call Stack')
+    .getByText(/exportOnce/)
+    .waitFor();
   const rows = window().view('Variables').locator('.monaco-list-row');
   const locals = rows.filter({ hasText: 'Locals' });
   await eventually(async () => {
@@ -95,7 +83,7 @@ test.skipIf(noDebugger)(
     await importFd();
     await window().prompt(/size/i);
     await window().enter('250x250');
-    await window().pick(/^Importfd \d+ of process \d+/);
+    await window().pick(/Import\s*handle \w+ of process \d+/);
     await window().webview('.stage canvas');
     await window().command('Debug: Stop');
     await window().command('Texscope: Release All Textures');
@@ -118,7 +106,6 @@ test.skipIf(noDebugger)(
     await window().command('View: Move Editor into Next Group');
     await window().command('View: Focus First Editor Group');
     const before = await centre();
-    if (process.env.TEXSCOPE_SHOTS) await window().screenshot('trace-3');
 
     await window().command('Debug: Continue');
     await eventually(async () => expect(await centre()).not.toEqual(before));
