@@ -215,7 +215,12 @@ function peerFacts(record: TextureRecord): Maybe<Fact>[] {
       optional('api', 'API', descriptor.api && API_LABELS[descriptor.api], sources.api),
     ]),
     fact('importers', 'Importers', named && joined(named.map(describePeer)), 'queried'),
-    optional('renderer', 'Renderer', renderer && `running as pid ${renderer.pid}`, 'queried'),
+    optional(
+      'renderer',
+      'Renderer',
+      renderer ? `running as pid ${renderer.pid}` : record.rendererFailure,
+      'queried',
+    ),
   ];
 }
 

@@ -75,6 +75,8 @@ export interface TextureRecord {
   /** The counter of a timeline semaphore, at the last access. */
   readonly semaphoreValue?: bigint;
   readonly renderer?: Peer;
+  /** Why the last renderer ended, if nobody asked it to. */
+  readonly rendererFailure?: string;
   /** Why the texture can no longer be used. */
   readonly failure?: { readonly code: ErrorCode; readonly message: string };
 }

@@ -1,6 +1,6 @@
 /** The addon's GPU interface. native/backend/ declares the same shapes, field for field. */
 import type { PlaneLayout } from '../core/descriptor';
-import type { Api } from '../core/device';
+import type { Api, Capability, Device } from '../core/device';
 import type { HandleKind } from '../core/handle-types';
 import type { Scene } from '../core/scene';
 import type { MemoryFacts } from '../core/session';
@@ -90,32 +90,18 @@ export interface Handles {
   readonly payloadSize?: number;
 }
 
-export interface NativeAdapter {
-  readonly name: string;
-  readonly driver: string;
-  readonly apiVersion: string;
-  readonly type: 'discrete' | 'integrated' | 'virtual' | 'software' | 'unknown';
-  readonly deviceUuid?: string;
-  readonly driverUuid?: string;
-  readonly luid?: string;
-  readonly maxExtent: number;
+type Translated = 'id' | 'api' | 'index' | 'memoryTypes' | 'memoryHeaps' | 'semaphores';
+
+export interface NativeAdapter extends Omit<Device, Translated> {
   readonly memoryTypes: readonly { readonly flags: number; readonly heap: number }[];
   readonly memoryHeaps: readonly { readonly flags: number; readonly size: number }[];
-  readonly extensions: readonly string[];
   readonly semaphores: readonly (SemaphoreSpec & {
     readonly exportable: boolean;
     readonly importable: boolean;
   })[];
 }
 
-export interface NativeCapability {
-  readonly exportable: boolean;
-  readonly importable: boolean;
-  readonly dedicatedOnly: boolean;
-  readonly renderable: boolean;
-  readonly nativeMutex: boolean;
-  readonly modifiers: readonly bigint[];
-}
+export type NativeCapability = Omit<Capability, 'format' | 'handleType' | 'tiling'>;
 
 /** What the driver waits for around one access. */
 export interface GpuSync {

@@ -145,10 +145,13 @@ export class SharedTexture {
     void renderer.ended.then((reason) => {
       if (reason) this.context.log.warn(`${this.current.label}: ${reason.message}`);
       this.renderer = undefined;
-      this.update({ renderer: undefined });
+      // A failure to start is the caller's to report.
+      const rendererFailure = this.current.renderer && reason?.problem;
+      this.update({ renderer: undefined, rendererFailure });
     });
     await renderer.started;
-    this.update({ renderer: { pid: renderer.pid, name: 'Texscope renderer' } });
+    const peer = { pid: renderer.pid, name: 'Texscope renderer' };
+    this.update({ renderer: peer, rendererFailure: undefined });
   }
 
   async stopRenderer(): Promise<void> {

@@ -67,6 +67,7 @@ describe.skipIf(lacksDrivers())('the renderer', () => {
       await eventually(async () => expect((await texture.read()).data).not.toEqual(before.data));
       process.kill(texture.record.renderer!.pid, 'SIGKILL');
       await eventually(() => expect(texture.record.renderer).toBeUndefined());
+      expect(texture.record.rendererFailure).toBe('The renderer ended with SIGKILL');
       expect((await texture.read()).synchronisation).toEqual({ by: 'keyed mutex' });
     }
     expect(engine.warnings).toContainEqual(expect.stringContaining('ended with SIGKILL'));
