@@ -62,7 +62,12 @@ const noDebugger = lacks('lldb-dap-19', findProgram('lldb-dap-19'));
 
 async function importFd() {
   await window().command('Debug: Start Debugging');
-  await window().view('Call Stack').getByText('_start').waitFor();
+  // For a moment the view still shows the session before, whose stack also ends in _start.
+  await eventually(async () => {
+    const stack = await window().view('Call Stack').innerText();
+    expect(stack).toContain('_start');
+    expect(stack).not.toContain('exportOnce');
+  });
   await window().command('Debug: Continue');
   await window()
     .view('Call Stack')
@@ -83,7 +88,7 @@ test.skipIf(noDebugger)(
     await importFd();
     await window().prompt(/size/i);
     await window().enter('250x250');
-    await window().pick(/Import\s*handle \w+ of process \d+/);
+    await window().pick(/Import\s*handle .+ of process \d+/);
     await window().webview('.stage canvas');
     await window().command('Debug: Stop');
     await window().command('Texscope: Release All Textures');

@@ -92,7 +92,10 @@ export class PublishedSection implements HandleTreeSection {
 
   private async list(): Promise<void> {
     // One at a time, or a slow listing could replace a newer one.
-    if (this.isListing) return this.listing.request();
+    if (this.isListing) {
+      this.listing.request();
+      return;
+    }
     this.isListing = true;
     const all = await publishedByOthers(this.engine).catch(() => []);
     this.isListing = false;
