@@ -121,5 +121,8 @@ export function describeHandle(descriptor: Descriptor): string {
   if (handle === undefined) return quoted(name ?? spout ?? socket ?? 'the texture');
   const kind = handleType && HANDLE_TYPES[handleType].kind;
   const owner = pid === undefined || kind === 'kmt' ? '' : ` of process ${pid}`;
-  return `${kind ? OWNERSHIP[kind].noun : 'handle'} ${formatHandle(handle, handleType)}${owner}`;
+  if (kind) return `${OWNERSHIP[kind].noun} ${formatHandle(handle, handleType)}${owner}`;
+  // A small number may be an fd, which people know in decimal, or an NT handle, known in hex.
+  const both = handle < 10n ? `${handle}` : `${handle} (${hex(handle)})`;
+  return `handle ${handle < 0x10000n ? both : hex(handle, 16)}${owner}`;
 }
