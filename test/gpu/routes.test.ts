@@ -1,16 +1,16 @@
 /** The pixel suite: every route, between two processes, byte for byte. */
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ALL_FORMATS } from '../../extension/core/formats';
 import { driverEnv, lacksDrivers } from '../support/drivers';
 import { served, standInEnv, useDrivers } from '../support/engine';
-import { DIST, ROOT, run, runCli, temporaryFolder } from '../support/programs';
+import { CLI, run, runCli, temporaryFolder } from '../support/programs';
+import { SANITIZED_CLI, sanitizerEnv } from '../support/sanitized';
 
 const VALIDATE = { TEXSCOPE_VALIDATE: '1' };
 
-async function passedRoutes(env: NodeJS.ProcessEnv, dist = DIST): Promise<string[]> {
-  const args = [join(dist, 'cli.js'), 'selftest', '--json'];
+async function passedRoutes(env: NodeJS.ProcessEnv, cli = CLI[0]): Promise<string[]> {
+  const args = [cli, 'selftest', '--json'];
   const { status, stdout, stderr } = await run(process.execPath, args, { env });
   expect(stderr).toBe('');
   const { rows } = JSON.parse(stdout);
@@ -87,17 +87,7 @@ describe.skipIf(lacksDrivers())('routes', () => {
     ['real drivers', driverEnv],
     ['the stand-in', standInEnv],
   ])('AddressSanitizer and UBSan find nothing on %s', async (_, drivers) => {
-    const library = (name) =>
-      execFileSync('c++', [`-print-file-name=${name}`])
-        .toString()
-        .trim();
-    const env = {
-      ...drivers(),
-      LD_PRELOAD: `${library('libasan.so')} ${library('libstdc++.so')}`,
-      // Node and the drivers free little at exit. The test of many cycles looks for leaks.
-      ASAN_OPTIONS: 'detect_leaks=0',
-    };
-    const routes = await passedRoutes(env, join(ROOT, 'build', 'sanitized', 'dist'));
+    const routes = await passedRoutes({ ...drivers(), ...sanitizerEnv() }, SANITIZED_CLI);
     expect(routes.length).toBeGreaterThan(90);
   });
 });

@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { LAYER_NAME } from '../../extension/engine/trace/environment';
 import { findProgram } from '../../scripts/lib/run.mjs';
@@ -16,6 +17,7 @@ import {
   startCli,
   temporaryFolder,
 } from '../support/programs';
+import { SANITIZED_CLI, sanitizerEnv } from '../support/sanitized';
 import {
   display,
   faults,
@@ -45,6 +47,18 @@ describe.skipIf(skip)('the same pixels, results and exit', () => {
     'exporter.offset=131072',
   ])('with the hub: %s', async (options) =>
     expect(outcome(await shared(options))).toEqual(await bare(options)),
+  );
+
+  test.each(['mutex=m rounds=3', 'importer.api=egl'])(
+    'with the layer and the hub under AddressSanitizer and UBSan: %s',
+    async (options) => {
+      const args = [SANITIZED_CLI, 'trace', '--', SHARE, ...words(options)];
+      expect(await run(process.execPath, args, { env: sanitizerEnv() })).toMatchObject({
+        status: 0,
+        stdout: expect.stringContaining((await bare(options)).stdout),
+        stderr: expect.stringMatching(/^texscope: Traced 2 processes.*no faults\.\n$/),
+      });
+    },
   );
 
   test('with no hub', async () => {
@@ -106,17 +120,15 @@ describe.skipIf(skip)('a hub that fails', () => {
     return { ...cli, report, result: output, go: () => cli.child.stdin!.write('\n') };
   }
 
-  test.each([
-    ['SIGKILL', 0],
-    ['SIGKILL', 0.31],
-    ['SIGKILL', 0.74],
-    ['SIGSTOP', 0.12],
-    ['SIGSTOP', 0.58],
-  ] as const)('by %s, %d of the way in, harms nothing', async (signal, moment) => {
+  const blows = fc
+    .sample(fc.noBias(fc.nat(500)), { seed: 1, numRuns: 6 })
+    .map((afterMs, i) => [i % 2 ? 'SIGSTOP' : 'SIGKILL', afterMs] as const);
+
+  test.each(blows)('by %s after %d ms harms nothing', async (signal, afterMs) => {
     const cli = underCli(`'${SHARE}' rounds=40 frames=10`);
     await cli.printed();
     cli.go();
-    await sleep(moment * 500);
+    await sleep(afterMs);
     cli.child.kill(signal);
     const lines = (await cli.result()).trimEnd().split('\n');
     expect(lines).toEqual([...Array(40).fill('0 of 250000 bytes differ'), 'status 0']);
