@@ -100,6 +100,7 @@ test.skipIf(noDebugger)(
   'under a traced launch it asks nothing, and a paused preview follows each stop',
   async () => {
     await window().command('Texscope: Toggle Tracing of Debug Launches');
+    await window().page.getByText('Debug launches will be traced').first().waitFor();
     await importFd();
     // The program is stopped inside its turn at the mutex.
     const page = await window().webview('.stage canvas');
