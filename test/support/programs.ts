@@ -1,9 +1,10 @@
 /** Running real programs from a test. Whatever a test starts or makes here ends with it. */
 import { spawn, type SpawnOptions } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { removeFolder } from './folders';
 import { DIST, fixture, ROOT } from './paths';
 
 export { DIST, fixture, ROOT };
@@ -13,7 +14,7 @@ export const CLI = [join(DIST, 'cli.js')];
 /** Private, and short enough for a socket's path. */
 export function temporaryFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'ts-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  onTestFinished(() => removeFolder(folder));
   return folder;
 }
 

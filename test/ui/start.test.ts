@@ -12,7 +12,7 @@ test("npm start's server asks for its password, and then shows the running demo"
   onTestFinished(async () => {
     await browser.close();
     await server.stop();
-    remove();
+    await remove();
   });
   expect(server.url).toMatch(/^http:\/\/127\.0\.0\.1:/);
   async function logIn(password: string) {

@@ -99,6 +99,6 @@ export async function runInExtensionHost<T>(module: string, options: HostOptions
     if (error) throw new Error(error);
     return value;
   } finally {
-    box.remove();
+    await box.remove();
   }
 }

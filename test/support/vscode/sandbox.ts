@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { driverEnv } from '../drivers';
+import { removeFolder } from '../folders';
 
 export interface WindowOptions {
   /** The workspace's files, by relative path. */
@@ -30,6 +31,6 @@ export function createSandbox({ files = {}, env }: WindowOptions, prefix = 'ts-'
       TEXSCOPE_RUNTIME_DIR: join(home, 'run'),
       ...env,
     },
-    remove: () => rmSync(home, { recursive: true, force: true, maxRetries: 5 }),
+    remove: () => removeFolder(home),
   };
 }

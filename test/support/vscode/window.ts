@@ -66,7 +66,7 @@ export async function openWindow(options: BrowserWindowOptions = {}) {
   async function close() {
     await browser.close();
     await server.stop();
-    remove();
+    await remove();
   }
   try {
     await page.goto(`${server.url}?folder=${encodeURIComponent(folder)}`);
