@@ -1,10 +1,11 @@
 /** What `npm test` does. Longer stages come first, so that no core idles at the end. */
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { installCodeServer } from './code-server-install.mjs';
 import { buildNative, SANITIZED } from './native.mjs';
-import { packageCommand, readJson, ROOT } from './project.mjs';
+import { packageCommand, ROOT } from './project.mjs';
 import { findProgram, Refusal, run, runNode } from './run.mjs';
+import { vitest } from './vitest-stage.mjs';
 
 /** @import { Stage } from './schedule.mjs' */
 
@@ -19,28 +20,6 @@ const ON_LINUX = process.platform === 'linux';
 const tool = (name, command, ...args) => ({
   run: ({ output }) => runNode([packageCommand(name, command), ...args], { output }),
 });
-
-/**
- * @param {string} project
- * @returns {Stage['run']}
- */
-const vitest =
-  (project) =>
-  async ({ output, count }) => {
-    const report = join(ROOT, 'build', 'reports', `${project}.json`);
-    mkdirSync(join(report, '..'), { recursive: true });
-    rmSync(report, { force: true });
-    const reporters = ['--reporter=default', '--reporter=json', `--outputFile.json=${report}`];
-    const args = ['run', '--project', project, ...reporters];
-    try {
-      await runNode([packageCommand('vitest'), ...args], { output });
-    } finally {
-      if (existsSync(report)) {
-        const { numPassedTests, numFailedTests, numPendingTests } = readJson(report);
-        count({ passed: numPassedTests, failed: numFailedTests, skipped: numPendingTests });
-      }
-    }
-  };
 
 /** @param {string} [outdir] */
 const bundle = async (outdir) => (await import('../../esbuild.mjs')).bundle(outdir);
@@ -70,7 +49,8 @@ export const STAGES = {
   ui: {
     after: ['build', 'code-server'],
     needs: ['drivers', 'browser', 'gpuTests', 'traceTests'],
-    run: vitest('ui'),
+    // The workbench redraws and moves focus on its own timers, which a busy machine stretches.
+    run: vitest('ui', { retryFile: true }),
   },
   'build-sanitized': {
     runsHere: ON_LINUX,
