@@ -251,8 +251,12 @@ test('the tree takes 1,000 live handles, and still acts on the last', async () =
   await window.command('Crowd: Create 1,000 Textures');
   const tab = window.page.getByRole('tab', { name: /1000 live textures/ });
   await tab.waitFor({ timeout: 110_000 });
-  await window.view('Live Handles').getByRole('tree').focus();
-  await window.page.keyboard.press('End');
+  // The badge is a moment ahead of the rows.
+  await eventually(async () => {
+    await window.view('Live Handles').getByRole('tree').focus();
+    await window.page.keyboard.press('End');
+    await window.row('crowd-10004x4').waitFor({ timeout: 1000 });
+  });
   await window.menu(window.row('crowd-10004x4'), 'Inspect Handle');
   await eventually(async () => expect(await window.editorText()).toMatch(/^crowd-1000\b/));
 });
