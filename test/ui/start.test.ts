@@ -9,7 +9,9 @@ import { Workbench } from '../support/vscode/workbench';
 test("npm start's server asks for its password, and then shows the running demo", async () => {
   const { env, remove } = createSandbox({});
   const [server, { browser, page }] = await Promise.all([serveDemo({ env }), openPage()]);
-  onTestFinished(async () => {
+  const window = new Workbench(page);
+  onTestFinished(async ({ task }) => {
+    if (task.result?.state === 'fail') await window.screenshot('failed-npm-start');
     await browser.close();
     await server.stop();
     await remove();
@@ -24,7 +26,6 @@ test("npm start's server asks for its password, and then shows the running demo"
   await page.getByText('Incorrect password').waitFor();
   await logIn(server.password);
 
-  const window = new Workbench(page);
   await window.row(/^Rendererrunning/).waitFor();
   await window.webview('.stage canvas');
   await server.stop();

@@ -43,3 +43,19 @@ test('a new row, or a new state of the texture, redraws the texture', () => {
   rows.update();
   expect(rows.root).not.toHaveProperty('iconColor');
 });
+
+test('a busy mutex leaves a collapsed row alone', () => {
+  const rows = new TextureRows(RECORD, () => []);
+  rows.record = { ...RECORD, mutex: { ...RECORD.mutex, state: 'held' } };
+  expect(rows.update()).toEqual([]);
+  expect(rows.root.children().map(({ description }) => description)).toContain(
+    'held by another process, for 5 s',
+  );
+});
+
+test('a row that starts expanded stays so through its redraws', () => {
+  const rows = new TextureRows(RECORD, () => []);
+  rows.startExpanded();
+  rows.record = { ...RECORD, renderer: { pid: 9 } };
+  expect(rows.update()).toEqual([expect.objectContaining({ expanded: true })]);
+});

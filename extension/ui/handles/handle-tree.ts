@@ -60,10 +60,12 @@ export class HandleTree {
 
   /** Shows a texture's row, expanded, and leaves the focus where it is. */
   async reveal(id: string): Promise<void> {
+    const rows = this.textures.get(id);
+    if (!rows) return;
+    rows.startExpanded();
     this.redraw.flush();
-    const row = this.textures.get(id)?.root;
     // It fails if the texture is released meanwhile, and then there is nothing to show.
-    if (row) await this.view.reveal(row, { expand: true }).then(undefined, () => undefined);
+    await this.view.reveal(rows.root, { expand: true }).then(undefined, () => undefined);
   }
 
   private apply({ kind, record }: SessionChange): void {

@@ -20,6 +20,7 @@ export class TextureRows {
   readonly root: TreeNode;
   /** Those that VS Code has asked for. */
   private facts?: TreeNode[];
+  private expanded?: true;
 
   constructor(
     public record: TextureRecord,
@@ -31,6 +32,12 @@ export class TextureRows {
   /** Whether a row shows how long the mutex has been in its state. */
   get ages(): boolean {
     return !!this.facts && !!this.record.mutex;
+  }
+
+  /** Has the row appear expanded. VS Code drops a request to expand one that it is redrawing. */
+  startExpanded(): void {
+    this.expanded = true;
+    become(this.root, this.rootRow());
   }
 
   /** Stops following the facts until they are asked for again. */
@@ -45,13 +52,13 @@ export class TextureRows {
     const next = facts && textureFactRows(this.record);
     const outline = (top: TreeNode, rows?: TreeNode[]) =>
       JSON.stringify([top, rows?.map(({ id }) => id)]);
-    if (!next || outline(root, next) !== outline(this.root, facts)) {
+    if (outline(root, next) !== outline(this.root, facts)) {
       become(this.root, root);
       this.forget();
       return [this.root];
     }
-    return facts.filter((row, i) => {
-      const now = next[i];
+    return (facts ?? []).filter((row, i) => {
+      const now = next?.[i];
       if (!now || looks(now) === looks(row)) return false;
       become(row, now);
       return true;
@@ -63,6 +70,6 @@ export class TextureRows {
       ...this.added(this.record),
       ...(this.facts = textureFactRows(this.record)),
     ];
-    return { ...textureRow(this.record), children };
+    return { ...textureRow(this.record), expanded: this.expanded, children };
   }
 }

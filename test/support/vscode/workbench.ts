@@ -23,13 +23,21 @@ export class Workbench {
   async command(title: string) {
     const row = this.choices().filter({ has: this.page.getByText(title, { exact: true }) });
     // The palette lists only what was registered when it opened, and closes if an editor opens.
-    await retry(async () => {
-      await this.page.locator('.part.statusbar').focus();
-      await this.page.keyboard.press('F1');
-      await this.input().fill(`>${title}`, { timeout: 5000 });
-      await row.first().click({ timeout: 5000, trial: true });
-      await row.first().dispatchEvent('click', {}, { timeout: 1000 });
-    });
+    for (let clicked = false; !clicked;) {
+      const element = await retry(async () => {
+        await this.page.locator('.part.statusbar').focus();
+        await this.page.keyboard.press('F1');
+        await this.input().fill(`>${title}`, { timeout: 5000 });
+        await row.first().click({ timeout: 5000, trial: true });
+        return (await row.first().elementHandle({ timeout: 1000 }))!;
+      });
+      // With no timeout: a click that only seemed to fail would run the command twice.
+      clicked = await element.evaluate((shown: HTMLElement, text) => {
+        const stays = shown.checkVisibility() && shown.textContent!.includes(text);
+        if (stays) shown.click();
+        return stays;
+      }, title);
+    }
   }
 
   /** The rows of the open quick pick. */
@@ -150,7 +158,7 @@ export class Workbench {
   }
 }
 
-async function retry(action: () => Promise<void>, attempts = 12) {
+async function retry<T>(action: () => Promise<T>, attempts = 12): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await action();
