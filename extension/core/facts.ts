@@ -209,12 +209,11 @@ const idFacts = (ids: Pick<Descriptor, 'deviceUuid' | 'driverUuid' | 'luid'>) =>
 function peerFacts(record: TextureRecord): Maybe<Fact>[] {
   const { exporter, importers, renderer, descriptor, sources } = record;
   const life = exporter && `${describePeer(exporter)}, ${exporter.alive ? 'running' : 'exited'}`;
-  const named = importers?.map((peer) => (peer.pid === renderer?.pid ? renderer : peer));
   return [
     fact('exporter', 'Exporter', life, 'queried', [
       optional('api', 'API', descriptor.api && API_LABELS[descriptor.api], sources.api),
     ]),
-    fact('importers', 'Importers', named && joined(named.map(describePeer)), 'queried'),
+    fact('importers', 'Importers', importers && joined(importers.map(describePeer)), 'queried'),
     optional(
       'renderer',
       'Renderer',

@@ -6,6 +6,11 @@ import type { Log } from './context';
 
 export type ChildRole = 'importer' | 'renderer';
 
+const roles = new Map<number | undefined, ChildRole>();
+
+/** Undefined unless it is a running process of this one's. */
+export const roleOfChild = (pid: number): ChildRole | undefined => roles.get(pid);
+
 /** Starts a process of Texscope's own. It ends by itself when its parent does. */
 export function forkChild(
   distDirectory: string,
@@ -24,6 +29,8 @@ export function forkChild(
     if (!input) continue;
     createInterface({ input }).on('line', (line) => log.warn(`${role}: ${plainText(line, 2000)}`));
   }
+  roles.set(child.pid, role);
+  child.once('exit', () => roles.delete(child.pid));
   child.on('error', (error) => log.warn(`${role}: ${error.message}`));
   return child;
 }

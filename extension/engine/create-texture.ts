@@ -12,6 +12,7 @@ import { roundedBytes } from '../core/text';
 import type { EngineContext } from './context';
 import { textureOn } from './gpu-calls';
 import { imageSpec } from './image-spec';
+import { peerOf } from './peers';
 import { publish } from './publications';
 import { SharedTexture } from './shared-texture';
 import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
@@ -181,7 +182,7 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
         sources: sourcesOf({ chosen: descriptor, queried: settled }),
         memory: memoryFacts(facts, handles),
         notes: [...plan.notes, ...facts.notes],
-        exporter: { pid: process.pid, name: 'Texscope', alive: true },
+        exporter: { ...peerOf(context.platform, process.pid), alive: true },
       },
       gpu,
       handles,

@@ -19,6 +19,7 @@ import { textureOn } from './gpu-calls';
 import { imageSpec } from './image-spec';
 import { IsolatedTexture } from './isolated-texture';
 import type { MutexProxy } from './mutex/native-mutex';
+import { peerOf } from './peers';
 import type { Obtained } from './platform/platform';
 import { listPublications } from './publications';
 import { SharedTexture } from './shared-texture';
@@ -201,11 +202,12 @@ async function place(
 
 function watchExporter({ platform }: EngineContext, pid: number | undefined) {
   if (pid === undefined) return () => ({});
+  const peer = peerOf(platform, pid);
   const first = platform.process(pid);
   let alive = first !== undefined;
   return (): Partial<TextureRecord> => {
     const now = alive ? platform.process(pid) : undefined;
     alive = now !== undefined && now.started === first?.started;
-    return { exporter: { pid, name: first?.name, alive } };
+    return { exporter: { ...peer, alive } };
   };
 }

@@ -8,6 +8,7 @@ import type { EngineContext } from './context';
 import { readDescriptorFile } from './descriptor-file';
 import type { Handles } from './gpu-calls';
 import { imageSpec } from './image-spec';
+import { peerOf } from './peers';
 
 const SUFFIX = '.texscope.json';
 
@@ -44,10 +45,7 @@ export function publish(
       writeFileSync(`${file}.new`, JSON.stringify(descriptorJson(descriptor)), { mode: 0o600 });
       renameSync(`${file}.new`, file);
     },
-    importers: () =>
-      os
-        .importers({ publication })
-        .pids?.map((pid) => ({ pid, name: platform.process(pid)?.name })),
+    importers: () => os.importers({ publication }).pids?.map((pid) => peerOf(platform, pid)),
     close() {
       for (const path of [file, `${file}.new`]) rmSync(path, { force: true });
       os.unpublish({ publication });

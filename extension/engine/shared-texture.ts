@@ -10,6 +10,7 @@ import type { EngineContext } from './context';
 import type { GpuSync, GpuTexture, Handles, Subresource } from './gpu-calls';
 import { ImporterLost } from './importer-process';
 import type { KeyedMutex, Turn } from './mutex/keyed-mutex';
+import { peerOf } from './peers';
 import { Queue } from './queue';
 import { type RendererOptions, RendererProcess } from './renderer-process';
 import { inTurn, observe, type Synchronisation } from './texture-access';
@@ -150,7 +151,7 @@ export class SharedTexture {
       this.update({ renderer: undefined, rendererFailure });
     });
     await renderer.started;
-    const peer = { pid: renderer.pid, name: 'Texscope renderer' };
+    const peer = peerOf(this.context.platform, renderer.pid);
     this.update({ renderer: peer, rendererFailure: undefined });
   }
 

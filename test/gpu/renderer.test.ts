@@ -58,6 +58,18 @@ describe.skipIf(lacksDrivers())('the renderer', () => {
     expect(unlike.length).toBeLessThan(frames[0].length / 100);
   });
 
+  test('it has its own name while it waits for the mutex', async () => {
+    const texture = await newEngine().create({ ...SIZE, keyedMutex: true });
+    await texture.acquireMutex(0n, 0);
+    await texture.startRenderer({ keys: { acquire: 1n, release: 1n } });
+    await eventually(() =>
+      expect(texture.record.mutex).toMatchObject({
+        holder: { name: 'Texscope' },
+        waiters: [{ name: 'Texscope renderer' }],
+      }),
+    );
+  });
+
   test('it can be killed and restarted while the texture lives on', async () => {
     const engine = newEngine();
     const texture = await engine.create({ ...SIZE, keyedMutex: true });
@@ -65,7 +77,9 @@ describe.skipIf(lacksDrivers())('the renderer', () => {
       const before = await texture.read();
       await texture.startRenderer();
       await eventually(async () => expect((await texture.read()).data).not.toEqual(before.data));
-      process.kill(texture.record.renderer!.pid, 'SIGKILL');
+      const peer = { pid: texture.record.renderer!.pid, name: 'Texscope renderer' };
+      await eventually(() => expect(texture.record.importers).toEqual([peer]));
+      process.kill(peer.pid, 'SIGKILL');
       await eventually(() => expect(texture.record.renderer).toBeUndefined());
       expect(texture.record.rendererFailure).toBe('The renderer ended with SIGKILL');
       expect((await texture.read()).synchronisation).toEqual({ by: 'keyed mutex' });

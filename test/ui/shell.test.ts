@@ -213,7 +213,7 @@ test('the keyed mutex is acquired, waited for, handed on and timed out', async (
   await shown('Keyed mutexfree with key 0');
   await window.command('Texscope: Acquire Keyed Mutex');
   await submit();
-  await shown(/^Keyed mutexheld by .*, for [1-9]\d* s/);
+  await shown(/^Keyed mutexheld by Texscope \(pid \d+\), for [1-9]\d* s/);
 
   await window.command('Texscope: Start Renderer with Options');
   await edit('Mutex keys', 'enter', '5, 6');

@@ -2,6 +2,7 @@ import { TexscopeError, toTexscopeError } from '../../core/errors';
 import { describeMutex } from '../../core/mutex-text';
 import type { Peer, SoftwareMutexState } from '../../core/session';
 import type { EngineContext } from '../context';
+import { peerOf } from '../peers';
 import type { KeyedMutex, Turn } from './keyed-mutex';
 
 /** The keyed mutex of texscope.h. */
@@ -65,7 +66,7 @@ export class SoftwareMutex implements KeyedMutex {
   }
 
   private peer(pid: number): Peer {
-    return { pid, name: this.context.platform.process(pid)?.name };
+    return peerOf(this.context.platform, pid);
   }
 
   private async take(mutex: number, key: bigint | undefined, timeoutMs: number): Promise<bigint> {

@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
 import { plainText } from '../../core/text';
 import type { RunningProcess } from './platform';
 
@@ -17,8 +18,19 @@ export function posixProcess(pid: number): RunningProcess | undefined {
   const nameEnd = stat.lastIndexOf(')');
   const fields = stat.slice(nameEnd + 2).split(' ');
   if (fields[STATE_FIELD] === 'Z' && fields[THREADS_FIELD] === '1') return undefined;
-  const name = plainText(stat.slice(stat.indexOf('(') + 1, nameEnd));
+  const name = plainText(programName(pid, stat.slice(stat.indexOf('(') + 1, nameEnd)));
   return { pid, name, started: fields[START_TIME_FIELD] };
+}
+
+/** The system names a process after its first thread, which newer Nodes call MainThread. */
+function programName(pid: number, firstThread: string): string {
+  try {
+    return firstThread.endsWith('MainThread')
+      ? basename(readlinkSync(`/proc/${pid}/exe`))
+      : firstThread;
+  } catch {
+    return firstThread;
+  }
 }
 
 function answersSignals(pid: number): boolean {
