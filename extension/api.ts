@@ -1,7 +1,7 @@
 /** What `activate` returns, for other extensions and for tests. Later versions only add to it. */
 import type { Inventory } from './core/device';
 import type { Event } from './core/events';
-import type { Fact } from './core/facts';
+import type { Fact } from './core/facts/fact';
 import type { CreateOptions } from './engine/create-texture';
 import type { ImportOptions } from './engine/import-texture';
 import type { RendererOptions } from './engine/renderer-process';

@@ -1,4 +1,4 @@
-import { viewOf } from '../extension/core/pixels/channel';
+import { viewOf } from '../extension/core/bytes';
 
 /**
  * Yields the messages of a response that never ends, each after its length. The next one reuses the

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { API_LABELS } from '../core/device';
-import { factLines } from '../core/fact-text';
-import { describeDevice } from '../core/facts';
+import { describeDevice } from '../core/facts/device';
+import { factLines } from '../core/facts/text';
 import type { Engine } from '../engine/engine';
 import { jsonOption } from './options';
 import { EXIT, printJson } from './output';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { descriptorJson } from '../core/descriptor';
-import { factLines } from '../core/fact-text';
-import { describeTexture } from '../core/facts';
+import { factLines } from '../core/facts/text';
+import { describeTexture } from '../core/facts/texture';
 import { isFault } from '../core/rules/finding';
 import { findingLines } from '../core/rules/finding-text';
 import { recordFindings } from '../core/rules/record-rules';

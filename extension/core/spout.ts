@@ -1,4 +1,5 @@
 /** The records in shared memory through which Spout programs find each other's textures. */
+import { viewOf } from './bytes';
 import type { Descriptor } from './descriptor';
 import { TexscopeError } from './errors';
 import { formatByCode, FORMATS, type FormatName } from './formats';
@@ -73,7 +74,7 @@ const recordedFormat = (code: number): FormatName | undefined =>
 
 export function parseSender(name: string, record: Uint8Array, decode: Decode): SpoutSender {
   if (record.length < RECORD_BYTES) return { name, problem: 'Its record is too short' };
-  const view = new DataView(record.buffer, record.byteOffset, RECORD_BYTES);
+  const view = viewOf(record);
   const field = (at: number) => view.getUint32(at, true);
   const program = decode(textField(record, AT.program)) || undefined;
   const [handle, width, height] = [BigInt(field(AT.handle)), field(AT.width), field(AT.height)];
@@ -93,7 +94,7 @@ export function parseSender(name: string, record: Uint8Array, decode: Decode): S
 
 export function encodeSender(handle: bigint, shape: ImageShape, program: string): Uint8Array {
   const record = new Uint8Array(RECORD_BYTES);
-  const view = new DataView(record.buffer);
+  const view = viewOf(record);
   view.setUint32(AT.handle, Number(handle), true);
   view.setUint32(AT.width, shape.width, true);
   view.setUint32(AT.height, shape.height, true);

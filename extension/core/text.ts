@@ -24,3 +24,22 @@ export function plainText(text: string, maxLength = 200): string {
 }
 
 export const quoted = (text: string): string => `"${plainText(text, 80)}"`;
+
+export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${grouped(count)} ${count === 1 ? noun : plural}`;
+
+/** An exact size: "33,177,600 bytes". */
+export const exactBytes = (count: number): string => `${grouped(count)} bytes`;
+
+/** "3 s", rounded down so that it changes no more than once a second. */
+export function describeDuration(ms: number): string {
+  const seconds = Math.max(0, Math.floor(ms / 1000));
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
+}
+
+export const describeAge = (since: number, now: number): string =>
+  now - since < 1000 ? 'under 1 s' : describeDuration(now - since);
+
+/** The last part of a path of any system. */
+export const baseName = (path: string): string => path.replace(/^.*[\\/]/s, '');

@@ -1,4 +1,5 @@
 import { DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
+import { definedFields } from '../core/defined-fields';
 import { describeHandle, type Descriptor, type FullDescriptor } from '../core/descriptor';
 import type { Api, Device } from '../core/device';
 import { chainsKeyedMutex } from '../core/direct3d';
@@ -23,7 +24,7 @@ import { peerOf } from './peers';
 import type { Obtained } from './platform/platform';
 import { listPublications } from './publications';
 import { SharedTexture } from './shared-texture';
-import { definedFields, memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
 
 export interface ImportOptions {
   readonly api?: Api;

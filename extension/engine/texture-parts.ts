@@ -1,4 +1,5 @@
 /** The steps that creating and importing have in common. */
+import { definedFields } from '../core/defined-fields';
 import type { Descriptor } from '../core/descriptor';
 import type { FactSource, FactSources, MemoryFacts } from '../core/session';
 import type { EngineContext } from './context';
@@ -6,12 +7,6 @@ import type { GpuTexture, Handles, ImageFacts } from './gpu-calls';
 import type { KeyedMutex } from './mutex/keyed-mutex';
 import { type MutexProxy, NativeMutex } from './mutex/native-mutex';
 import { SoftwareMutex } from './mutex/software-mutex';
-
-/** Drops the fields that are undefined, so that a spread cannot erase a value with one. */
-export const definedFields = <T extends object>(fields: T): Partial<T> =>
-  Object.fromEntries(
-    Object.entries(fields).filter(([, value]) => value !== undefined),
-  ) as Partial<T>;
 
 export function settledByDriver(facts: ImageFacts): Descriptor {
   const { allocationSize, memoryTypeIndex, dedicated, modifier, miscFlags } = facts;

@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { describeTexture } from '../../extension/core/facts';
+import { describeTexture } from '../../extension/core/facts/texture';
 import { parseDescriptor } from '../../extension/core/input/descriptor';
 import { marker } from '../../extension/core/marker';
 import { lacksDrivers } from '../support/drivers';

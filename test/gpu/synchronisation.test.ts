@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { describeTexture } from '../../extension/core/facts';
+import { describeTexture } from '../../extension/core/facts/texture';
 import { marker } from '../../extension/core/marker';
 import { DEVICE, lacksDrivers } from '../support/drivers';
 import { expectSameBytes, failure, newEngine, useDrivers } from '../support/engine';

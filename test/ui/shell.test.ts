@@ -249,7 +249,7 @@ test('the Devices view lists memory types and what can be shared', async () => {
 
 test('the tree takes 1,000 live handles, and still acts on the last', async () => {
   await window.command('Crowd: Create 1,000 Textures');
-  const tab = window.page.getByRole('tab', { name: /1000 live textures/ });
+  const tab = window.page.getByRole('tab', { name: /1,000 live textures/ });
   await tab.waitFor({ timeout: 110_000 });
   // The badge is a moment ahead of the rows.
   await eventually(async () => {

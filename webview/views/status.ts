@@ -2,23 +2,17 @@ import { html, nothing } from 'lit/html.js';
 import { shortFormatName } from '../../extension/core/formats';
 import { isReinterpreted } from '../../extension/core/preview/layout';
 import { blankness } from '../../extension/core/preview/statistics';
-import { grouped } from '../../extension/core/text';
+import { describeDuration, grouped } from '../../extension/core/text';
 import type { Viewer } from '../actions/action';
 import { MARK_LABELS, markedValues } from '../marks';
 import type { Model } from '../model';
 import { briefValues, hoveredProbe } from '../texels';
 import { type Content, icon } from './controls';
 
-function duration(ms: number): string {
-  const seconds = Math.floor(ms / 1000);
-  if (seconds < 120) return `${seconds} s`;
-  return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
-}
-
 function age({ frame, ageMs, state }: Model): string {
-  if (state.paused || state.ended) return `read ${duration(ageMs)} ago`;
-  if (!frame?.changed) return `no change in ${duration(ageMs)}`;
-  return ageMs < 1000 ? 'changed just now' : `changed ${duration(ageMs)} ago`;
+  if (state.paused || state.ended) return `read ${describeDuration(ageMs)} ago`;
+  if (!frame?.changed) return `no change in ${describeDuration(ageMs)}`;
+  return ageMs < 1000 ? 'changed just now' : `changed ${describeDuration(ageMs)} ago`;
 }
 
 function pace({ state, frame, frameRate }: Model): Content {

@@ -9,9 +9,6 @@ const mantissaBits = ({ bits, type }: Channel) => bits - (type === 'float' ? 6 :
 
 export const maxCode = ({ bits }: Channel): number => 2 ** bits - 1;
 
-export const viewOf = (bytes: Uint8Array): DataView =>
-  new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-
 /** The raw bits of a channel of the texel that starts at byte `texel`. */
 export function readCode(view: DataView, texel: number, { offset, bits }: Channel): number {
   const at = texel + (offset >> 3);

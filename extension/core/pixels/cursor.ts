@@ -1,5 +1,5 @@
-import { viewOf } from './channel';
-import { damaged } from './zlib';
+import { viewOf } from '../bytes';
+import { damaged } from './damaged';
 
 const MAX_TEXT = 256;
 

@@ -1,10 +1,11 @@
 /** Scanline OpenEXR files of halves or floats, plain or ZIP-compressed. */
+import { viewOf } from '../bytes';
 import { TexscopeError } from '../errors';
 import type { Image, ImageShape } from '../image';
-import { viewOf } from './channel';
 import { Cursor } from './cursor';
+import { damaged } from './damaged';
 import { EXR, exrRestore } from './exr';
-import { damaged, inflate, MAX_EXPANSION } from './zlib';
+import { inflate, MAX_EXPANSION } from './zlib';
 
 const TILED_DEEP_OR_MULTIPART = 0x1a00;
 const SLOTS_BY_NAME = new Map(Object.entries({ R: [0], G: [1], B: [2], A: [3], Y: [0, 1, 2] }));

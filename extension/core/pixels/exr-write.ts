@@ -1,10 +1,11 @@
+import { concatenate, viewOf } from '../bytes';
 import type { Image } from '../image';
-import { readCode, viewOf } from './channel';
+import { readCode } from './channel';
 import { breathing } from './breathing';
 import { EXR, exrPredict } from './exr';
 import { channelsOf, decodeTexels, deepestChannel, isFloat } from './texels';
 import { FORMATS } from '../formats';
-import { concatenate, deflate } from './zlib';
+import { deflate } from './zlib';
 
 const text = (value: string) => new TextEncoder().encode(`${value}\0`);
 const ints = (...values: number[]) => new Uint8Array(Int32Array.from(values).buffer);

@@ -2,7 +2,7 @@
 import { TexscopeError } from '../errors';
 import { describeShape, type Extent, type Image, type ImageShape, packedSize } from '../image';
 import { LIMITS } from '../limits';
-import { grouped, listed, quoted, roundedBytes } from '../text';
+import { baseName, grouped, listed, quoted, roundedBytes } from '../text';
 import { exrShape, readExr } from './exr-read';
 import { writeExr } from './exr-write';
 import { ktx2Shape, readKtx2, writeKtx2 } from './ktx2';
@@ -47,7 +47,7 @@ export function imageFileType(path: string): ImageFileType {
   if (type) return type;
   throw new TexscopeError(
     'bad-input',
-    `The name ${quoted(path.split(/[\\/]/).at(-1) ?? path)} does not give a known image type`,
+    `The name ${quoted(baseName(path))} does not give a known image type`,
     `End it in ${listed(IMAGE_FILE_TYPES.map((known) => `.${known}`))}.`,
   );
 }

@@ -1,11 +1,12 @@
 /** KTX2 files, which hold texels in their own Vulkan format. */
+import { concatenate } from '../bytes';
 import { TexscopeError } from '../errors';
 import { type Channel, type Format, formatByCode, FORMATS } from '../formats';
 import { type Image, type ImageShape, packedSize } from '../image';
 import { maxCode } from './channel';
 import { Cursor } from './cursor';
+import { damaged } from './damaged';
 import { convertImage } from './texels';
-import { concatenate, damaged } from './zlib';
 
 const IDENTIFIER = Uint8Array.from('\xabKTX 20\xbb\r\n\x1a\n', (letter) => letter.charCodeAt(0));
 /** The identifier, the header, the index and one level's entry. */

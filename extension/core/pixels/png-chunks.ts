@@ -1,7 +1,7 @@
 /** PNG's container: a signature, then chunks that each carry a checksum. */
+import { concatenate, viewOf } from '../bytes';
 import { TexscopeError } from '../errors';
-import { viewOf } from './channel';
-import { concatenate, damaged } from './zlib';
+import { damaged } from './damaged';
 
 export interface Chunk {
   readonly type: string;

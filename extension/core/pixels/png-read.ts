@@ -2,11 +2,12 @@
  * PNGs of every depth and colour type. The libraries at hand inflate without bound, and misread
  * interlaced images of fewer than eight bits.
  */
+import { viewOf } from '../bytes';
 import type { Extent, ImageShape } from '../image';
-import { viewOf } from './channel';
+import { damaged } from './damaged';
 import { COLOR_TYPES, readChunks } from './png-chunks';
 import type { Picture } from './texels';
-import { damaged, inflate } from './zlib';
+import { inflate } from './zlib';
 
 interface Header extends Extent {
   readonly depth: number;

@@ -1,5 +1,5 @@
+import { viewOf } from '../bytes';
 import type { Image } from '../image';
-import { viewOf } from './channel';
 import { COLOR_TYPES, writeChunks } from './png-chunks';
 import { channelsOf, decodeTexels, deepestChannel } from './texels';
 import { breathing } from './breathing';

@@ -2,6 +2,7 @@
  * Every format to and from rows of four floats a texel. Values are as stored: an sRGB format's
  * stay encoded. Depth is red, and a video format is converted to red, green and blue.
  */
+import { viewOf } from '../bytes';
 import { type Channel, type ChannelName, FORMATS, type FormatName } from '../formats';
 import {
   type ColorSpace,
@@ -12,7 +13,7 @@ import {
   packedPlanes,
   packedSize,
 } from '../image';
-import { codeOfValue, readCode, valueTable, viewOf, writeCode } from './channel';
+import { codeOfValue, readCode, valueTable, writeCode } from './channel';
 import { rgbToVideo, type VideoCoding, videoCoding, videoToRgb } from './color';
 
 export type ColoredShape = ImageShape & { readonly colorSpace?: ColorSpace };

@@ -1,5 +1,6 @@
 import { Unzlib } from 'fflate';
 import { TexscopeError } from '../errors';
+import { damaged } from './damaged';
 
 /** Deflate expands at most about a thousandfold, which bounds what one step can produce. */
 const STEP_BYTES = 16 * 1024;
@@ -10,9 +11,6 @@ export async function deflate(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Arra
   const stream = new Blob([bytes]).stream().pipeThrough(new CompressionStream('deflate'));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
-
-export const damaged = (type: string, cause: string): TexscopeError =>
-  new TexscopeError('bad-input', `The ${type} file is damaged: ${cause}`, 'Save it again.');
 
 /** Inflates exactly `size` bytes, and stops at once where the data holds more or cannot hold that. */
 export function inflate(parts: readonly Uint8Array[], size: number, type: string): Uint8Array {
@@ -38,14 +36,4 @@ export function inflate(parts: readonly Uint8Array[], size: number, type: string
   }
   if (filled < size) throw tooFew();
   return out;
-}
-
-export function concatenate(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
 }

@@ -1,5 +1,5 @@
 /** A frame as bytes: the header's length, the header as JSON, then each pane's patch. */
-import { viewOf } from '../pixels/channel';
+import { viewOf } from '../bytes';
 import { fusedPlane } from './layout';
 import type { FrameHeader } from './protocol';
 

@@ -1,6 +1,7 @@
 /** One texel in words and figures. */
+import { viewOf } from '../bytes';
 import { type Channel, type ChannelName, FORMATS } from '../formats';
-import { readCode, valueOfCode, viewOf } from '../pixels/channel';
+import { readCode, valueOfCode } from '../pixels/channel';
 import { srgbToLinear, videoToRgb } from '../pixels/color';
 import { codingOf, type ColoredShape, SLOTS } from '../pixels/texels';
 import { hex } from '../text';

@@ -1,7 +1,8 @@
 /** Turns a tile's texels into the pixels that the viewer shows. */
+import { viewOf } from '../bytes';
 import type { Channel, FormatName } from '../formats';
 import type { Extent } from '../image';
-import { readCode, valueTable, viewOf } from '../pixels/channel';
+import { readCode, valueTable } from '../pixels/channel';
 import { linearToSrgb, srgbToLinear } from '../pixels/color';
 import { roundAlike, roundingOf } from '../pixels/explanations';
 import { codingOf, type ColoredShape, isFloat, planesReader, SLOTS } from '../pixels/texels';

@@ -1,11 +1,6 @@
 /** Findings as a terminal, a tooltip or the Problems view shows them. */
-import { hex, plainText } from '../text';
+import { baseName, counted, hex, plainText } from '../text';
 import { type CallSite, type Finding, SEVERITIES } from './finding';
-
-export const baseName = (path: string): string => path.replace(/^.*[\\/]/s, '');
-
-export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
-  `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`;
 
 /** "main.cpp:12", or "libengine.so+0x1a2b" without debug information. */
 export function describePlace({ file, line, stack }: CallSite, shorten = baseName): string {

@@ -1,5 +1,7 @@
 /** What a rule reports, and what each rule means for the user. */
 
+import { definedFields } from '../defined-fields';
+
 export type Severity = 'error' | 'warning' | 'info';
 
 export interface StackFrame {
@@ -154,7 +156,7 @@ export function finding(rule: RuleName, message: string, details: Details = {}):
     message,
     symptom,
     fix,
-    ...Object.fromEntries(Object.entries<unknown>(details).filter(([, it]) => it !== undefined)),
+    ...definedFields(details),
     sites: [...new Set(details.sites)].filter((site) => !!site),
   };
 }

@@ -1,8 +1,7 @@
 /** Rules on what a handle is, what it was declared to be, and who closes it. */
 import { ALL_HANDLE_TYPES, HANDLE_TYPES, type HandleTypeName, OWNERSHIP } from '../handle-types';
-import { grouped, hex, listed } from '../text';
+import { counted, grouped, hex, listed } from '../text';
 import { type CallSite, type Details, finding, type Finding, type Verdict } from './finding';
-import { counted } from './finding-text';
 import { capitalised, disagreement, handleTypeOf, type Side } from './side';
 
 const names = (types: readonly HandleTypeName[]) => listed(types) || 'none';

@@ -1,5 +1,5 @@
 /** Rules on the allocation: its size, its memory type, its device and its dedication. */
-import { grouped, listed } from '../text';
+import { exactBytes, grouped, listed } from '../text';
 import { finding, type Finding, found, type Verdict } from './finding';
 import { compareHandleTypes } from './handle-rules';
 import {
@@ -12,7 +12,7 @@ import {
   type SideDevice,
 } from './side';
 
-const bytes = (count = 0) => `${grouped(count)} bytes`;
+const bytes = (count = 0) => exactBytes(count);
 
 const vulkanOnly = (side: Side, vuid: string | undefined) =>
   side.api === 'opengl' ? undefined : vuid;

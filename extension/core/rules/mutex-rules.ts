@@ -1,6 +1,5 @@
 /** Rules on the keyed mutex. */
-import { describeAge } from '../facts';
-import { listed } from '../text';
+import { describeAge, listed } from '../text';
 import { type CallSite, type Details, finding, type Finding, type Verdict } from './finding';
 import { capitalised } from './side';
 

@@ -4,7 +4,7 @@ import { describeModifier } from '../drm-modifiers';
 import { formatHandle } from '../handle-types';
 import { describeExtent } from '../rules/image-rules';
 import type { Side } from '../rules/side';
-import { grouped } from '../text';
+import { exactBytes, grouped } from '../text';
 
 type Shown = Side & { readonly name?: string; readonly handle?: bigint; readonly layout?: string };
 
@@ -15,7 +15,7 @@ interface Field {
   readonly free?: true;
 }
 
-const bytes = (count?: number) => (count === undefined ? undefined : `${grouped(count)} bytes`);
+const bytes = (count?: number) => (count === undefined ? undefined : exactBytes(count));
 const flags = (names?: readonly string[]) => names && (names.join(', ') || 'none');
 
 export const FIELDS: Readonly<Record<string, Field>> = {

@@ -2,10 +2,9 @@
 import { handleTypeByBit } from '../handle-types';
 import { describePeer } from '../mutex-text';
 import { type CallSite, found } from '../rules/finding';
-import { baseName } from '../rules/finding-text';
 import { closedAfterImport } from '../rules/handle-rules';
 import { checkModifier, checkPitches } from '../rules/plane-rules';
-import { plainText } from '../text';
+import { baseName, plainText } from '../text';
 import { deviceSide, memorySide, resourceSide } from './event-sides';
 import type { EventOf, TraceEvent } from './events';
 import { FindingList } from './finding-list';

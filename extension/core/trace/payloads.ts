@@ -1,5 +1,5 @@
 /** The shared memories of one trace, from their first handle until they are forgotten. */
-import { baseName } from '../rules/finding-text';
+import { baseName } from '../text';
 import { type Described, describePayload } from './describe';
 import type { EventOf, TracedHandle } from './events';
 import { Identities, type References } from './identities';

@@ -1,7 +1,7 @@
 /** What is said of a trace as a whole. */
 import { describePeer } from '../mutex-text';
-import { counted, tally } from '../rules/finding-text';
-import { listed } from '../text';
+import { tally } from '../rules/finding-text';
+import { counted, listed } from '../text';
 import type { TraceReport } from './report';
 
 /** "2 processes and 1 shared texture: no faults" */

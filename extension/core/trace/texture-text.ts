@@ -1,6 +1,7 @@
 /** One traced texture for reading: its sides in columns, and their timeline in lanes. */
 import type { Finding } from '../rules/finding';
-import { counted, describePlace, findingLines } from '../rules/finding-text';
+import { describePlace, findingLines } from '../rules/finding-text';
+import { counted } from '../text';
 import { FIELDS } from './fields';
 import type { ReportSide, ReportTexture, TimelineEntry } from './report';
 

@@ -1,3 +1,4 @@
+import { definedFields } from '../../core/defined-fields';
 import type { Descriptor } from '../../core/descriptor';
 import type { Api } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
@@ -9,7 +10,6 @@ import type { OsCalls } from '../os-calls';
 import { listPublications } from '../publications';
 import { chainCases } from '../selftest/windows-chains';
 import { SpoutRegistry } from '../spout/registry';
-import { definedFields } from '../texture-parts';
 import type { Loan, Obtained, Platform, RunningProcess } from './platform';
 import type { WindowsCalls } from './windows-calls';
 import { copyHandles, type ForeignHandles, type OpenHandles, openHandles } from './windows-handles';

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { concatenate } from '../../core/pixels/zlib';
+import { concatenate } from '../../core/bytes';
 import type { ToPage } from '../../core/preview/protocol';
 import { type FrameServer, newSecret } from './frame-server';
 

@@ -1,5 +1,6 @@
 /** Reads one process's events from the file that native/trace/stream.cpp maps. */
 import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { viewOf } from '../../core/bytes';
 import { parseEvent, type TraceEvent } from '../../core/trace/events';
 import { TRACE_LIMITS } from '../../core/trace/limits';
 
@@ -90,7 +91,7 @@ export class Ring {
 
   /** Returns the number of records that made no sense. */
   private decode(bytes: Buffer, receive: Receive): number {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     let damaged = 0;
     for (let at = 0; at + RING.recordHeader <= bytes.length;) {
       const size = view.getUint16(at, true);

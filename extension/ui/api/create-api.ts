@@ -1,6 +1,6 @@
 import type { TexscopeApi, Texture } from '../../api';
 import { descriptorJson, toJson } from '../../core/descriptor';
-import { describeTexture } from '../../core/facts';
+import { describeTexture } from '../../core/facts/texture';
 import { parseDescriptor } from '../../core/input/descriptor';
 import type { Engine } from '../../engine/engine';
 import type { SharedTexture } from '../../engine/shared-texture';

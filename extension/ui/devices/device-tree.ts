@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { API_LABELS, type Device, type UnavailableApi } from '../../core/device';
-import { describeDevice } from '../../core/facts';
+import { describeDevice } from '../../core/facts/device';
 import { VIEWS } from '../host/contribution-types';
 import { factNodes } from '../host/fact-nodes';
 import { toTreeItem, type TreeNode } from '../host/tree-node';

@@ -1,5 +1,6 @@
 import type { CallSite, Finding, Severity } from '../../core/rules/finding';
-import { counted, describePlace, describeSite, explanation } from '../../core/rules/finding-text';
+import { describePlace, describeSite, explanation } from '../../core/rules/finding-text';
+import { counted } from '../../core/text';
 import type { TreeNode } from '../host/tree-node';
 
 /** A row that leads to a line of the user's source. */

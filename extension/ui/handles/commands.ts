@@ -2,8 +2,8 @@
 import { readFile } from 'node:fs/promises';
 import { descriptorJson } from '../../core/descriptor';
 import { TexscopeError } from '../../core/errors';
-import { factLines } from '../../core/fact-text';
-import { describeTexture } from '../../core/facts';
+import { factLines } from '../../core/facts/text';
+import { describeTexture } from '../../core/facts/texture';
 import { formatHandle } from '../../core/handle-types';
 import type { TextureRecord } from '../../core/session';
 import { importCodeVariants } from '../../core/snippets';

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { Event } from '../../core/events';
 import type { SessionChange, TextureRecord } from '../../core/session';
+import { counted } from '../../core/text';
 import { VIEWS } from '../host/contribution-types';
 import { Throttle } from '../host/throttle';
 import { toTreeItem, type TreeNode } from '../host/tree-node';
@@ -108,7 +109,7 @@ export class HandleTree {
     for (const rows of this.textures.values()) rows.forget();
     this.changes.fire(undefined);
     const count = this.textures.size;
-    const tooltip = `${count} live ${count === 1 ? 'texture' : 'textures'}`;
+    const tooltip = counted(count, 'live texture');
     this.view.badge = count > 0 ? { value: count, tooltip } : undefined;
   }
 }

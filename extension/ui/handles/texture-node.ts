@@ -1,4 +1,4 @@
-import { describeTexture } from '../../core/facts';
+import { describeTexture } from '../../core/facts/texture';
 import { describeShape } from '../../core/image';
 import { isFault } from '../../core/rules/finding';
 import { recordFindings } from '../../core/rules/record-rules';

@@ -1,5 +1,5 @@
-import { type Fact } from '../../core/facts';
-import { doubtOf } from '../../core/fact-text';
+import type { Fact } from '../../core/facts/fact';
+import { doubtOf } from '../../core/facts/text';
 import type { FactSource } from '../../core/session';
 import type { TreeNode } from './tree-node';
 

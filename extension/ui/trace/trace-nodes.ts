@@ -1,7 +1,8 @@
 /** A trace, live or saved, as rows of the tree. */
 import { describePeer } from '../../core/mutex-text';
 import { type CallSite, isFault } from '../../core/rules/finding';
-import { counted, describePlace, describeSite, tally } from '../../core/rules/finding-text';
+import { describePlace, describeSite, tally } from '../../core/rules/finding-text';
+import { counted } from '../../core/text';
 import type { ReportSide, ReportTexture, TraceReport } from '../../core/trace/report';
 import { caveats } from '../../core/trace/report-text';
 import { comparedFields, describeSide, elapsed, shapeOf } from '../../core/trace/texture-text';

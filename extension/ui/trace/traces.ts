@@ -1,8 +1,7 @@
 import * as vscode from 'vscode';
 import { attempt, TexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
-import { baseName } from '../../core/rules/finding-text';
-import { plainText } from '../../core/text';
+import { baseName, plainText } from '../../core/text';
 import { checkReportSize, parseReport, REPORT_SUFFIX, reportText } from '../../core/trace/report';
 import { shapeOf, textureText } from '../../core/trace/texture-text';
 import type { Problems } from '../findings/problems';

@@ -1,6 +1,6 @@
 /** Direct3D's keyed mutex, between processes. */
 import assert from 'node:assert/strict';
-import { describeTexture } from '../../../extension/core/facts';
+import { describeTexture } from '../../../extension/core/facts/texture';
 import { assertHas, DXGI, MISC, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
 
 const APIS = ['vulkan', 'd3d11'] as const;

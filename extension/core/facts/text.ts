@@ -1,4 +1,4 @@
-import type { Fact } from './facts';
+import type { Fact } from './fact';
 
 /** Where a value came from, if nothing verified it. */
 export const doubtOf = ({ source }: Fact): string | undefined =>

@@ -1,59 +1,16 @@
-/** What is known of a texture or a device, as rows that the tree and the command line both show. */
-import type { Descriptor } from './descriptor';
-import { API_LABELS, type Capability, type Device, type MemoryType } from './device';
-import { describeMiscFlags } from './direct3d';
-import { describeModifier, modifierName } from './drm-modifiers';
-import { FORMATS, formatCode } from './formats';
-import { formatHandle, HANDLE_TYPES, OWNERSHIP } from './handle-types';
-import { describeMutex, describePeer } from './mutex-text';
-import type { FactSource, MutexState, TextureRecord } from './session';
-import { grouped, hex, plainText, roundedBytes } from './text';
+/** What is known of a live texture. */
+import { API_LABELS, type Device, type MemoryType } from '../device';
+import { describeMiscFlags } from '../direct3d';
+import { describeModifier } from '../drm-modifiers';
+import { FORMATS, formatCode } from '../formats';
+import { formatHandle, HANDLE_TYPES, OWNERSHIP } from '../handle-types';
+import { describeMutex, describePeer } from '../mutex-text';
+import type { MutexState, TextureRecord } from '../session';
+import { describeAge, exactBytes, grouped, hex, roundedBytes } from '../text';
+import { type Fact, fact, idFacts, joined, type Maybe, optional } from './fact';
 
-export interface Fact {
-  /** Stable, and distinct among its siblings. */
-  readonly id: string;
-  readonly label: string;
-  readonly value: string;
-  /** Absent for what follows from other facts. */
-  readonly source?: FactSource;
-  readonly children?: readonly Fact[];
-}
-
-type Maybe<T> = T | undefined | false;
-
-function fact(
-  id: string,
-  label: string,
-  value: string | undefined,
-  source?: FactSource,
-  children: readonly Maybe<Fact>[] = [],
-): Fact {
-  const present = children.filter((child) => !!child);
-  return {
-    id,
-    label,
-    value: value === undefined ? 'unknown' : plainText(value, 1000),
-    source: value === undefined ? 'unknown' : source,
-    ...(present.length > 0 && { children: present }),
-  };
-}
-
-/** A row that is left out where there is nothing to say. */
-const optional = (...args: Parameters<typeof fact>): Maybe<Fact> =>
-  args[2] !== undefined && fact(...args);
-
-const bytes = (count?: number) => (count === undefined ? undefined : `${grouped(count)} bytes`);
+const bytes = (count?: number) => (count === undefined ? undefined : exactBytes(count));
 const yesNo = (flag?: boolean) => (flag === undefined ? undefined : flag ? 'yes' : 'no');
-const joined = (names: readonly string[]) => names.join(', ') || 'none';
-
-/** "for 3 s", rounded so that it changes no more than once a second. */
-export function describeAge(since: number, now: number): string {
-  const seconds = Math.max(0, Math.floor((now - since) / 1000));
-  if (seconds < 1) return 'under 1 s';
-  if (seconds < 120) return `${seconds} s`;
-  return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
-}
-
 function mutexFact(mutex: MutexState | undefined, { origin }: TextureRecord, now: number): Fact {
   if (!mutex) return fact('mutex', 'Keyed mutex', origin === 'created' ? 'none' : 'none known');
   const age = describeAge(mutex.since, now);
@@ -200,12 +157,6 @@ function handleFact({ descriptor, sources, origin }: TextureRecord): Fact {
   ]);
 }
 
-const idFacts = (ids: Pick<Descriptor, 'deviceUuid' | 'driverUuid' | 'luid'>) => [
-  optional('deviceUuid', 'Device UUID', ids.deviceUuid, 'queried'),
-  optional('driverUuid', 'Driver UUID', ids.driverUuid, 'queried'),
-  optional('luid', 'LUID', ids.luid, 'queried'),
-];
-
 function peerFacts(record: TextureRecord): Maybe<Fact>[] {
   const { exporter, importers, renderer, descriptor, sources } = record;
   const life = exporter && `${describePeer(exporter)}, ${exporter.alive ? 'running' : 'exited'}`;
@@ -248,67 +199,5 @@ export function describeTexture(record: TextureRecord, now: number): Fact[] {
     semaphoreFact(record),
     ...peerFacts(record),
     ...record.notes.map((note, i) => fact(`note${i}`, 'Note', note)),
-  ].filter((row) => !!row);
-}
-
-const abilities = (row: { exportable: boolean; importable: boolean; dedicatedOnly?: boolean }) =>
-  [row.exportable && 'export', row.importable && 'import', row.dedicatedOnly && 'dedicated only']
-    .filter(Boolean)
-    .join(', ');
-
-function describeRoutes(rows: readonly Capability[]): string {
-  const tilingsOf = new Map<string, string[]>();
-  for (const row of rows) {
-    const names = row.modifiers.map((modifier) => modifierName(modifier) ?? hex(modifier, 16));
-    const tiling = names.length > 0 ? names.join(', ') : row.tiling.toLowerCase();
-    tilingsOf.set(abilities(row), [...(tilingsOf.get(abilities(row)) ?? []), tiling]);
-  }
-  return [...tilingsOf].map(([can, tilings]) => `${can} (${tilings.join(', ')})`).join('; ');
-}
-
-function capabilityFacts(table: readonly Capability[]): Fact[] {
-  return [...new Set(table.map((row) => row.handleType))].map((handleType) => {
-    const rows = table.filter((row) => row.handleType === handleType);
-    const formats = [...new Set(rows.map((row) => row.format))].map((format) =>
-      fact(format, format, describeRoutes(rows.filter((row) => row.format === format)), 'queried'),
-    );
-    return fact(handleType, handleType, `${formats.length} formats`, 'queried', formats);
-  });
-}
-
-export function describeDevice(device: Device, table: readonly Capability[]): Fact[] {
-  const group = (id: string, label: string, rows: Fact[]) =>
-    rows.length > 0 && fact(id, label, String(rows.length), 'queried', rows);
-  const types = device.memoryTypes.map(({ index, flags, heap }) =>
-    fact(String(index), `Type ${index}`, `heap ${heap}: ${joined(flags)}`, 'queried'),
-  );
-  const heaps = device.memoryHeaps.map(({ index, size, flags }) =>
-    fact(String(index), `Heap ${index}`, `${roundedBytes(size)}: ${joined(flags)}`, 'queried'),
-  );
-  const semaphores = device.semaphores.map((row) =>
-    fact(
-      `${row.handleType} ${row.type}`,
-      `${row.handleType}, ${row.type}`,
-      abilities(row),
-      'queried',
-    ),
-  );
-  const handleTypes = capabilityFacts(table);
-  return [
-    fact('driver', 'Driver', device.driver, 'queried'),
-    fact('version', 'API version', device.apiVersion, 'queried'),
-    fact('type', 'Type', device.type, 'queried'),
-    ...idFacts(device),
-    group('memoryTypes', 'Memory types', types),
-    group('memoryHeaps', 'Memory heaps', heaps),
-    fact(
-      'sharing',
-      'Handle types',
-      joined(handleTypes.map(({ id }) => id)),
-      'queried',
-      handleTypes,
-    ),
-    group('semaphores', 'Shareable semaphores', semaphores),
-    optional('extensions', 'Extensions', device.extensions.join(', ') || undefined, 'queried'),
   ].filter((row) => !!row);
 }
