@@ -9,10 +9,13 @@ export interface ImageShape extends Extent {
   readonly format: FormatName;
 }
 
+export const COLOR_MATRICES = ['BT601', 'BT709', 'BT2020'] as const;
+export const COLOR_RANGES = ['full', 'limited'] as const;
+
 /** How a video format's Y, Cb and Cr become red, green and blue. */
 export interface ColorSpace {
-  readonly matrix: 'BT601' | 'BT709' | 'BT2020';
-  readonly range: 'full' | 'limited';
+  readonly matrix: (typeof COLOR_MATRICES)[number];
+  readonly range: (typeof COLOR_RANGES)[number];
 }
 
 /** Tightly packed texels in their own format, top row first, planes in order. */

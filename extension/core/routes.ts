@@ -15,6 +15,8 @@ export interface RouteWish {
   readonly modifier?: bigint;
 }
 
+type Direction = 'export' | 'import';
+type Routes = [Capability, ...Capability[]];
 type Carrier = Pick<Descriptor, 'handleType' | 'ioSurfaceId'>;
 
 export const isMetal = ({ handleType, ioSurfaceId }: Carrier): boolean =>
@@ -30,9 +32,9 @@ const distinct = <T>(items: readonly T[]): T[] => [...new Set(items)];
 export function usableRoutes(
   device: Device,
   table: readonly Capability[],
-  direction: 'export' | 'import',
+  direction: Direction,
   wish: RouteWish,
-): Capability[] {
+): Routes {
   let routes = table.filter((row) => (direction === 'export' ? row.exportable : row.importable));
   if (routes.length === 0) {
     const remedy = direction === 'export' ? 'Create the texture with Vulkan.' : undefined;
@@ -53,18 +55,28 @@ export function usableRoutes(
       throw new TexscopeError('unsupported', problem, `It offers ${listed(offered, 'and')}.`);
     }
   }
-  const [best] = routes;
-  if (best?.handleType !== 'DMA_BUF') return routes;
+  const found = routes as Routes;
+  return found[0].handleType === 'DMA_BUF'
+    ? [dmaBufRoute(device, found, direction, modifier)]
+    : found;
+}
+
+function dmaBufRoute(
+  device: Device,
+  routes: Routes,
+  direction: Direction,
+  modifier: bigint | undefined,
+): Capability {
   // Optimal tiling means nothing to another driver, and a modifier cannot be guessed.
   const guessing = direction === 'import' && modifier === undefined;
   const portable = routes.find(
     ({ tiling }) => tiling === (guessing ? 'LINEAR' : 'DRM_FORMAT_MODIFIER'),
   );
-  const route = portable ?? best;
+  const route = portable ?? routes[0];
   if (route.tiling === 'DRM_FORMAT_MODIFIER' && (guessing || modifier !== undefined)) {
     checkModifier(device, route, modifier);
   }
-  return [route];
+  return route;
 }
 
 function impliedByModifier(wish: RouteWish, routes: readonly Capability[]): RouteWish {
@@ -105,39 +117,6 @@ export function exportableSemaphore(
     `${device.name} cannot export a ${[wish.type, wish.handleType].join(' ').trim()} semaphore`,
     names.length > 0 ? `It offers ${listed(names, 'and')}.` : 'Use a keyed mutex instead.',
   );
-}
-
-/** Throws if the exporter is known to be another device, or another driver, than the type allows. */
-export function checkSameDevice(
-  exporter: Descriptor & { handleType: HandleTypeName },
-  device: Device,
-  known: readonly Device[],
-): void {
-  const { match, opaque } = HANDLE_TYPES[exporter.handleType];
-  if (match === 'none') return;
-  const ids = ['luid', 'deviceUuid'] as const;
-  const fields = match === 'device and driver' && opaque ? [...ids, 'driverUuid' as const] : ids;
-  const field = fields.find((id) => exporter[id] && device[id] && exporter[id] !== device[id]);
-  if (!field) return;
-  const label = { luid: 'LUID', deviceUuid: 'device UUID', driverUuid: 'driver UUID' }[field];
-  const owner = known.find((other) => other[field] === exporter[field])?.name ?? 'another device';
-  throw new TexscopeError(
-    'device-mismatch',
-    `It was exported by ${owner} (${label} ${exporter[field] ?? ''}), ` +
-      `but the importing device is ${device.name} (${device[field] ?? ''})`,
-  );
-}
-
-export function isSameDevice(
-  exporter: Descriptor & { handleType: HandleTypeName },
-  device: Device,
-): boolean {
-  try {
-    checkSameDevice(exporter, device, []);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** The result of the first candidate that works; otherwise the most telling failure. */

@@ -62,8 +62,8 @@ export function createTexture(context: EngineContext, id: string, options: Creat
       const routes = usableRoutes(device, table, 'export', wish);
       // Only an NT handle falls back, to its KMT twin: any other change would surprise an importer.
       const [best] = routes;
-      const twin = routes.find((route) => route.handleType === `${best?.handleType ?? ''}_KMT`);
-      const obstacle = handleType || !best ? undefined : await obstacleToNt(context, device, best);
+      const twin = routes.find((route) => route.handleType === `${best.handleType}_KMT`);
+      const obstacle = handleType ? undefined : await obstacleToNt(context, device, best);
       const order = obstacle ? [twin ?? best] : [best, handleType ? undefined : twin];
       const tried = order.filter((route) => !!route);
       return firstThatWorks(tried, (route, [failure]) => {

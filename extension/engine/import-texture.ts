@@ -2,17 +2,13 @@ import { DEFAULT_FORMAT, imageDefaults } from '../core/defaults';
 import { definedFields } from '../core/defined-fields';
 import { describeHandle, type Descriptor, type FullDescriptor } from '../core/descriptor';
 import type { Api, Device } from '../core/device';
+import { deviceMismatch, differingId } from '../core/device-identity';
 import { chainsKeyedMutex } from '../core/direct3d';
 import { attempt, TexscopeError } from '../core/errors';
 import { HANDLE_TYPES } from '../core/handle-types';
 import { checkImage, checkPayloadSize } from '../core/image-checks';
-import {
-  apiFor,
-  checkSameDevice,
-  firstThatWorks,
-  isSameDevice,
-  usableRoutes,
-} from '../core/routes';
+import { readableLayout, readableUsage } from '../core/readable';
+import { apiFor, firstThatWorks, usableRoutes } from '../core/routes';
 import type { TextureRecord } from '../core/session';
 import { plainText } from '../core/text';
 import type { EngineContext } from './context';
@@ -49,22 +45,18 @@ export function importTexture(
   declared: Descriptor,
   options: ImportOptions,
 ): Promise<SharedTexture> {
-  const likely = process.platform === 'linux' ? { handleType: 'OPAQUE_FD' as const } : {};
-  return attempt(
-    `import ${describeHandle({ ...likely, ...definedFields(declared) })}`,
-    async () => {
-      const found = await withPublished(context, declared);
-      const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
-      const obtained = await context.platform.obtain(found, context);
-      try {
-        const request = { id, declared: found, obtained, options };
-        return await firstThatWorks(devices, (device) => importOn(context, device, request));
-      } catch (error) {
-        obtained.close();
-        throw error;
-      }
-    },
-  );
+  return attempt(`import ${describeHandle(declared)}`, async () => {
+    const found = await withPublished(context, declared);
+    const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
+    const obtained = await context.platform.obtain(found, context);
+    try {
+      const request = { id, declared: found, obtained, options };
+      return await firstThatWorks(devices, (device) => importOn(context, device, request));
+    } catch (error) {
+      obtained.close();
+      throw error;
+    }
+  });
 }
 
 /** A name alone stands for the descriptor that is published under it, if there is one. */
@@ -84,7 +76,6 @@ async function complete(context: EngineContext, device: Device, known: Descripto
   }
   const table = await context.catalog.capabilities(device);
   const [route] = usableRoutes(device, table, 'import', { ...known, format });
-  if (!route) throw new TexscopeError('internal', 'There is no route');
   const descriptor: FullDescriptor = {
     ...imageDefaults(route),
     ...known,
@@ -96,18 +87,18 @@ async function complete(context: EngineContext, device: Device, known: Descripto
 /** What Texscope must ask of the driver to read the image at all, with a note for each change. */
 function readable(descriptor: FullDescriptor, device: Device) {
   const notes: string[] = [];
-  let { usage, layout, semaphore } = descriptor;
+  let { semaphore } = descriptor;
   if (semaphore && device.api === 'opengl') {
     notes.push('Its semaphore is ignored, since Texscope cannot wait for one in OpenGL.');
     semaphore = undefined;
   }
-  if (device.api === 'vulkan' && !usage.includes('TRANSFER_SRC')) {
-    usage = [...usage, 'TRANSFER_SRC'];
+  const usage = device.api === 'vulkan' ? readableUsage(descriptor) : descriptor.usage;
+  if (usage !== descriptor.usage) {
     notes.push('Imported with TRANSFER_SRC usage added, which reading needs.');
   }
-  if (layout === 'UNDEFINED' || layout === 'PREINITIALIZED') {
-    notes.push(`Read in GENERAL layout, since an image cannot be left in ${layout}.`);
-    layout = 'GENERAL';
+  const layout = readableLayout(descriptor);
+  if (layout !== descriptor.layout) {
+    notes.push(`Read in ${layout} layout, since an image cannot be left in ${descriptor.layout}.`);
   }
   return { image: { ...descriptor, usage, layout, semaphore }, notes };
 }
@@ -120,9 +111,9 @@ async function importOn(context: EngineContext, device: Device, request: Request
     ...definedFields(obtained.queried),
   };
   const completed = await complete(context, device, known);
-  // Listing every API's devices is slow, and needed only to name the right one.
-  if (!isSameDevice(completed, device)) {
-    checkSameDevice(completed, device, (await context.catalog.inventory()).devices);
+  const wrongId = differingId(completed.handleType, completed, device);
+  if (wrongId) {
+    throw deviceMismatch(wrongId, completed, device, (await context.catalog.inventory()).devices);
   }
   if (completed.handleType !== 'HOST_ALLOCATION') obtained.checkDevice?.(device);
   checkPayloadSize(completed, obtained.handles.payloadSize);

@@ -1,12 +1,10 @@
 import { FORMATS } from '../../extension/core/formats';
-import type { ColorSpace } from '../../extension/core/image';
-import { DEFAULT_COLOR_SPACE, LUMA_WEIGHTS } from '../../extension/core/pixels/color';
+import { COLOR_MATRICES, type ColorSpace } from '../../extension/core/image';
+import { DEFAULT_COLOR_SPACE } from '../../extension/core/pixels/color';
 import { clamp } from '../../extension/core/preview/geometry';
 import type { Dialog } from '../../extension/core/preview/protocol';
 import type { Model } from '../model';
 import type { Action, Viewer } from './action';
-
-export const MATRICES = Object.keys(LUMA_WEIGHTS) as ColorSpace['matrix'][];
 
 export const colorSpaceOf = ({ choices, state }: Model): ColorSpace =>
   choices.colorSpace ?? state.texture?.colorSpace ?? DEFAULT_COLOR_SPACE;
@@ -109,7 +107,8 @@ export function subresourceActions({ model }: Viewer) {
       model.choose({ plane: plane === planes - 1 ? undefined : (plane ?? -1) + 1 }),
     ),
     matrix: video('Next video matrix', 'y', () => {
-      const next = MATRICES[(MATRICES.indexOf(matrix) + 1) % MATRICES.length] ?? matrix;
+      const next =
+        COLOR_MATRICES[(COLOR_MATRICES.indexOf(matrix) + 1) % COLOR_MATRICES.length] ?? matrix;
       model.choose({ colorSpace: { matrix: next, range } });
     }),
     videoRange: video('Full or limited range', 'Y', () =>

@@ -1,9 +1,9 @@
 import { html, nothing } from 'lit/html.js';
 import { FORMATS } from '../../extension/core/formats';
-import { mipShape } from '../../extension/core/image';
+import { COLOR_MATRICES, mipShape } from '../../extension/core/image';
 import type { Viewer } from '../actions/action';
 import type { Actions } from '../actions/all';
-import { colorSpaceOf, MATRICES, showLayer, showMip } from '../actions/frames';
+import { colorSpaceOf, showLayer, showMip } from '../actions/frames';
 import type { Model } from '../model';
 import { button, type Content, numberField, select, slider, tooltip } from './controls';
 
@@ -94,7 +94,7 @@ function video(model: Model, { subresource: keys }: Actions): Content {
     ),
     select(
       { label: 'Matrix', title: tooltip(keys.matrix) },
-      MATRICES.map((matrix) => [matrix, matrix.replace('BT', 'BT.')]),
+      COLOR_MATRICES.map((matrix) => [matrix, matrix.replace('BT', 'BT.')]),
       space.matrix,
       (matrix) => model.choose({ colorSpace: { ...space, matrix } }),
     ),

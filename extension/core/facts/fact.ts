@@ -1,5 +1,5 @@
 /** One row of what is known, as the trees and the command line both show it. */
-import type { Descriptor } from '../descriptor';
+import type { DeviceIds } from '../device-identity';
 import type { FactSource } from '../session';
 import { plainText } from '../text';
 
@@ -38,7 +38,7 @@ export const optional = (...args: Parameters<typeof fact>): Maybe<Fact> =>
 
 export const joined = (names: readonly string[]) => names.join(', ') || 'none';
 
-export const idFacts = (ids: Pick<Descriptor, 'deviceUuid' | 'driverUuid' | 'luid'>) => [
+export const idFacts = (ids: DeviceIds) => [
   optional('deviceUuid', 'Device UUID', ids.deviceUuid, 'queried'),
   optional('driverUuid', 'Driver UUID', ids.driverUuid, 'queried'),
   optional('luid', 'LUID', ids.luid, 'queried'),

@@ -8,7 +8,7 @@ import {
 } from '../descriptor';
 import type { Api } from '../device';
 import { TexscopeError } from '../errors';
-import type { ColorSpace, Extent } from '../image';
+import { COLOR_MATRICES, COLOR_RANGES, type ColorSpace, type Extent } from '../image';
 import * as enums from './enums';
 import {
   described,
@@ -47,11 +47,11 @@ const MATRIX_ALIASES = { BT601: ['SMPTE170M', 'BT470BG'], BT709: [], BT2020: ['B
 
 export const COLOR_MATRIX = new Vocabulary<ColorSpace['matrix']>(
   'a colour matrix',
-  ['BT601', 'BT709', 'BT2020'],
+  COLOR_MATRICES,
   [],
   (name) => [name.slice(2), name.replace('BT', 'REC'), ...MATRIX_ALIASES[name]],
 );
-export const COLOR_RANGE = new Vocabulary<ColorSpace['range']>('a range', ['full', 'limited'], []);
+export const COLOR_RANGE = new Vocabulary<ColorSpace['range']>('a range', COLOR_RANGES, []);
 export const SEMAPHORE_TYPE = new Vocabulary<SemaphoreInfo['type']>(
   'a semaphore type',
   ['binary', 'timeline'],

@@ -1,7 +1,7 @@
 /** Everything that passes between the extension host and the preview's page. */
 import * as z from 'zod/mini';
 import { FORMAT_NAMES } from '../formats';
-import type { ColorSpace, ImageShape } from '../image';
+import { COLOR_MATRICES, COLOR_RANGES, type ColorSpace, type ImageShape } from '../image';
 import { LIMITS } from '../limits';
 import type { Verdict } from '../pixels/verdict';
 import type { Point, Rect, Tiling } from './geometry';
@@ -19,9 +19,7 @@ const view = z.object({
     z.object({ format: z.enum(FORMAT_NAMES), width: side, pitch: within(1, LIMITS.imageBytes) }),
   ),
   /** Overrides the texture's own. */
-  colorSpace: z.optional(
-    z.object({ matrix: z.enum(['BT601', 'BT709', 'BT2020']), range: z.enum(['full', 'limited']) }),
-  ),
+  colorSpace: z.optional(z.object({ matrix: z.enum(COLOR_MATRICES), range: z.enum(COLOR_RANGES) })),
   viewport: z.object({
     width: side,
     height: side,

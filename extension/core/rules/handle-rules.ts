@@ -1,4 +1,5 @@
 /** Rules on what a handle is, what it was declared to be, and who closes it. */
+import { SHARING_FLAGS } from '../direct3d';
 import { ALL_HANDLE_TYPES, HANDLE_TYPES, type HandleTypeName, OWNERSHIP } from '../handle-types';
 import { counted, grouped, hex, listed } from '../text';
 import { type CallSite, type Details, finding, type Finding, type Verdict } from './finding';
@@ -116,11 +117,8 @@ export const checkHandleType = (side: Side): Verdict =>
   checkExports(side) ||
   checkDeclaration(side);
 
-const SHARED = 0x2;
-const KEYED_MUTEX = 0x100;
-const NT_HANDLE = 0x800;
-
 export function checkSharingFlags({ who, miscFlags }: Side): Verdict {
+  const { SHARED, SHARED_KEYEDMUTEX: KEYED_MUTEX, SHARED_NTHANDLE: NT_HANDLE } = SHARING_FLAGS;
   const sharing = (miscFlags ?? 0) & (SHARED | KEYED_MUTEX | NT_HANDLE);
   const both = (sharing & SHARED) !== 0 && (sharing & KEYED_MUTEX) !== 0;
   if (!both && sharing !== NT_HANDLE) return undefined;

@@ -1,4 +1,5 @@
 /** Rules on the allocation: its size, its memory type, its device and its dedication. */
+import { differingId, ID_LABELS } from '../device-identity';
 import { exactBytes, grouped, listed } from '../text';
 import { finding, type Finding, found, type Verdict } from './finding';
 import { compareHandleTypes } from './handle-rules';
@@ -9,7 +10,6 @@ import {
   handleTypeOf,
   identicalImageVuid,
   type Side,
-  type SideDevice,
 } from './side';
 
 const bytes = (count = 0) => exactBytes(count);
@@ -24,16 +24,9 @@ const repeatVuid = (importer: Side) =>
     `VUID-VkMemoryAllocateInfo-allocationSize-${importer.handleType === 'OPAQUE_FD' ? '01742' : '01743'}`,
   );
 
-const ID_LABELS = { luid: 'LUID', deviceUuid: 'device UUID', driverUuid: 'driver UUID' } as const;
-
 function compareDevices(exporter: Side, importer: Side): Verdict {
   const type = handleTypeOf(importer);
-  if (!type || type.match === 'none') return undefined;
-  const ids = ['luid', 'deviceUuid', ...(type.opaque ? (['driverUuid'] as const) : [])] as const;
-  // Some drivers leave an id all zero.
-  const idOf = ({ device }: Side, id: keyof SideDevice) =>
-    /[^0]/.test(device?.[id] ?? '') ? device?.[id] : undefined;
-  const id = ids.find((it) => differ(idOf(exporter, it), idOf(importer, it)));
+  const id = type && differingId(type.name, exporter.device ?? {}, importer.device ?? {});
   if (!id) return undefined;
   const describe = ({ device }: Side) =>
     `${device?.name ?? 'another device'} (${[device?.driver?.trim(), `${ID_LABELS[id]} ${device?.[id] ?? ''}`].filter(Boolean).join('; ')})`;

@@ -1,6 +1,7 @@
 /** One party's view of a shared texture: what every rule compares, traced or declared. */
 import type { PlaneLayout } from '../descriptor';
 import type { Api } from '../device';
+import type { DeviceIds } from '../device-identity';
 import { FORMATS, type Format, type FormatName } from '../formats';
 import {
   HANDLE_TYPES,
@@ -10,12 +11,9 @@ import {
 } from '../handle-types';
 import { type CallSite, type Details, finding, type Finding, type RuleName } from './finding';
 
-export interface SideDevice {
+export interface SideDevice extends DeviceIds {
   readonly name?: string;
   readonly driver?: string;
-  readonly deviceUuid?: string;
-  readonly driverUuid?: string;
-  readonly luid?: string;
 }
 
 /** Whatever is absent is unknown, and no rule judges it. */

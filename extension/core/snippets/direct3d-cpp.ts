@@ -1,9 +1,16 @@
 /** A whole C++ program that opens one texture in Direct3D 11 and reads it. */
-import { packedPlanes } from '../image';
 import type { TextureRecord } from '../session';
+import { heading, softwareMutexCode } from './common';
 import { byteList, lines, wideString } from './literals';
-import { heading, softwareMutexCode } from './vulkan-program';
-import { CLOSE_NOTE, cppHandle, keyOf, luidOf, type Source, sourceOf } from './windows-source';
+import {
+  CLOSE_NOTE,
+  cppHandle,
+  keyOf,
+  luidOf,
+  mappedRows,
+  type Source,
+  sourceOf,
+} from './windows-source';
 
 const PRELUDE = `#include <d3d11_1.h>
 #include <wrl/client.h>
@@ -74,15 +81,6 @@ const acquire = (
   ComPtr<IDXGIKeyedMutex> keyedMutex;
   CHECK(texture.As(&keyedMutex));
   CHECK(keyedMutex->AcquireSync(${key}u, 5000));`;
-
-/** The planes of a mapped texture follow each other, and their rows are equally long. */
-export function mappedRows({ descriptor }: TextureRecord) {
-  const planes = packedPlanes(descriptor);
-  return {
-    count: planes.reduce((sum, { height }) => sum + height, 0),
-    bytes: planes[0]?.rowPitch ?? 0,
-  };
-}
 
 export function direct3dCpp(record: TextureRecord): string {
   const { descriptor } = record;

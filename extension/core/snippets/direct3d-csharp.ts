@@ -1,6 +1,5 @@
 /** A whole C# program, on Silk.NET 2, that opens one texture in Direct3D 11 and reads it. */
 import type { TextureRecord } from '../session';
-import { mappedRows } from './direct3d-cpp';
 import { byteList, cSharpString, lines } from './literals';
 import {
   CLOSE_NOTE,
@@ -9,6 +8,7 @@ import {
   cSharpOpening,
   keyOf,
   luidOf,
+  mappedRows,
   type Source,
   sourceOf,
 } from './windows-source';

@@ -3,9 +3,11 @@ import type { FullDescriptor } from '../descriptor';
 import { FORMATS } from '../formats';
 import { HANDLE_TYPES } from '../handle-types';
 import { packedPlanes, packedSize } from '../image';
+import { readableLayout, readableUsage } from '../readable';
 import type { TextureRecord } from '../session';
 import { hex } from '../text';
-import { CREATE_FLAGS, flagBits, LAYOUTS, TILINGS, type Usage, USAGES } from '../vulkan-enums';
+import { CREATE_FLAGS, flagBits, LAYOUTS, TILINGS, USAGES } from '../vulkan-enums';
+import { repeatedSize } from './common';
 import { byteList, cSharpString, lines } from './literals';
 import { windowsExtensions } from './vulkan-win32';
 import {
@@ -89,7 +91,7 @@ const openDevice = (
 
 function createImage(descriptor: FullDescriptor): string {
   const { handleType, format, width, height, mips, layers, tiling } = descriptor;
-  const usage = [...new Set<Usage>(['TRANSFER_SRC', ...descriptor.usage])];
+  const usage = readableUsage(descriptor);
   return `        // Every value here must be the exporter's.
         var handleType = (ExternalMemoryHandleTypeFlags)${hex(HANDLE_TYPES[handleType].bit)}; // ${handleType}
         var external = new ExternalMemoryImageCreateInfo(handleTypes: handleType);
@@ -117,7 +119,7 @@ const QUERY_HANDLE = `        // The handle allows only some memory types. An an
 function importMemory(descriptor: FullDescriptor, source: Source): string {
   const { handleType, offset, dedicated, memoryTypeIndex } = descriptor;
   const { opaque } = HANDLE_TYPES[handleType];
-  const size = (opaque ?? handleType === 'D3D12_HEAP') && descriptor.allocationSize;
+  const size = repeatedSize(descriptor);
   const named = source.kind === 'name';
   return lines(
     opaque && memoryTypeIndex !== undefined
@@ -144,9 +146,7 @@ function recordCopy(descriptor: FullDescriptor): string {
             imageExtent: new Extent3D(${width}, ${height}, 1));
         vk.CmdCopyImageToBuffer(commands, image, reading, buffer, 1, &region${i});`;
   });
-  const layout = ['UNDEFINED', 'PREINITIALIZED'].includes(descriptor.layout)
-    ? 'GENERAL'
-    : descriptor.layout;
+  const layout = readableLayout(descriptor);
   return `        const int bytes = ${packedSize(descriptor)};
         var bufferInfo = new BufferCreateInfo(size: (ulong)bytes, usage: BufferUsageFlags.TransferDstBit);
         Check(vk.CreateBuffer(device, &bufferInfo, null, out Silk.NET.Vulkan.Buffer buffer));

@@ -2,9 +2,11 @@
 import type { FullDescriptor } from '../descriptor';
 import { FORMATS } from '../formats';
 import { HANDLE_TYPES } from '../handle-types';
-import { describeShape, packedPlanes, packedSize } from '../image';
+import { packedPlanes, packedSize } from '../image';
+import { readableLayout, readableUsage } from '../readable';
 import type { TextureRecord } from '../session';
 import { hex } from '../text';
+import { heading, repeatedSize, softwareMutexCode } from './common';
 import { byteList, cString, lines } from './literals';
 
 /** The parts of the program that depend on the kind of handle. Each is C++. */
@@ -121,8 +123,7 @@ function explicitLayout({ modifier = 0n, planes = [] }: FullDescriptor): string 
 function importImage(descriptor: FullDescriptor, route: VulkanRoute): string {
   const { width, height, mips, layers, tiling, offset, dedicated } = descriptor;
   const { opaque } = HANDLE_TYPES[descriptor.handleType];
-  const repeatsSize = opaque ?? descriptor.handleType === 'D3D12_HEAP';
-  const size = repeatsSize && descriptor.allocationSize;
+  const size = repeatedSize(descriptor);
   const modified = tiling === 'DRM_FORMAT_MODIFIER';
   return lines(
     "  // Every value here must be the exporter's.",
@@ -139,7 +140,7 @@ function importImage(descriptor: FullDescriptor, route: VulkanRoute): string {
   imageInfo.arrayLayers = ${layers};
   imageInfo.samples = VK_SAMPLE_COUNT_1_BIT;
   imageInfo.tiling = VK_IMAGE_TILING_${tiling}${modified ? '_EXT' : ''};
-  imageInfo.usage = ${flags('VK_IMAGE_USAGE_', [...new Set(['TRANSFER_SRC', ...descriptor.usage])])};
+  imageInfo.usage = ${flags('VK_IMAGE_USAGE_', readableUsage(descriptor))};
   VkImage image;
   CHECK(vkCreateImage(device, &imageInfo, nullptr, &image));
 
@@ -169,7 +170,6 @@ function recordCopy(descriptor: FullDescriptor, outside: string): string {
     const aspect = `VK_IMAGE_ASPECT_${all.length > 1 ? `PLANE_${i}` : whole}_BIT`;
     return `      {${offset}, 0, 0, {${aspect}, 0, 0, 1}, {0, 0, 0}, {${width}, ${height}, 1}},`;
   });
-  const unusable = descriptor.layout === 'UNDEFINED' || descriptor.layout === 'PREINITIALIZED';
   return `  const VkDeviceSize bytes = ${packedSize(descriptor)};
   const VkBufferCreateInfo bufferInfo{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, bytes, VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   VkBuffer buffer;
@@ -198,7 +198,7 @@ function recordCopy(descriptor: FullDescriptor, outside: string): string {
     vkCmdPipelineBarrier(commands, all, all, 0, 0, nullptr, 0, nullptr, 1, &info);
   };
   // Acquire it in the layout that the exporter left, never UNDEFINED, and give it back the same way.
-  const VkImageLayout shared = VK_IMAGE_LAYOUT_${unusable ? 'GENERAL' : descriptor.layout}, reading = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
+  const VkImageLayout shared = VK_IMAGE_LAYOUT_${readableLayout(descriptor)}, reading = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
   const VkBufferImageCopy regions[] = {
 ${regions.join('\n')}
   };
@@ -209,28 +209,6 @@ ${regions.join('\n')}
   barrier(shared, shared, family, ${outside});
   vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0, nullptr, 0, nullptr);
   CHECK(vkEndCommandBuffer(commands));`;
-}
-
-/** Takes and gives back a software keyed mutex, if the program is built beside texscope.h. */
-export function softwareMutexCode({ keyedMutex }: FullDescriptor) {
-  if (keyedMutex?.kind !== 'software') return {};
-  return {
-    include: `#if __has_include("texscope.h")  // The texture's keyed mutex. Texscope ships it in native/include.
-#include "texscope.h"
-#endif`,
-    acquire: `#ifdef TEXSCOPE_H
-  texscope_mutex mutex;
-  uint64_t key;
-  CHECK(texscope_mutex_open(${cString(keyedMutex.path)}, &mutex));
-  CHECK(texscope_mutex_borrow(&mutex, &key, 5000));  // texscope_mutex_acquire waits for one key.
-#else
-  std::fputs("Built without texscope.h, so this read ignores the keyed mutex.\\n", stderr);
-#endif`,
-    release: `#ifdef TEXSCOPE_H
-  CHECK(texscope_mutex_release(&mutex, key));
-  texscope_mutex_close(&mutex);
-#endif`,
-  };
 }
 
 const SAVE_AND_CLEAN_UP = `  void* texels;
@@ -249,14 +227,6 @@ const SAVE_AND_CLEAN_UP = `  void* texels;
   vkDestroyInstance(instance, nullptr);
 }
 `;
-
-export function heading(descriptor: FullDescriptor, api: string, build: string): string {
-  return lines(
-    `// Imports a ${describeShape(descriptor)} texture (${descriptor.handleType}) into ${api}, and saves its texels.`,
-    `//   ${build}`,
-    descriptor.semaphore && "// It does not wait for the texture's semaphore.",
-  );
-}
 
 export function vulkanProgram(record: TextureRecord, route: VulkanRoute): string {
   const { descriptor } = record;

@@ -1,10 +1,11 @@
 /** What every Windows program needs to know of a texture, whatever its API and language. */
 import type { FullDescriptor } from '../descriptor';
 import { HANDLE_TYPES } from '../handle-types';
+import { packedPlanes } from '../image';
 import type { TextureRecord } from '../session';
 import { hex } from '../text';
+import { heading } from './common';
 import { lines } from './literals';
-import { heading } from './vulkan-program';
 
 /** How another process gets at the texture. */
 export type Source =
@@ -92,3 +93,12 @@ export function cSharpOpening(
 }
 
 export const CSHARP_OUTPUT = 'args.Length > 0 ? args[0] : "texture.raw"';
+
+/** The planes of a mapped texture follow each other, and their rows are equally long. */
+export function mappedRows({ descriptor }: TextureRecord) {
+  const planes = packedPlanes(descriptor);
+  return {
+    count: planes.reduce((sum, { height }) => sum + height, 0),
+    bytes: planes[0]?.rowPitch ?? 0,
+  };
+}

@@ -1,8 +1,9 @@
 import type { Device } from '../../core/device';
+import { differingId } from '../../core/device-identity';
 import { toTexscopeError } from '../../core/errors';
 import { type FormatName, FORMATS } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
-import { isMetal, isSameDevice } from '../../core/routes';
+import { isMetal } from '../../core/routes';
 import type { Engine } from '../engine';
 import { roundTrip, type RoundTrip } from './round-trip';
 
@@ -93,7 +94,7 @@ async function between(engine: Engine, exporter: Device, importer: Device) {
       (row) => row.format === format && row.handleType === handleType && row.tiling === tiling,
     );
     if (!route.exportable || !twin?.importable) continue;
-    if (!isSameDevice({ ...exporter, handleType }, importer)) continue;
+    if (differingId(handleType, exporter, importer)) continue;
     // Another driver may lay out the same host memory or tiled image differently.
     if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) continue;
     const explicit = tiling === 'DRM_FORMAT_MODIFIER';

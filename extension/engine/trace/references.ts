@@ -1,5 +1,6 @@
 /** The hub's own handles to the programs' memory and semaphores. */
 import { fstatSync } from 'node:fs';
+import { looksLikeKmt } from '../../core/direct3d';
 import type { TracedHandle } from '../../core/trace/events';
 import type { References } from '../../core/trace/identities';
 import { TRACE_LIMITS } from '../../core/trace/limits';
@@ -76,7 +77,7 @@ export class HubReferences implements References {
 
   /** The identity of a handle in another process, without keeping a reference. */
   async recognise(pid: number, value: bigint): Promise<string | undefined> {
-    if (process.platform === 'win32' && value & 0xc000_0000n) return globalIdentity(value);
+    if (process.platform === 'win32' && looksLikeKmt(value)) return globalIdentity(value);
     const taken = await this.os.takeHandle({ pid, handle: value }).catch(() => undefined);
     if (!taken) return undefined;
     try {

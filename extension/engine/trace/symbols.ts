@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import type { CallSite, StackFrame } from '../../core/rules/finding';
 import { hex, plainText } from '../../core/text';
 import type { Log } from '../context';
+import { Queue } from '../queue';
 import type { HubCalls } from './hub-calls';
 
 /** An address's functions, innermost first: there are several where code was inlined. */
@@ -35,7 +36,7 @@ function parseAddr2line(output: string): Lines[] {
 
 export class Symbols {
   private readonly resolved = new WeakSet<CallSite>();
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly queue = new Queue();
   private readonly stopping = new AbortController();
   private tools = TOOLS;
 
@@ -46,9 +47,7 @@ export class Symbols {
 
   /** Fills in the sites' lines. Resolves to whether any were new. */
   resolve(sites: readonly (CallSite | undefined)[]): Promise<boolean> {
-    const work = this.queue.then(() => this.fill(sites.filter((site) => !!site)));
-    this.queue = work.catch(() => undefined);
-    return work;
+    return this.queue.run(() => this.fill(sites.filter((site) => !!site)));
   }
 
   dispose(): void {

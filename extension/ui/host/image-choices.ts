@@ -2,8 +2,7 @@
 import { API_LABELS, type Device } from '../../core/device';
 import { formatCode, type FormatName, FORMATS } from '../../core/formats';
 import { HANDLE_TYPES, type HandleTypeName, OWNERSHIP } from '../../core/handle-types';
-import type { ColorSpace } from '../../core/image';
-import { COLOR_MATRIX, COLOR_RANGE } from '../../core/input/schema';
+import { COLOR_MATRICES, COLOR_RANGES, type ColorSpace } from '../../core/image';
 
 export const deviceText = ({ api, name, driver }: Device) => ({
   label: `${API_LABELS[api]} on ${name}`,
@@ -26,8 +25,8 @@ export function handleTypeText(name: HandleTypeName) {
 }
 
 export const colorSpaceChoices = (current: ColorSpace) =>
-  COLOR_MATRIX.values.flatMap((matrix) =>
-    COLOR_RANGE.values.map((range) => ({
+  COLOR_MATRICES.flatMap((matrix) =>
+    COLOR_RANGES.map((range) => ({
       label: `${matrix}, ${range} range`,
       value: { colorSpace: { matrix, range } },
       current: matrix === current.matrix && range === current.range,
