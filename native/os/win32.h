@@ -6,6 +6,7 @@
 #include "backend/error.h"
 #include "os/handle.h"
 #include "os/library.h"
+#include "os/win32_text.h"
 
 namespace texscope::os {
 
@@ -21,9 +22,6 @@ inline UniqueHandle adopt(HANDLE handle) {
 
 // The error for a failed system call, from GetLastError.
 Error systemError(const std::string& action);
-
-std::wstring widen(std::string_view text, UINT codePage = CP_UTF8);
-std::string narrow(std::wstring_view text, UINT codePage = CP_UTF8);
 
 // Null if the library or the function is missing.
 template <class Function>

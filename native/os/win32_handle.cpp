@@ -43,21 +43,6 @@ std::optional<Size> sectionSize(HANDLE section) {
 
 }  // namespace
 
-std::wstring widen(std::string_view text, UINT codePage) {
-  const int length = static_cast<int>(text.size());
-  std::wstring wide(text.size(), L'\0');
-  wide.resize(MultiByteToWideChar(codePage, 0, text.data(), length, wide.data(), length));
-  return wide;
-}
-
-std::string narrow(std::wstring_view wide, UINT codePage) {
-  const int length = static_cast<int>(wide.size());
-  std::string text(3 * wide.size(), '\0');
-  text.resize(WideCharToMultiByte(codePage, 0, wide.data(), length, text.data(), 3 * length,
-                                  nullptr, nullptr));
-  return text;
-}
-
 Error systemError(const std::string& action) {
   const DWORD code = GetLastError();
   wchar_t text[256];

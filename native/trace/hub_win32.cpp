@@ -1,6 +1,6 @@
 // The addon's calls for the trace hub on Windows; see extension/engine/trace/hub-calls.ts.
+#include "os/win32_text.h"
 #include "trace/same_object_win32.h"
-#include "trace/text_win32.h"
 
 #include <dbghelp.h>
 
@@ -44,7 +44,7 @@ Line lineAt(HANDLE session, DWORD64 address) {
   IMAGEHLP_LINEW64 line{sizeof line};
   DWORD column;
   if (SymGetLineFromAddrW64(session, address, &column, &line)) {
-    found = {trace::toUtf8(line.FileName), {}, static_cast<uint32_t>(line.LineNumber)};
+    found = {os::narrow(line.FileName), {}, static_cast<uint32_t>(line.LineNumber)};
   }
   SYMBOL_INFO_PACKAGE symbol{{.SizeOfStruct = sizeof(SYMBOL_INFO), .MaxNameLen = MAX_SYM_NAME}};
   if (SymFromAddr(session, address, nullptr, &symbol.si)) {
@@ -58,7 +58,7 @@ Lines sourceLines(const Addresses& args) {
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
   const HANDLE session = &mutex;
-  const std::wstring module = trace::toWide(args.module);
+  const std::wstring module = os::widen(args.module);
   // Looking beside the module keeps DbgHelp away from symbol servers.
   const std::wstring folder = module.substr(0, module.find_last_of(L"\\/"));
   SymSetOptions(SymGetOptions() | SYMOPT_LOAD_LINES | SYMOPT_UNDNAME | SYMOPT_FAIL_CRITICAL_ERRORS);

@@ -2,7 +2,7 @@
 #include "trace/layer.h"
 #include "trace/watched_handles.h"
 #ifdef _WIN32
-#include "trace/text_win32.h"
+#include "os/win32_text.h"
 #endif
 
 namespace texscope::trace {
@@ -45,7 +45,7 @@ Import findHandleImport(const Device& device, const void* chain) {
   if (info->name) {
     import.other.add("value", Wide{0})
         .add("kind", "nt")
-        .add("identity", "name:" + toUtf8(info->name));
+        .add("identity", "name:" + os::narrow(info->name));
     return import;
   }
   import.handle = numberOf(info->handle);
@@ -157,7 +157,7 @@ void addExportName([[maybe_unused]] Fields& fields, [[maybe_unused]] const void*
 #ifdef _WIN32
   const auto* info = inChain<VkExportMemoryWin32HandleInfoKHR>(
       chain, VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
-  if (info && info->name) fields.add("identity", "name:" + toUtf8(info->name));
+  if (info && info->name) fields.add("identity", "name:" + os::narrow(info->name));
 #endif
 }
 

@@ -1,8 +1,8 @@
 #include <windows.h>
 
+#include "os/win32_text.h"
 #include "trace/same_object_win32.h"
 #include "trace/system.h"
-#include "trace/text_win32.h"
 
 namespace texscope::trace::system {
 namespace {
@@ -22,7 +22,7 @@ std::wstring variable(const wchar_t* name) {
 
 std::string modulePath(HMODULE module) {
   wchar_t wide[1024];
-  return toUtf8({wide, GetModuleFileNameW(module, wide, ARRAYSIZE(wide))});
+  return os::narrow({wide, GetModuleFileNameW(module, wide, ARRAYSIZE(wide))});
 }
 
 // A process that took over a dead hub's id is younger than the hub's folder.
