@@ -5,7 +5,7 @@ import { type ColorSpace, describeShape } from '../core/image';
 import { descriptorFromFields } from '../core/input/descriptor';
 import { SEMAPHORE_HANDLE_TYPE } from '../core/input/enums';
 import { COLOR_MATRIX, COLOR_RANGE, SEMAPHORE_TYPE } from '../core/input/schema';
-import { type PatternName, PATTERNS } from '../core/pixels/patterns';
+import { PATTERN_NAMES, type PatternName } from '../core/pixels/patterns';
 import type { CreateOptions } from '../engine/create-texture';
 import type { Engine } from '../engine/engine';
 import { withPixelsFrom } from '../engine/image-file';
@@ -84,9 +84,7 @@ export function addCreateCommand(program: Command): void {
       'of a video format, such as bt601:full',
       parseColorSpace,
     )
-    .addOption(
-      new Option('--pattern <pattern>', 'what to fill it with').choices(Object.keys(PATTERNS)),
-    )
+    .addOption(new Option('--pattern <pattern>', 'what to fill it with').choices(PATTERN_NAMES))
     .addOption(new Option('--from <file>', 'fill it from an image file').conflicts('pattern'))
     .action((flags: Flags) => withEngine((engine) => create(engine, flags)));
 }

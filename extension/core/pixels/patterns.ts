@@ -13,6 +13,8 @@ export const PATTERNS = {
 
 export type PatternName = keyof typeof PATTERNS;
 
+export const PATTERN_NAMES = Object.keys(PATTERNS) as PatternName[];
+
 export const DEFAULT_PATTERN: PatternName = 'testcard';
 
 const SQUARE = 32;

@@ -2,7 +2,12 @@ import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { IMAGE_FILE_TYPES, imageFileExtent, imageFileType } from '../../core/pixels/files';
-import { DEFAULT_PATTERN, type PatternName, PATTERNS } from '../../core/pixels/patterns';
+import {
+  DEFAULT_PATTERN,
+  PATTERN_NAMES,
+  type PatternName,
+  PATTERNS,
+} from '../../core/pixels/patterns';
 import type { Field } from '../host/form';
 import { type Choice, choose } from '../host/prompts';
 import type { Draft } from './offer';
@@ -23,11 +28,11 @@ async function chooseFile(title: string): Promise<Draft | undefined> {
 /** A test pattern or an image file. */
 export function contentField({ file, pattern = DEFAULT_PATTERN }: Draft): Field<Draft> {
   const choices: Choice<PatternName | undefined>[] = [
-    ...(Object.keys(PATTERNS) as PatternName[]).map((name) => ({
+    ...PATTERN_NAMES.map((name) => ({
       ...{ value: name, label: name, description: PATTERNS[name] },
       current: !file && name === pattern,
     })),
-    { value: undefined, label: 'Image file…', group: '', current: !!file },
+    { value: undefined, label: 'Image file...', group: '', current: !!file },
   ];
   return {
     label: 'Pattern',

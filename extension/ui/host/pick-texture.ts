@@ -1,10 +1,9 @@
-import * as vscode from 'vscode';
 import { TexscopeError } from '../../core/errors';
 import { describeShape } from '../../core/image';
 import type { TextureRecord } from '../../core/session';
 import type { Engine } from '../../engine/engine';
 import type { SharedTexture } from '../../engine/shared-texture';
-import { inert } from './inert-text';
+import { answered, choose } from './prompts';
 
 export interface TextureChoice {
   readonly title: string;
@@ -31,18 +30,14 @@ export async function pickTexture(
     const remedy = 'Create or import one, or run "Texscope: Run Demo".';
     throw new TexscopeError('bad-input', 'There is no live texture', remedy);
   }
-  const items = all
+  const choices = all
     .filter((record) => only?.test(record) ?? true)
     .map(({ id, label, descriptor, origin }) => ({
-      id,
-      label: inert(label),
+      value: id,
+      label,
       description: `${describeShape(descriptor)}, ${origin}`,
     }));
-  if (items.length === 0) throw new TexscopeError('bad-input', only?.none ?? '', '');
-  const chosen =
-    items.length === 1
-      ? items[0]
-      : await vscode.window.showQuickPick(items, { title, matchOnDescription: true });
-  if (!chosen) throw new TexscopeError('cancelled', 'No texture was chosen');
-  return engine.texture(chosen.id);
+  if (choices.length === 0) throw new TexscopeError('bad-input', only?.none ?? '', '');
+  const chosen = choices.length === 1 ? choices[0] : await choose(title, choices);
+  return engine.texture(answered(chosen).value);
 }

@@ -3,8 +3,3 @@ import type { SettingId, SettingValue } from './contribution-types';
 
 export const setting = <Id extends SettingId>(id: Id): SettingValue<Id> =>
   vscode.workspace.getConfiguration().get(id) as SettingValue<Id>;
-
-export const onSettingChange = (id: SettingId, listener: () => void): vscode.Disposable =>
-  vscode.workspace.onDidChangeConfiguration((event) => {
-    if (event.affectsConfiguration(id)) listener();
-  });

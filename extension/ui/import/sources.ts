@@ -71,8 +71,8 @@ export async function chooseSource(engine: Engine): Promise<Descriptor> {
       ...publishedText(descriptor),
       ...{ icon: 'broadcast', group: 'published', value: () => descriptor },
     })),
-    { label: 'Descriptor file…', icon: 'file', value: fromFile },
-    { label: 'Handle and process id…', icon: 'symbol-number', value: fromHandle },
+    { label: 'Descriptor file...', icon: 'file', value: fromFile },
+    { label: 'Handle and process id...', icon: 'symbol-number', value: fromHandle },
     !likely && clipboard,
   ];
   const source = await choose(

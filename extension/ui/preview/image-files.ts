@@ -16,14 +16,15 @@ import type { Subresource } from '../../engine/gpu-calls';
 import type { SharedTexture } from '../../engine/shared-texture';
 import { inert } from '../host/inert-text';
 import { confirmBriefly, withProgress } from '../host/messages';
+import { answered } from '../host/prompts';
 
 let lastFolder: vscode.Uri | undefined;
 
 const folder = () =>
   lastFolder ?? vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
 
-function remembered(uri: vscode.Uri | undefined) {
-  if (!uri) throw new TexscopeError('cancelled', 'No file was chosen');
+function remembered(chosen: vscode.Uri | undefined) {
+  const uri = answered(chosen);
   lastFolder = vscode.Uri.joinPath(uri, '..');
   return { uri, name: posix.basename(uri.path), type: imageFileType(uri.path) };
 }

@@ -5,7 +5,7 @@ import { toHost } from '../../core/preview/protocol';
 import { type Endpoint, Link } from '../../engine/preview/link';
 import { Preview } from '../../engine/preview/preview';
 import type { SharedTexture } from '../../engine/shared-texture';
-import { confirmBriefly } from '../host/messages';
+import { copyText } from '../host/clipboard';
 import { pickTexture } from '../host/pick-texture';
 import { setting } from '../host/settings';
 import type { UiHost } from '../host/ui-host';
@@ -129,8 +129,7 @@ export class Panel {
       case 'ask':
         return void this.ask(request.dialog).catch((error: unknown) => this.host.report(error));
       case 'copy':
-        await vscode.env.clipboard.writeText(request.text);
-        confirmBriefly('Copied the texel values');
+        await copyText(request.text, 'the texel values');
     }
   }
 
