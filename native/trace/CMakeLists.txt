@@ -3,8 +3,7 @@ if(APPLE)
 endif()
 
 # One library is both the Vulkan layer and, on Linux, the preloaded one, so they share their state.
-add_library(texscope_trace MODULE call_site.cpp header_hook.cpp message.cpp recorder.cpp
-  stream.cpp
+add_library(texscope_trace MODULE call_site.cpp header_hook.cpp message.cpp recorder.cpp step.cpp stream.cpp
   watched_handles.cpp layer.cpp layer_commands.cpp layer_memory.cpp layer_passes.cpp
   layer_queue.cpp layer_resources.cpp)
 set_target_properties(texscope_trace PROPERTIES PREFIX "")

@@ -96,6 +96,11 @@ uint32_t frequentCallSite(const char* call, const void* caller) {
   return sites().byCaller[key].site = site;
 }
 
+uint32_t settledCallSite(const char* call, const void* caller) {
+  const auto found = sites().byCaller.find(hashOf(call, std::span(&caller, 1)));
+  return found == sites().byCaller.end() ? 0 : found->second.site;
+}
+
 bool isGraphicsStack(const void* address) {
   return isGraphicsModule(system::placeOf(address).module);
 }

@@ -20,6 +20,9 @@ uint32_t callSite(const char* call);
 // is that address alone.
 uint32_t frequentCallSite(const char* call, const void* caller);
 
+// The same once it has come to that, and until then 0. Needs the Lock.
+uint32_t settledCallSite(const char* call, const void* caller);
+
 // Whether the code is a driver's, a layer's or a loader's, and so not the program's.
 bool isGraphicsStack(const void* address);
 

@@ -9,6 +9,7 @@
 #include <unordered_set>
 
 #include "trace/call_site.h"
+#include "trace/step.h"
 #include "trace/stream.h"
 #include "vulkan/metal_extension.h"
 
@@ -90,7 +91,7 @@ struct BoundView {
 struct Recording {
   VkCommandPool pool = VK_NULL_HANDLE;
   // What it does to shared images and buffers; emitted at each submit.
-  std::vector<Message> steps;
+  std::vector<Step> steps;
 };
 
 struct SharedObject {
@@ -125,6 +126,7 @@ struct Device {
   std::unordered_map<VkRenderPass, std::vector<Attachment>> renderPasses;
   std::unordered_map<VkDescriptorSet, std::vector<BoundView>> descriptorSets;
   std::unordered_map<VkCommandBuffer, Recording> recordings;
+  StepMessages stepMessages;
   // Kept because most submits come from the same place as the last.
   std::optional<Message> lastSubmit;
   uint32_t lastSubmitSite = 0;

@@ -53,7 +53,7 @@ VKAPI_ATTR void VKAPI_CALL CmdExecuteCommands(VkCommandBuffer commands, uint32_t
     const Lock lock;
     Recording& primary = device.recordings[commands];
     for (const auto secondary : std::span(secondaries, count)) {
-      for (const Message& step : device.recordings[secondary].steps) appendStep(primary, step);
+      for (const Step& step : device.recordings[secondary].steps) appendStep(primary, step);
     }
   }
   device.CmdExecuteCommands(commands, count, secondaries);
@@ -148,13 +148,13 @@ void withBuffer(Recorder& recorder, VkCommandBuffer commands, VkBuffer buffer, V
     recorder.use(image, rangeOf(part), ofImage, areaOf(region.imageExtent));
     if (!rows || !rows->shared || !texels || part.mipLevel || region.imageExtent.height < 2)
       continue;
-    recorder.add(event("rows")
-                     .add("id", rows->id)
-                     .add("format", texels->image.format)
-                     .add("plane", part.aspectMask / VK_IMAGE_ASPECT_PLANE_1_BIT)
-                     .add("offset", region.bufferOffset)
-                     .add("rowLength", region.bufferRowLength ? region.bufferRowLength
-                                                              : region.imageExtent.width));
+    recorder.add(
+        {.kind = Step::Kind::Rows,
+         .id = rows->id,
+         .format = static_cast<uint32_t>(texels->image.format),
+         .plane = part.aspectMask / VK_IMAGE_ASPECT_PLANE_1_BIT,
+         .rowLength = region.bufferRowLength ? region.bufferRowLength : region.imageExtent.width,
+         .offset = region.bufferOffset});
   }
 }
 

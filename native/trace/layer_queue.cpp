@@ -193,7 +193,7 @@ class Submission {
 
   void execute(VkCommandBuffer commands) {
     if (const Recording* recording = lookUp(device_.recordings, commands)) {
-      for (const Message& step : recording->steps) emit(step);
+      for (const Step& step : recording->steps) emit(device_.stepMessages.of(step));
     }
   }
 

@@ -22,53 +22,68 @@ Recorder::Recorder(Device& device, VkCommandBuffer commands, const char* call, c
 }
 
 Recorder::~Recorder() {
-  lock_.reset();
-  if (steps_.empty()) return;
-  const uint32_t site = frequentCallSite(call_, caller_);
-  const Lock lock;
-  Recording& recording = device_.recordings[commands_];
-  for (Fields& step : steps_) appendStep(recording, step.add("site", site));
+  if (!recording_) return;
+  uint32_t site = settledCallSite(call_, caller_);
+  if (!site) {
+    lock_.reset();
+    site = frequentCallSite(call_, caller_);
+    lock_.emplace();
+  }
+  std::vector<Step>& steps = recording_->steps;
+  for (Step& step : std::span(steps).subspan(earlier_)) step.site = site;
+  // A texture that every draw samples is one step, not thousands.
+  const auto sameRead = [](const Step& a, const Step& b) {
+    return a.kind == Step::Kind::Read && a == b;
+  };
+  const auto last = steps.begin() + (earlier_ ? earlier_ - 1 : 0);
+  steps.erase(std::unique(last, steps.end(), sameRead), steps.end());
 }
 
-std::optional<Fields> Recorder::stepOn(const char* type, VkImage image,
-                                       const VkImageSubresourceRange& range) const {
+void Recorder::add(const Step& step) {
+  if (!recording_) {
+    recording_ = &device_.recordings[commands_];
+    earlier_ = recording_->steps.size();
+  }
+  appendStep(*recording_, step);
+}
+
+std::optional<Step> Recorder::stepOn(Step::Kind kind, VkImage image,
+                                     const VkImageSubresourceRange& range) const {
   const Resource* resource = lookUp(device_.images, image);
   if (!resource || !resource->shared) return {};
-  Fields step = event(type);
-  step.add("id", resource->id);
+  Step step{.kind = kind, .id = resource->id};
   const VkImageCreateInfo& info = resource->image;
   if (info.mipLevels == 1 && info.arrayLayers == 1) return step;
-  const std::vector<uint32_t> part{
-      range.baseMipLevel, std::min(range.levelCount, info.mipLevels - range.baseMipLevel),
-      range.baseArrayLayer, std::min(range.layerCount, info.arrayLayers - range.baseArrayLayer)};
-  return step.add("range", part);
+  step.range = {range.baseMipLevel, std::min(range.levelCount, info.mipLevels - range.baseMipLevel),
+                range.baseArrayLayer,
+                std::min(range.layerCount, info.arrayLayers - range.baseArrayLayer)};
+  return step;
 }
 
 void Recorder::barrier(VkImage image, const VkImageSubresourceRange& range, VkImageLayout from,
                        VkImageLayout to, uint32_t fromFamily, uint32_t toFamily,
                        VkAccessFlags2 earlier) {
-  std::optional<Fields> step = stepOn("barrier", image, range);
+  std::optional<Step> step = stepOn(Step::Kind::Barrier, image, range);
   if (!step) return;
-  step->add("from", from).add("to", to);
-  if (earlier & kShaderWrites && from != VK_IMAGE_LAYOUT_UNDEFINED) step->add("wrote", true);
+  step->from = from;
+  step->to = to;
+  step->wrote = earlier & kShaderWrites && from != VK_IMAGE_LAYOUT_UNDEFINED;
   if (isOutside(fromFamily) != isOutside(toFamily)) {
-    step->add("transfer", isOutside(fromFamily) ? "acquire" : "release");
+    step->transfer = isOutside(fromFamily) ? Step::Transfer::Acquire : Step::Transfer::Release;
   }
-  steps_.push_back(std::move(*step));
+  add(*step);
 }
 
 void Recorder::use(VkImage image, const VkImageSubresourceRange& range, Access access,
                    std::optional<uint64_t> texels) {
-  std::optional<Fields> step = stepOn(access == Access::Read ? "read" : "write", image, range);
-  if (step) steps_.push_back(std::move(step->add("texels", texels)));
+  std::optional<Step> step =
+      stepOn(access == Access::Read ? Step::Kind::Read : Step::Kind::Write, image, range);
+  if (!step) return;
+  step->texels = texels;
+  add(*step);
 }
 
-void appendStep(Recording& recording, const Message& step) {
-  // A texture that every draw samples is one step, not thousands.
-  if (!recording.steps.empty() && recording.steps.back().hash == step.hash &&
-      step.text.starts_with("{\"type\":\"read\"")) {
-    return;
-  }
+void appendStep(Recording& recording, const Step& step) {
   if (recording.steps.size() == kMaxSteps) return countLostActivity();
   recording.steps.push_back(step);
 }

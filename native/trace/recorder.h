@@ -22,18 +22,20 @@ class Recorder {
   // Without `texels`, it is all of them.
   void use(VkImage image, const VkImageSubresourceRange& range, Access access,
            std::optional<uint64_t> texels = {});
-  void add(const Fields& step) { steps_.push_back(step); }
+  void add(const Step& step);
 
  private:
-  std::optional<Fields> stepOn(const char* type, VkImage image,
-                               const VkImageSubresourceRange& range) const;
+  std::optional<Step> stepOn(Step::Kind kind, VkImage image,
+                             const VkImageSubresourceRange& range) const;
 
   Device& device_;
   VkCommandBuffer commands_;
   const char* call_;
   const void* caller_;
   std::optional<Lock> lock_;
-  std::vector<Fields> steps_;
+  // Set at the first step, with the number of steps that earlier commands left.
+  Recording* recording_ = nullptr;
+  size_t earlier_ = 0;
 };
 
 // A macro, so that the return address is the hook's own.
@@ -41,6 +43,6 @@ class Recorder {
   Recorder name { deviceOf(commands), commands, __func__, TEXSCOPE_CALLER }
 
 // Appends within the limit on one command buffer's steps. Needs the Lock.
-void appendStep(Recording& recording, const Message& step);
+void appendStep(Recording& recording, const Step& step);
 
 }  // namespace texscope::trace
