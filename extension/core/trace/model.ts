@@ -63,9 +63,18 @@ export class TraceModel {
   begin({ pid, parent, executable, preloaded }: EventOf<'process'>, own?: boolean): TracedProcess {
     if (this.clearsAtNextProcess) this.clear();
     const process: TracedProcess = {
-      ...{ pid, parent, preloaded, own, name: plainText(baseName(executable), 80) },
-      ...{ running: true, lostEvents: 0, sites: new Map(), objects: new Map() },
-      ...{ handles: new OwnedHandles(), awaited: new Set(), mutexes: new Set() },
+      pid,
+      parent,
+      preloaded,
+      own,
+      name: plainText(baseName(executable), 80),
+      running: true,
+      lostEvents: 0,
+      sites: new Map(),
+      objects: new Map(),
+      handles: new OwnedHandles(),
+      awaited: new Set(),
+      mutexes: new Set(),
     };
     const all = [...this.processes, process];
     this.processes = trimmed(
@@ -229,7 +238,12 @@ export class TraceModel {
     const first = event.import?.handle.kind === 'pointer' && payload.holdings.length === 0;
     const who = `the ${first ? 'first ' : ''}${event.import ? 'importer' : 'exporter'} (${process.name})`;
     const holding: Holding = {
-      ...{ kind: 'memory', process, device, payload, live: true, bound: false },
+      kind: 'memory',
+      process,
+      device,
+      payload,
+      live: true,
+      bound: false,
       side: { ...device?.side, ...memorySide(event, who, site) },
       handle: event.import?.handle.value,
     };

@@ -1,4 +1,7 @@
-/** What the model keeps of the traced programs. */
+/**
+ * What the model keeps of the traced programs. Every event reads these objects, so each is built as
+ * one plain literal: with a spread it would get a shape of its own, and slow the code that reads it.
+ */
 import type { CallSite, Finding } from '../rules/finding';
 import type { Side } from '../rules/side';
 import type { AccessHistory, ContentState } from './access';
@@ -43,7 +46,7 @@ export interface Entry extends Moment {
 export interface Submit {
   /** It and its waits, which go into the timeline of each surface that it touches. */
   readonly opening: Entry[];
-  readonly touched: Set<Surface>;
+  readonly touched: Surface[];
   /** It waits on a timeline semaphore, so it may run long after later submits. */
   deferred: boolean;
 }

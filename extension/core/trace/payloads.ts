@@ -32,8 +32,12 @@ export class Payloads {
   of(handle?: TracedHandle): Payload {
     const identity = handle && this.references.identify(handle);
     const payload = this.identities.get(identity) ?? {
-      ...{ id: this.newId(), identities: [], holdings: [], surfaces: [] },
-      ...{ timeline: new Timeline(), changed: true },
+      id: this.newId(),
+      identities: [],
+      holdings: [],
+      surfaces: [],
+      timeline: new Timeline(),
+      changed: true,
     };
     this.identities.assign(identity, payload);
     if (!this.all.has(payload)) this.all.set(payload, []);

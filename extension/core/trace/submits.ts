@@ -19,8 +19,8 @@ function attachSemaphore(surface: Surface, { event, process }: Entry): void {
 
 function touch(surface: Surface, submit: Submit | undefined): void {
   surface.payload.changed = true;
-  if (!submit || submit.touched.has(surface)) return;
-  submit.touched.add(surface);
+  if (!submit || submit.touched.includes(surface)) return;
+  submit.touched.push(surface);
   for (const entry of submit.opening) {
     surface.timeline.add(entry);
     attachSemaphore(surface, entry);
@@ -46,7 +46,7 @@ function noteSemaphore(entry: Entry, event: EventOf<'wait' | 'signal'>): void {
 export function noteSubmitEvent(entry: Entry, event: SubmitEvent): void {
   const { process } = entry;
   if (event.type === 'submit') {
-    process.submit = { opening: [entry], touched: new Set(), deferred: false };
+    process.submit = { opening: [entry], touched: [], deferred: false };
     return;
   }
   if (event.type === 'wait' || event.type === 'signal') {

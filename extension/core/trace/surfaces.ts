@@ -123,10 +123,13 @@ export function bind(
   const side = { ...holding.side, ...resource.side };
   const joined = side.imports ? bestSurface(payload, side) : undefined;
   const surface: Surface = joined ?? {
-    ...{ payload, bindings: [], content: { releases: [] } },
+    payload,
+    bindings: [],
+    content: { releases: [] },
     // The first one keeps the id under which the bare memory was shown.
     id: payload.holdings.some(({ bound }) => bound) ? newId() : payload.id,
-    ...{ timeline: new Timeline(), semaphores: new Set() },
+    timeline: new Timeline(),
+    semaphores: new Set(),
   };
   const binding: Binding = { resource, holding, surface, history: { releases: [], discards: [] } };
   resource.binding = binding;

@@ -179,8 +179,7 @@ export class TraceHub {
     this.timer = setTimeout(() => {
       const began = performance.now();
       this.round();
-      const interval =
-        this.streams.running + this.streams.backlog > 0 ? BUSY_INTERVAL_MS : IDLE_INTERVAL_MS;
+      const interval = this.streams.busy ? BUSY_INTERVAL_MS : IDLE_INTERVAL_MS;
       if (this.open) this.schedule(Math.max(interval, (performance.now() - began) * REST_PER_WORK));
     }, delay).unref();
   }

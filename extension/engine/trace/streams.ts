@@ -1,30 +1,27 @@
 /** Merges the rings of all traced processes into one order of events. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { TraceEvent } from '../../core/trace/events';
 import { TRACE_LIMITS } from '../../core/trace/limits';
 import type { TraceModel } from '../../core/trace/model';
 import type { TracedProcess } from '../../core/trace/objects';
+import { Backlog } from './backlog';
 import { Ring } from './ring';
 
 interface Stream {
   readonly ring: Ring;
+  readonly backlog: Backlog;
   process?: TracedProcess;
-  lastTime: number;
+  /** Set once its writer has gone. */
+  endTime?: number;
 }
 
-interface Pending {
-  readonly stream: Stream;
-  /** Absent for the end of the stream. */
-  readonly event?: TraceEvent;
-  readonly time: number;
-  readonly thread: number;
-}
+const nextTimeOf = ({ backlog, endTime = Infinity }: Stream) => Math.min(backlog.nextTime, endTime);
 
 export class Streams {
   private readonly streams = new Map<string, Stream>();
+  /** Those whose end has yet to be applied. */
+  private readonly ended = new Set<Stream>();
   private readonly ignored = new Set<string>();
-  private pending: Pending[] = [];
   /** The latest time that earlier rounds have seen. */
   private watermark = 0;
 
@@ -38,8 +35,8 @@ export class Streams {
     return this.streams.size;
   }
 
-  get backlog(): number {
-    return this.pending.length;
+  get busy(): boolean {
+    return this.streams.size + this.ended.size > 0;
   }
 
   /** Reads every ring once, and says whether anything was lost. */
@@ -54,7 +51,8 @@ export class Streams {
       this.model.lose(stream.process, activity + facts, facts > 0);
       lost ||= activity + facts > 0;
       if (!ended) continue;
-      this.pending.push({ stream, time: Math.max(stream.lastTime, Date.now()), thread: 0 });
+      stream.endTime = Math.max(stream.backlog.lastTime, Date.now());
+      this.ended.add(stream);
       ring.close();
       this.streams.delete(file);
       if (process.platform === 'win32') this.ignored.add(file);
@@ -67,19 +65,18 @@ export class Streams {
    * next, since what caused it may lie in a ring that was read a moment too early.
    */
   deliver(all = false): number {
-    const { pending, model } = this;
-    pending.sort((a, b) => a.time - b.time);
-    const count = all
-      ? pending.length
-      : pending.findLastIndex(({ time }) => time <= this.watermark) + 1;
-    this.watermark = pending.at(-1)?.time ?? 0;
-    this.pending = pending.splice(count);
-    for (const { stream, event, time, thread } of pending) {
-      if (!stream.process) continue;
-      if (event) model.apply(stream.process, event, time, thread);
-      else model.end(stream.process, time);
+    const streams = [...this.ended, ...this.streams.values()];
+    const limit = all ? Number.MAX_VALUE : this.watermark;
+    this.watermark = Math.max(0, ...streams.map((it) => it.endTime ?? it.backlog.lastTime));
+    let count = 0;
+    const due = streams.filter((it) => nextTimeOf(it) <= limit);
+    for (;;) {
+      due.sort((a, b) => nextTimeOf(a) - nextTimeOf(b));
+      const [first, second] = due;
+      if (!first) return count;
+      count += this.apply(first, Math.min(limit, second ? nextTimeOf(second) : limit));
+      if (nextTimeOf(first) > limit) due.shift();
     }
-    return count;
   }
 
   close(): void {
@@ -87,12 +84,24 @@ export class Streams {
     this.streams.clear();
   }
 
+  /** All that one stream has up to `limit`, its end too. */
+  private apply(stream: Stream, limit: number): number {
+    const { model } = this;
+    const { process, backlog, endTime = Infinity } = stream;
+    const count = backlog.take(limit, (event, time, thread) => {
+      if (process) model.apply(process, event, time, thread);
+    });
+    if (endTime > limit) return count;
+    stream.endTime = undefined;
+    this.ended.delete(stream);
+    if (process) model.end(process, endTime);
+    return count + 1;
+  }
+
   private drain(stream: Stream) {
-    return stream.ring.read((event, written, thread) => {
-      if (event.type === 'process') stream.process ??= this.model.begin(event);
-      // The clock may step back, but a process's own order is certain.
-      const time = (stream.lastTime = Math.max(stream.lastTime, written));
-      this.pending.push({ stream, event, time, thread });
+    return stream.ring.read((event, time, thread) => {
+      if (!stream.process && event.type === 'process') stream.process = this.model.begin(event);
+      stream.backlog.add(event, time, thread);
     });
   }
 
@@ -104,7 +113,7 @@ export class Streams {
       // The rest wait their turn, and count what they lose meanwhile.
       if (this.streams.size >= TRACE_LIMITS.liveProcesses) return;
       try {
-        const stream = { ring: new Ring(join(this.folder, file)), lastTime: 0 };
+        const stream = { ring: new Ring(join(this.folder, file)), backlog: new Backlog() };
         this.streams.set(file, stream);
       } catch {
         this.ignored.add(file);

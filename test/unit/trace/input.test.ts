@@ -12,8 +12,9 @@ import { TraceModel } from '../../../extension/core/trace/model';
 import { parseReport, reportText, type TraceReport } from '../../../extension/core/trace/report';
 import { caveats } from '../../../extension/core/trace/report-text';
 import { textureText } from '../../../extension/core/trace/texture-text';
-import { RING, Ring } from '../../../extension/engine/trace/ring';
+import { Ring } from '../../../extension/engine/trace/ring';
 import { acquire, recording, release, TYPE } from './recording';
+import { record, ringFile } from './rings';
 
 const SEED = { seed: 4711, numRuns: 300 };
 const RELEASED = readFileSync(
@@ -119,10 +120,7 @@ describe('events', () => {
 
   function ringOf(records: Uint8Array, head = records.length) {
     const folder = mkdtempSync(join(tmpdir(), 'ts-'));
-    const header = Buffer.alloc(RING.at.bytes);
-    header.writeUInt32LE(RING.magic, 0);
-    header.writeUInt32LE(head, RING.at.head);
-    writeFileSync(join(folder, 'a.ring'), Buffer.concat([header, records]));
+    writeFileSync(join(folder, 'a.ring'), ringFile(records, head));
     const ring = new Ring(join(folder, 'a.ring'));
     const types: string[] = [];
     try {
@@ -131,16 +129,6 @@ describe('events', () => {
       ring.close();
       rmSync(folder, { recursive: true });
     }
-  }
-
-  function record(text: string, slot = 0) {
-    const bytes = Buffer.alloc(
-      RING.recordHeader * (1 + Math.ceil(text.length / RING.recordHeader)),
-    );
-    bytes.writeUInt16LE(text.length, 0);
-    bytes.writeUInt16LE(slot, 2);
-    bytes.write(text, RING.recordHeader);
-    return bytes;
   }
 
   const EXIT = '{"type":"exit"}';

@@ -1,0 +1,56 @@
+import type { TraceEvent } from '../../core/trace/events';
+import type { Receive } from './ring';
+
+const FIRST_ROOM = 256;
+
+/**
+ * One process's events, from being read until they are applied. They are kept as columns: an
+ * object for each would live just long enough for the collector to copy it.
+ */
+export class Backlog {
+  private readonly events: TraceEvent[] = [];
+  private times = new Float64Array(FIRST_ROOM);
+  private threads = new Uint32Array(FIRST_ROOM);
+  private first = 0;
+  private end = 0;
+  /** Of the newest event that it has ever held. */
+  lastTime = 0;
+
+  /** Infinity while it is empty. */
+  get nextTime(): number {
+    return this.first < this.end ? (this.times[this.first] ?? 0) : Infinity;
+  }
+
+  add(event: TraceEvent, time: number, thread: number): void {
+    if (this.end === this.times.length) this.makeRoom();
+    // The clock may step back, but a process's own order is certain.
+    this.times[this.end] = this.lastTime = Math.max(this.lastTime, time);
+    this.threads[this.end] = thread;
+    this.events[this.end++] = event;
+  }
+
+  /** Passes on the events up to and at `time`, and returns how many there were. */
+  take(time: number, receive: Receive): number {
+    const { events, times, threads, first, end } = this;
+    for (let next = first; next < end; next++) {
+      const event = events[next];
+      const at = times[next] ?? 0;
+      if (!event || at > time) break;
+      this.first = next + 1;
+      receive(event, at, threads[next] ?? 0);
+    }
+    return this.first - first;
+  }
+
+  private makeRoom(): void {
+    const { events, times, threads, first, end } = this;
+    if (first < end / 2) {
+      this.times = new Float64Array(2 * end);
+      this.threads = new Uint32Array(2 * end);
+    }
+    this.times.set(times.subarray(first));
+    this.threads.set(threads.subarray(first));
+    events.splice(0, first);
+    [this.first, this.end] = [0, end - first];
+  }
+}
