@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report';
 import { lacksDrivers } from '../support/drivers';
 import { newEngine, served, useDrivers } from '../support/engine';
-import { eventually, runCli, startCli, temporaryFolder } from '../support/programs';
+import { eventually, run, runCli, startCli, temporaryFolder } from '../support/programs';
 import { leftBehind, SHARE } from '../support/trace';
 
 const skip = lacksDrivers();
@@ -30,6 +30,14 @@ describe.skipIf(skip)('texscope trace', () => {
     });
     expect(parseReport(readFileSync(file))).toEqual(stored);
     expect(leftBehind()).toEqual([]);
+  });
+
+  test('gives a module and an offset, and guesses no function, for a stripped program', async () => {
+    const stripped = join(temporaryFolder(), 'stripped');
+    expect(await run('strip', ['-o', stripped, SHARE])).toMatchObject({ status: 0 });
+    const { stdout } = await runCli(['trace', '--', stripped, 'importer.format=44']);
+    expect(stdout).toMatch(/^error: .*\[format-mismatch\]$/m);
+    expect(stdout).toMatch(/vkCreateImage in stripped \(pid \d+\), at stripped\+0x[\da-f]+$/m);
   });
 
   test.each([
