@@ -6,7 +6,7 @@ import { BENCHMARKS } from './benchmarks';
 const rounded = (value: number) => Number(value.toPrecision(3));
 
 function describe({ name, value, unit = 'x', atLeast, atMost }: Measurement): string {
-  const figure = `${name.padEnd(28)} ${`${rounded(value)} ${unit}`.padEnd(14)}`;
+  const figure = `${name.padEnd(32)} ${`${rounded(value)} ${unit}`.padEnd(14)}`;
   if (atLeast === undefined && atMost === undefined) return figure.trimEnd();
   const met = value >= (atLeast ?? -Infinity) && value <= (atMost ?? Infinity);
   const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -11,21 +11,30 @@ import { driverEnv } from '../support/drivers';
 import { DIST, fixture } from '../support/paths';
 import { type Benchmark, type Measurement, median } from './benchmark';
 
-const ROUNDS = 15;
 const SMALL = ['width=64', 'height=64'];
+const RECORDED_ONCE = [fixture('trace_submits'), ...SMALL];
+const RECORDED_EACH_TIME = [...RECORDED_ONCE, 'record=1'];
 
-async function submits(env: object, args: string[]): Promise<{ ms: number; peakKib: number }> {
+async function submits(
+  env: object,
+  [program, ...args]: string[],
+): Promise<{ ms: number; peakKib: number }> {
   const options = { env: { ...process.env, ...driverEnv('lavapipe'), ...env } };
-  const { stdout } = await promisify(execFile)(fixture('trace_submits'), args, options);
+  const { stdout } = await promisify(execFile)(program, args, options);
   return JSON.parse(/^\{"ms".*/m.exec(stdout)![0]);
 }
 
 /** The tools take turns, and each round has its own bare run, so that drift cancels out. */
-async function overheads(tools: Record<string, object>, args: string[], suffix: string) {
+async function overheads(
+  tools: Record<string, object>,
+  command: string[],
+  suffix: string,
+  rounds = 15,
+) {
   const times = new Map(['bare', ...Object.keys(tools)].map((name) => [name, [] as number[]]));
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     const order = round % 2 ? [...times].reverse() : [...times];
-    for (const [name, list] of order) list.push((await submits(tools[name] ?? {}, args)).ms);
+    for (const [name, list] of order) list.push((await submits(tools[name] ?? {}, command)).ms);
   }
   const bare = times.get('bare')!;
   return [
@@ -38,12 +47,18 @@ async function overheads(tools: Record<string, object>, args: string[], suffix: 
   ];
 }
 
+/** Waking a thread on another core can cost more than a submit, and would hide a tool's share. */
+function onOneCore(command: string[]) {
+  const core = /^Cpus_allowed_list:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))![1];
+  return ['taskset', '--cpu-list', core, ...command];
+}
+
 async function memoryGrowth(hub: TraceHub): Promise<Measurement[]> {
   setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc');
   async function after(count: number) {
     const before = hub.report().events;
-    const { peakKib } = await submits(hub.environment(), [...SMALL, `count=${count}`]);
+    const { peakKib } = await submits(hub.environment(), [...RECORDED_ONCE, `count=${count}`]);
     hub.flush();
     const events = hub.report().events - before;
     collect();
@@ -75,8 +90,9 @@ export const trace: Benchmark = async () => {
       validation: { VK_INSTANCE_LAYERS: 'VK_LAYER_KHRONOS_validation' },
     };
     return [
-      ...(await overheads(tools, [...SMALL, 'record=1'], '')),
-      ...(await overheads({ texscope: tools.texscope }, SMALL, '_recorded_once')),
+      ...(await overheads(tools, RECORDED_EACH_TIME, '')),
+      ...(await overheads(tools, onOneCore(RECORDED_EACH_TIME), '_one_core', 41)),
+      ...(await overheads({ texscope: tools.texscope }, RECORDED_ONCE, '_recorded_once')),
       ...(await memoryGrowth(hub)),
     ];
   } finally {
