@@ -15,6 +15,8 @@ export interface Payload {
   /** The system's name for the object, such as "/memfd:llvmpipe memory fd (deleted)". */
   readonly name: string;
   readonly size?: number;
+  /** It was truncated while a driver here touched it, and that driver now sees private zeros. */
+  readonly cutOff: boolean;
 }
 
 export interface PublishRequest {

@@ -252,6 +252,8 @@ export class SharedTexture {
       try {
         this.context.platform.checkIntact?.(this.parts.handles);
         const result = await work();
+        // Memory that shrank meanwhile has read as zeros.
+        this.context.platform.checkIntact?.(this.parts.handles);
         if (this.current.descriptor.semaphore?.type === 'timeline') {
           this.update({ semaphoreValue: (await this.parts.gpu.call('semaphoreValue', {})).value });
         }

@@ -4,5 +4,6 @@ if(WIN32)
     win32_shared_memory.cpp)
 else()
   target_sources(texscope PRIVATE
-    posix_handle.cpp posix_library.cpp posix_shared_memory.cpp posix_take_handle.cpp)
+    posix_handle.cpp posix_library.cpp posix_shared_memory.cpp posix_shrink_guard.cpp
+    posix_take_handle.cpp)
 endif()

@@ -41,7 +41,9 @@ UniqueHandle takeHandle(uint32_t pid, uint64_t handle);
 struct Payload {
   std::string kind, name;
   std::optional<Size> size;
-  TEXSCOPE_FIELDS(kind, name, size)
+  // See shrink_guard.h.
+  bool cutOff = false;
+  TEXSCOPE_FIELDS(kind, name, size, cutOff)
 };
 
 Payload describePayload(uint64_t handle);

@@ -7,14 +7,13 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
-#include <sys/sysmacros.h>
 #include <unistd.h>
 #include <unwind.h>
 
 #include <cerrno>
-#include <cinttypes>
 #include <climits>
 
+#include "os/linux_mapping.h"
 #include "trace/parcel.h"
 #include "trace/system.h"
 
@@ -181,25 +180,15 @@ HandleFacts examine(uint64_t handle) {
 
 std::string identifyPointer(const void* pointer, std::optional<uint64_t>& handle) {
   const uint64_t address = reinterpret_cast<uintptr_t>(pointer);
-  std::string identity = "address:" + std::to_string(processId()) + ":" + std::to_string(address);
-  FILE* maps = fopen("/proc/self/maps", "re");
-  if (!maps) return identity;
-  uint64_t start, end, offset, inode;
-  unsigned major, minor;
-  char access[5];
-  while (fscanf(maps, "%" SCNx64 "-%" SCNx64 " %4s %" SCNx64 " %x:%x %" SCNu64 "%*[^\n]", &start,
-                &end, access, &offset, &major, &minor, &inode) == 7) {
-    if (address < start || address >= end || access[3] != 's') continue;
-    identity = inodeName(makedev(major, minor), inode);
-    offset += address - start;
-    if (offset) {
-      identity += "+" + std::to_string(offset);
-    } else {
-      handle = findOpenFd(identity);
-    }
-    break;
+  const std::optional<os::Mapping> mapping = os::mappingAt(address);
+  if (!mapping || !mapping->shared) {
+    return "address:" + std::to_string(processId()) + ":" + std::to_string(address);
   }
-  fclose(maps);
+  const std::string identity = inodeName(mapping->device, mapping->inode);
+  if (const uint64_t offset = mapping->offset + address - mapping->start) {
+    return identity + "+" + std::to_string(offset);
+  }
+  handle = findOpenFd(identity);
   return identity;
 }
 

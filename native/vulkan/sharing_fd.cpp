@@ -1,5 +1,6 @@
 // VK_KHR_external_memory_fd and VK_EXT_external_memory_dma_buf.
 #include "os/posix.h"
+#include "os/shrink_guard.h"
 #include "vulkan/sharing.h"
 
 namespace texscope::vulkan {
@@ -21,6 +22,7 @@ class FdSharing final : public Sharing {
     shared.owned = os::duplicateHandle(os::UniqueHandle(fd).get());
     shared.handles.memory = shared.owned.get();
     shared.handles.payloadSize = os::describePayload(shared.handles.memory).size;
+    shared.backing = os::guardAgainstShrinking(shared.handles.memory);
     return shared;
   }
 

@@ -29,9 +29,9 @@ async function withBystander(device = DEVICE.swiftshader) {
   return { engine, created, descriptor: created.record.descriptor, expectIntact };
 }
 
-function shrink({ pid, handle }: Descriptor): void {
+function shrink({ pid, handle }: Descriptor, size = 4096): void {
   const fd = openSync(`/proc/${pid}/fd/${handle}`, 'r+');
-  ftruncateSync(fd, 4096);
+  ftruncateSync(fd, size);
   closeSync(fd);
 }
 
@@ -154,6 +154,33 @@ describe.skipIf(lacksDrivers())('failures', () => {
     expect(victim.record.failure?.code).toBe('importer-crashed');
     expectSameBytes((await neighbour.read()).data, PIXELS);
     await expectIntact();
+  });
+
+  test.each([
+    { call: 'read', finalSize: 4096, text: 'to 4,096' },
+    { call: 'write', finalSize: 4096, text: 'to 4,096' },
+    { call: 'read', finalSize: 1 << 20, text: 'and grown again' },
+  ] as const)(
+    'a created texture that shrinks during a $call, $text, fails alone',
+    async ({ call, finalSize, text }) => {
+      const { engine, expectIntact } = await withBystander();
+      const victim = await engine.create({ ...SHAPE, device: DEVICE.swiftshader });
+      const { descriptor } = victim.record;
+      const access = victim.observe(async (gpu, sync) => {
+        shrink(descriptor);
+        await gpu.call(call, { mip: 0, layer: 0, sync, data: new Uint8Array(PIXELS.length) });
+        shrink(descriptor, finalSize);
+      });
+      await expect(access).rejects.toMatchObject(failure('payload-shrunk', text));
+      await victim.release();
+      await expectIntact();
+    },
+  );
+
+  test('any other bus error still ends the process', async () => {
+    const { exporter } = await exportedElsewhere();
+    exporter.child.kill('SIGBUS');
+    await eventually(() => expect(exporter.child.signalCode).toBe('SIGBUS'));
   });
 
   test('an importer that stays stopped is replaced', async () => {

@@ -39,7 +39,7 @@ export interface Platform {
   lend(obtained: Obtained): Loan;
   /** The child's side of `lend`. */
   borrow(ticket: unknown): Promise<Pick<Obtained, 'handles' | 'close'>>;
-  /** Throws if the memory has shrunk since `handles` were made. Touching it would then crash. */
+  /** Throws if the memory has shrunk since `handles` were made. */
   checkIntact?(handles: Handles): void;
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;

@@ -54,9 +54,10 @@ export class PosixPlatform implements Platform {
 
   checkIntact({ memory, payloadSize }: Handles): void {
     if (payloadSize === undefined) return;
-    const { size = payloadSize } = this.os().describePayload({ handle: memory });
-    if (size >= payloadSize) return;
-    const problem = `The memory has shrunk from ${grouped(payloadSize)} bytes to ${grouped(size)}`;
+    const { size = payloadSize, cutOff } = this.os().describePayload({ handle: memory });
+    if (size >= payloadSize && !cutOff) return;
+    const outcome = size < payloadSize ? ` to ${grouped(size)}` : ', and grown again';
+    const problem = `The memory has shrunk from ${grouped(payloadSize)} bytes${outcome}`;
     throw new TexscopeError('payload-shrunk', problem);
   }
 
