@@ -15,7 +15,7 @@ using Enum = unsigned;
 constexpr Enum kTexture = 0x1702, kVersion = 0x1f02, kRenderer = 0x1f01;
 constexpr Enum kTiling = 0x9580, kDedicated = 0x9581, kLinearTiling = 0x9585;
 constexpr Enum kDeviceUuid = 0x9597, kDriverUuid = 0x9598, kTexture3d = 0x806f;
-constexpr Enum kTextureTarget = 0x1006, kCubeMap = 0x8513;
+constexpr Enum kViewLayers = 0x82de, kCubeMap = 0x8513;
 constexpr uint32_t kOpaqueFdType = 0x1;
 
 template <class Result, class... Args>
@@ -179,9 +179,9 @@ struct Storage {
 };
 
 Name boundTexture(Enum target) {
-  constexpr std::pair<Enum, Enum> kBindings[] = {{0x0de1, 0x8069}, {0x84f5, 0x84f6},
-                                                 {0x8c1a, 0x8c1d}, {0x806f, 0x806a},
-                                                 {0x8513, 0x8514}, {0x9100, 0x9104}};
+  constexpr std::pair<Enum, Enum> kBindings[] = {
+      {0x0de1, 0x8069}, {0x84f5, 0x84f6}, {0x8c1a, 0x8c1d}, {0x806f, 0x806a},
+      {0x8513, 0x8514}, {0x9009, 0x900a}, {0x8d65, 0x8d67}, {0x9100, 0x9104}};
   int texture = 0;
   for (const auto& [known, binding] : kBindings) {
     if (known == target) callGl<void>("glGetIntegerv", binding, &texture);
@@ -189,50 +189,61 @@ Name boundTexture(Enum target) {
   return texture;
 }
 
-// With direct state access, `object` is the texture; otherwise it is the target.
+// Mesa refuses GL_TEXTURE_TARGET outside a core profile, so the layers of the storage must tell.
+int layersOf(Name texture, const Storage& storage) {
+  int layers = 0;
+  callGl<void>("glGetTextureParameteriv", texture, kViewLayers, &layers);
+  return layers ? layers : storage.slices;
+}
+
+int layersAt(Enum target, const Storage& storage) {
+  return target == kTexture3d ? 1 : target == kCubeMap ? 6 : storage.slices;
+}
+
+// After the program's call. With direct state access, `object` is the texture, else the target.
 template <bool direct>
 void stored(Name object, const Storage& storage, Name memory, uint64_t offset) {
   if (passesThrough()) return;
-  int tiling = 0, target = direct ? 0 : object;
+  // To ask about anything else would raise an error.
+  const Name texture = direct ? object : boundTexture(object);
+  if (!callGl<uint8_t>("glIsTexture", texture)) return;
+  int tiling = 0;
   callGl<void>(direct ? "glGetTextureParameteriv" : "glGetTexParameteriv", object, kTiling,
                &tiling);
-  if (direct) callGl<void>("glGetTextureParameteriv", object, kTextureTarget, &target);
-  const bool volume = target == kTexture3d;
+  const int layers = direct ? layersOf(object, storage) : layersAt(object, storage);
   const Fields image = event("image")
                            .add("glFormat", storage.format)
                            .add("width", storage.width)
                            .add("height", storage.height)
-                           .add("depth", volume ? storage.slices : 1)
-                           .add("layers", volume               ? 1
-                                          : target == kCubeMap ? 6
-                                                               : storage.slices)
+                           .add("depth", layers == 1 ? storage.slices : 1)
+                           .add("layers", layers)
                            .add("mips", storage.mips)
                            .add("samples", storage.samples)
                            .add("tiling", tiling == kLinearTiling ? 1 : 0);
-  bindGlResource(direct ? "glTextureStorageMem" : "glTexStorageMem", image,
-                 direct ? object : boundTexture(object), memory, offset);
+  bindGlResource(direct ? "glTextureStorageMem" : "glTexStorageMem", image, texture, memory,
+                 offset);
 }
 
 template <bool direct>
 void storage2d(void (*real)(Name, int, Enum, int, int, Name, uint64_t), Name object, int mips,
                Enum format, int width, int height, Name memory, uint64_t offset) {
-  stored<direct>(object, {format, width, height, 1, mips, 1}, memory, offset);
   real(object, mips, format, width, height, memory, offset);
+  stored<direct>(object, {format, width, height, 1, mips, 1}, memory, offset);
 }
 
 template <bool direct>
 void storage3d(void (*real)(Name, int, Enum, int, int, int, Name, uint64_t), Name object, int mips,
                Enum format, int width, int height, int slices, Name memory, uint64_t offset) {
-  stored<direct>(object, {format, width, height, slices, mips, 1}, memory, offset);
   real(object, mips, format, width, height, slices, memory, offset);
+  stored<direct>(object, {format, width, height, slices, mips, 1}, memory, offset);
 }
 
 template <bool direct>
 void storageMultisample(void (*real)(Name, int, Enum, int, int, uint8_t, Name, uint64_t),
                         Name object, int samples, Enum format, int width, int height, uint8_t fixed,
                         Name memory, uint64_t offset) {
-  stored<direct>(object, {format, width, height, 1, 1, samples}, memory, offset);
   real(object, samples, format, width, height, fixed, memory, offset);
+  stored<direct>(object, {format, width, height, 1, 1, samples}, memory, offset);
 }
 
 void bufferStorage(void (*real)(Name, intptr_t, Name, uint64_t), Name object, intptr_t size,

@@ -97,6 +97,13 @@ describe.skipIf(skip)('a mistake is named, and its corrected twin is clean', () 
   test.each(ON_DRIVERS)('%s: %s', (...row) => prove(row));
   test.each(ON_STAND_IN)('%s, with dma-buf: %s', (...row) => prove(row, standInEnv()));
 
+  test.each(['direct=0', 'direct=1'])('a GL volume is told from an array: %s', async (how) => {
+    const messages = async (options: string) =>
+      faults((await shared(`${GL} layers=2 ${how} ${options}`)).report).map((it) => it.message);
+    expect((await messages('glTarget=0x806f')).join()).toMatch(/2 layers.*1 layer/);
+    expect(await messages('glTarget=0x8c1a')).toEqual([]);
+  });
+
   test('handle-leak: an fd stays open after a failed import', async () => {
     const { report } = await shared('device=Swift importer.type=0x200 keepFds=1');
     expect(report.findings).toContainEqual(

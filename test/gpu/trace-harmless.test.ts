@@ -43,6 +43,8 @@ describe.skipIf(skip)('the same pixels, results and exit', () => {
   test.each([
     'status=7 mutex=m',
     'importer.api=egl exporter.device=Swift',
+    'importer.api=egl direct=1',
+    'importer.api=egl direct=1 layers=2',
     'exporter.device=Swift',
     'exporter.offset=131072',
   ])('with the hub: %s', async (options) =>

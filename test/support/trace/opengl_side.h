@@ -18,22 +18,33 @@ class OpenGlSide {
 
   // The texels of the imported memory.
   std::vector<uint8_t> read(int fd, uint64_t size) {
-    constexpr unsigned kTexture2d = 0xde1, kDedicated = 0x9581, kOpaqueFd = 0x9586,
+    constexpr unsigned kTexture2d = 0xde1, kArray = 0x8c1a, kDedicated = 0x9581, kOpaqueFd = 0x9586,
                        kTiling = 0x9580;
     constexpr unsigned kRgba = 0x1908, kBytes = 0x1401;
     const int width = options_.number("width", 250), height = options_.number("height", 250);
-    const int dedicated = options_.number("dedicated", 0);
+    const int layers = options_.number("layers", 1), dedicated = options_.number("dedicated", 0);
+    const int format = options_.number("glFormat", 0x8058);
+    const unsigned target = options_.number("glTarget", layers > 1 ? kArray : kTexture2d);
+    // With direct state access, in the compatibility profile that a plain context has.
+    const bool direct = options_.number("direct");
     unsigned memory, texture;
     call<void>("glCreateMemoryObjectsEXT", 1, &memory);
     call<void>("glMemoryObjectParameterivEXT", memory, kDedicated, &dedicated);
     call<void>("glImportMemoryFdEXT", memory, size, kOpaqueFd, fd);
     call<void>("glGenTextures", 1, &texture);
-    call<void>("glBindTexture", kTexture2d, texture);
-    call<void>("glTexParameteri", kTexture2d, kTiling, options_.number("tiling") ? 0x9585 : 0x9584);
-    call<void>("glTexStorageMem2DEXT", kTexture2d, 1, options_.number("glFormat", 0x8058), width,
-               height, memory, uint64_t{0});
-    std::vector<uint8_t> texels(size_t{4} * width * height);
-    call<void>("glGetTexImage", kTexture2d, 0, kRgba, kBytes, texels.data());
+    call<void>("glBindTexture", target, texture);
+    call<void>("glTexParameteri", target, kTiling, options_.number("tiling") ? 0x9585 : 0x9584);
+    const unsigned object = direct ? texture : target;
+    if (layers > 1) {
+      call<void>(direct ? "glTextureStorageMem3DEXT" : "glTexStorageMem3DEXT", object, 1, format,
+                 width, height, layers, memory, uint64_t{0});
+    } else {
+      call<void>(direct ? "glTextureStorageMem2DEXT" : "glTexStorageMem2DEXT", object, 1, format,
+                 width, height, memory, uint64_t{0});
+    }
+    std::vector<uint8_t> texels(size_t{4} * width * height * layers);
+    call<void>("glGetTexImage", target, 0, kRgba, kBytes, texels.data());
+    texels.resize(texels.size() / layers);
     printf("GL error %u\n", call<unsigned>("glGetError"));
     call<void>("glDeleteTextures", 1, &texture);
     call<void>("glDeleteMemoryObjectsEXT", 1, &memory);
