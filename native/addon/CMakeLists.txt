@@ -11,6 +11,8 @@ texscope_ship(texscope)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Its threads outlive the Node worker that loaded it.
   target_link_options(texscope PRIVATE LINKER:-z,nodelete)
+  target_link_options(texscope PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 endif()
 
 if(WIN32)
