@@ -16,7 +16,7 @@ await bundleForHost({
 });
 const results = await runInExtensionHost<HostResult[]>(
   join(ROOT, 'test', 'support', 'vscode', 'mocha-runner.ts'),
-  { argument: suites.map((name) => join(outdir, `${name}.suite.js`)), timeoutMs: 600_000 },
+  { argument: suites.map((name) => join(outdir, `${name}.suite.js`)), timeoutMs: 300_000 },
 );
 
 for (const { title, milliseconds, skipped, error } of results) {
