@@ -22,29 +22,18 @@ Recorder::Recorder(Device& device, VkCommandBuffer commands, const char* call, c
 }
 
 Recorder::~Recorder() {
-  if (!recording_) return;
+  if (steps_.empty()) return;
   uint32_t site = settledCallSite(call_, caller_);
   if (!site) {
     lock_.reset();
     site = frequentCallSite(call_, caller_);
     lock_.emplace();
   }
-  std::vector<Step>& steps = recording_->steps;
-  for (Step& step : std::span(steps).subspan(earlier_)) step.site = site;
-  // A texture that every draw samples is one step, not thousands.
-  const auto sameRead = [](const Step& a, const Step& b) {
-    return a.kind == Step::Kind::Read && a == b;
-  };
-  const auto last = steps.begin() + (earlier_ ? earlier_ - 1 : 0);
-  steps.erase(std::unique(last, steps.end(), sameRead), steps.end());
-}
-
-void Recorder::add(const Step& step) {
-  if (!recording_) {
-    recording_ = &device_.recordings[commands_];
-    earlier_ = recording_->steps.size();
+  Recording& recording = device_.recordings[commands_];
+  for (Step& step : steps_) {
+    step.site = site;
+    appendStep(recording, step);
   }
-  appendStep(*recording_, step);
 }
 
 std::optional<Step> Recorder::stepOn(Step::Kind kind, VkImage image,
@@ -84,6 +73,10 @@ void Recorder::use(VkImage image, const VkImageSubresourceRange& range, Access a
 }
 
 void appendStep(Recording& recording, const Step& step) {
+  // A texture that every draw samples is one step, not thousands.
+  if (step.kind == Step::Kind::Read && !recording.steps.empty() && recording.steps.back() == step) {
+    return;
+  }
   if (recording.steps.size() == kMaxSteps) return countLostActivity();
   recording.steps.push_back(step);
 }

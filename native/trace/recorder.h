@@ -22,7 +22,7 @@ class Recorder {
   // Without `texels`, it is all of them.
   void use(VkImage image, const VkImageSubresourceRange& range, Access access,
            std::optional<uint64_t> texels = {});
-  void add(const Step& step);
+  void add(const Step& step) { steps_.push_back(step); }
 
  private:
   std::optional<Step> stepOn(Step::Kind kind, VkImage image,
@@ -33,9 +33,7 @@ class Recorder {
   const char* call_;
   const void* caller_;
   std::optional<Lock> lock_;
-  // Set at the first step, with the number of steps that earlier commands left.
-  Recording* recording_ = nullptr;
-  size_t earlier_ = 0;
+  std::vector<Step> steps_;
 };
 
 // A macro, so that the return address is the hook's own.

@@ -63,6 +63,13 @@ describe.skipIf(skip)('the same pixels, results and exit', () => {
     },
   );
 
+  test('with one event for a read that secondary command buffers repeat', async () => {
+    const { report } = await traced(SUBMITS, words('width=4 height=4 count=1 reads=10000'));
+    const { textures, lostEvents } = report;
+    expect(lostEvents).toBe(0);
+    expect(textures[0].timeline.filter(({ kind }) => kind === 'read')).toHaveLength(1);
+  });
+
   test('with no hub', async () => {
     const hub = newHub();
     const env = hub.environment();
