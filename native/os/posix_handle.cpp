@@ -63,7 +63,7 @@ Payload describePayload(uint64_t handle) {
   if (S_ISFIFO(info.st_mode)) return {"pipe", name};
   if (S_ISSOCK(info.st_mode)) return {"socket", name};
   if (name.starts_with("/memfd:") || name.starts_with("/dev/shm/") || name.empty()) {
-    return {"memory", name, info.st_size, isCutOff(handle)};
+    return {"memory", name, info.st_size, isCutOff(info)};
   }
   if (name.starts_with("anon_inode:")) {
     // Some drivers' opaque fds are anonymous inodes; the kernel's own objects are known by name.

@@ -89,10 +89,9 @@ std::shared_ptr<void> guardAgainstShrinking(uint64_t fd) {
           }};
 }
 
-bool isCutOff(uint64_t fd) {
-  const File file = fileOf(fd);
+bool isCutOff(const struct stat& file) {
   const std::lock_guard lock(guards().mutex);
-  const auto found = guards().files.find(file);
+  const auto found = guards().files.find({file.st_dev, file.st_ino});
   return found != guards().files.end() && found->second;
 }
 
@@ -102,6 +101,6 @@ bool isCutOff(uint64_t fd) {
 
 // macOS sizes shared memory once, for good.
 std::shared_ptr<void> texscope::os::guardAgainstShrinking(uint64_t) { return nullptr; }
-bool texscope::os::isCutOff(uint64_t) { return false; }
+bool texscope::os::isCutOff(const struct stat&) { return false; }
 
 #endif

@@ -1,6 +1,8 @@
 // Keeps this process alive when another truncates memory that a driver here has mapped.
 #pragma once
 
+#include <sys/stat.h>
+
 #include <cstdint>
 #include <memory>
 
@@ -11,6 +13,6 @@ namespace texscope::os {
 std::shared_ptr<void> guardAgainstShrinking(uint64_t fd);
 
 // Whether that has happened. The mapping stays cut off, even if the memory grows again.
-bool isCutOff(uint64_t fd);
+bool isCutOff(const struct stat& file);
 
 }  // namespace texscope::os
