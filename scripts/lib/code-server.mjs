@@ -16,8 +16,10 @@ const QUIET_SETTINGS = {
   'git.enabled': false,
 };
 
-/** No marketplace, and none of the variables by which an outer VS Code would take the launch over. */
-const OWN_ENV = { EXTENSIONS_GALLERY: '{}', VSCODE_IPC_HOOK_CLI: undefined, PASSWORD: undefined };
+export const NO_MARKETPLACE = { EXTENSIONS_GALLERY: '{}' };
+
+/** Without the variables by which an outer VS Code would take the launch over. */
+const OWN_ENV = { ...NO_MARKETPLACE, VSCODE_IPC_HOOK_CLI: undefined, PASSWORD: undefined };
 
 /**
  * @param {string} home

@@ -1,5 +1,5 @@
 /** The VSIX alone: no checkout, no compiler, no root, and spaces in every path. */
-import { copyFileSync, existsSync, statSync } from 'node:fs';
+import { chownSync, copyFileSync, existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../support/drivers';
@@ -55,7 +55,9 @@ describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a str
 
   test('a trace names the fault in a program', async () => {
     await window().showViews();
-    copyFileSync(fixture('trace_share'), join(window().folder, 'my program'));
+    const program = join(window().folder, 'my program');
+    copyFileSync(fixture('trace_share'), program);
+    chownSync(program, STRANGER_UID, STRANGER_UID);
     await window().command('Texscope: Trace a Program');
     await window().prompt('Trace a Program');
     await window().enter(`'./my program' importer.format=44`);

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { CODE_SERVER } from '../../../scripts/lib/code-server-install.mjs';
+import { NO_MARKETPLACE } from '../../../scripts/lib/code-server.mjs';
 import { findProgram } from '../../../scripts/lib/run.mjs';
 import { ROOT } from '../paths';
 
@@ -18,16 +19,20 @@ const SCRIPT = `
   mount --bind "$install" "$copy"
   mount -t tmpfs -o mode=000 gone "$checkout"
   exec setpriv --reuid ${STRANGER_UID} --regid ${STRANGER_UID} --clear-groups \\
-    env HOME="$home" PATH="$tools" "$@"`;
+    env -i HOME="$home" PATH="$tools" SHELL="$tools/bash" "$@"`;
 
-/** The command that hides the checkout and all compilers, drops root, and runs code-server. */
-export function strangerCommand(home: string): string[] {
+/**
+ * The command that hides the checkout and all compilers, drops root, and runs code-server with
+ * `env` and none of the caller's variables. It names a shell, as this user's own is nologin.
+ */
+export function strangerCommand(home: string, env: NodeJS.ProcessEnv): string[] {
   const [copy, tools] = [join(home, 'code server'), join(home, 'tools')];
   for (const folder of [copy, tools]) mkdirSync(folder);
   for (const name of ['sh', 'bash', 'env']) symlinkSync(findProgram(name)!, join(tools, name));
   const { folder, node, entry } = CODE_SERVER;
   return [
     ...['unshare', '--mount', 'sh', '-c', SCRIPT, 'sh', folder, copy, ROOT, home, tools],
+    ...Object.entries({ ...env, ...NO_MARKETPLACE }).map((variable) => variable.join('=')),
     ...[node, entry].map((path) => copy + path.slice(folder.length)),
   ];
 }

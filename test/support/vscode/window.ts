@@ -59,7 +59,7 @@ export async function openWindow(options: BrowserWindowOptions = {}) {
       env,
       settings: { ...TEST_SETTINGS, ...options.settings },
       flags: options.untrusted ? [] : ['--disable-workspace-trust'],
-      command: options.stranger ? strangerCommand(home) : undefined,
+      command: options.stranger ? strangerCommand(home, env) : undefined,
     }),
     openPage(options),
   ]);
