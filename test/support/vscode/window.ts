@@ -25,6 +25,8 @@ const TEST_SETTINGS = {
   'workbench.colorTheme': 'Dark Modern',
   'workbench.reduceMotion': 'on',
   'editor.cursorBlinking': 'solid',
+  // Otherwise a terminal is a canvas, with no text to read.
+  'terminal.integrated.gpuAcceleration': 'off',
   'security.workspace.trust.startupPrompt': 'never',
 };
 

@@ -10,6 +10,14 @@ const THEMES = {
   contrast: { name: 'Dark High Contrast', shown: '.monaco-workbench.hc-black' },
 };
 
+const PARTS = {
+  'side bar': '.part.sidebar',
+  editors: '.tabs-container',
+  prompt: '.quick-input-widget',
+  terminal: '.xterm-rows',
+  notifications: '.notification-list-item',
+};
+
 type Text = string | RegExp;
 
 export class Workbench {
@@ -151,6 +159,20 @@ export class Workbench {
     mkdirSync(join(path, '..'), { recursive: true });
     await this.page.screenshot({ path });
     return path;
+  }
+
+  /** A line for each part of the window that is open. */
+  async shownText(): Promise<string> {
+    const lines = [];
+    for (const [name, selector] of Object.entries(PARTS)) {
+      const texts = await this.page.locator(`${selector}:visible`).allInnerTexts();
+      const text = texts
+        .join('\n')
+        .trim()
+        .replace(/\s*\n\s*/g, ' | ');
+      if (text) lines.push(`  ${name}: ${text.slice(0, 600)}`);
+    }
+    return lines.join('\n');
   }
 
   private input(): Locator {
