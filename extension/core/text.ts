@@ -31,6 +31,9 @@ export const counted = (count: number, noun: string, plural = `${noun}s`): strin
 /** An exact size: "33,177,600 bytes". */
 export const exactBytes = (count: number): string => `${grouped(count)} bytes`;
 
+export const knownBytes = (count?: number): string | undefined =>
+  count === undefined ? undefined : exactBytes(count);
+
 /** "3 s", rounded down so that it changes no more than once a second. */
 export function describeDuration(ms: number): string {
   const seconds = Math.max(0, Math.floor(ms / 1000));

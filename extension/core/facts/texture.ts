@@ -6,11 +6,11 @@ import { FORMATS, formatCode } from '../formats';
 import { formatHandle, HANDLE_TYPES, OWNERSHIP } from '../handle-types';
 import { describeMutex, describePeer } from '../mutex-text';
 import type { MutexState, TextureRecord } from '../session';
-import { describeAge, exactBytes, grouped, hex, roundedBytes } from '../text';
+import { describeAge, grouped, hex, knownBytes, roundedBytes } from '../text';
 import { type Fact, fact, idFacts, joined, type Maybe, optional } from './fact';
 
-const bytes = (count?: number) => (count === undefined ? undefined : exactBytes(count));
 const yesNo = (flag?: boolean) => (flag === undefined ? undefined : flag ? 'yes' : 'no');
+
 function mutexFact(mutex: MutexState | undefined, { origin }: TextureRecord, now: number): Fact {
   if (!mutex) return fact('mutex', 'Keyed mutex', origin === 'created' ? 'none' : 'none known');
   const age = describeAge(mutex.since, now);
@@ -62,12 +62,18 @@ function memoryFacts({ descriptor, device, memory, sources }: TextureRecord): Fa
       : undefined;
   const use = dedicated === undefined ? undefined : dedicated ? 'used' : 'not used';
   return [
-    fact('allocation', 'Allocation', bytes(descriptor.allocationSize), sources.allocationSize, [
-      fact('offset', 'Image offset', bytes(descriptor.offset), sources.offset),
-      optional('required', 'Image needs', bytes(memory.requiredSize), 'queried'),
-      optional('alignment', 'Alignment', bytes(memory.alignment), 'queried'),
-      optional('payload', 'Handle holds', bytes(memory.payloadSize), 'queried'),
-    ]),
+    fact(
+      'allocation',
+      'Allocation',
+      knownBytes(descriptor.allocationSize),
+      sources.allocationSize,
+      [
+        fact('offset', 'Image offset', knownBytes(descriptor.offset), sources.offset),
+        optional('required', 'Image needs', knownBytes(memory.requiredSize), 'queried'),
+        optional('alignment', 'Alignment', knownBytes(memory.alignment), 'queried'),
+        optional('payload', 'Handle holds', knownBytes(memory.payloadSize), 'queried'),
+      ],
+    ),
     fact('memoryType', 'Memory type', memoryTypeIndex?.toString(), sources.memoryTypeIndex, [
       ...(type ? memoryTypeFacts(device, type) : []),
       allowed.length > 0 &&

@@ -4,7 +4,7 @@ import { describeModifier } from '../drm-modifiers';
 import { formatHandle } from '../handle-types';
 import { describeExtent } from '../rules/image-rules';
 import type { Side } from '../rules/side';
-import { exactBytes, grouped } from '../text';
+import { grouped, knownBytes } from '../text';
 
 type Shown = Side & { readonly name?: string; readonly handle?: bigint; readonly layout?: string };
 
@@ -15,7 +15,6 @@ interface Field {
   readonly free?: true;
 }
 
-const bytes = (count?: number) => (count === undefined ? undefined : exactBytes(count));
 const flags = (names?: readonly string[]) => names && (names.join(', ') || 'none');
 
 export const FIELDS: Readonly<Record<string, Field>> = {
@@ -39,9 +38,9 @@ export const FIELDS: Readonly<Record<string, Field>> = {
   usage: { label: 'Usage', read: (it) => flags(it.usage) },
   flags: { label: 'Create flags', read: (it) => flags(it.flags) },
   handleType: { label: 'Handle type', read: (it) => it.handleType },
-  allocationSize: { label: 'Allocation', read: (it) => bytes(it.allocationSize) },
-  offset: { label: 'Offset', read: (it) => bytes(it.offset) },
-  requiredSize: { label: 'Requires', read: (it) => bytes(it.requiredSize), free: true },
+  allocationSize: { label: 'Allocation', read: (it) => knownBytes(it.allocationSize) },
+  offset: { label: 'Offset', read: (it) => knownBytes(it.offset) },
+  requiredSize: { label: 'Requires', read: (it) => knownBytes(it.requiredSize), free: true },
   memoryTypeIndex: { label: 'Memory type', read: (it) => it.memoryTypeIndex },
   dedicated: {
     label: 'Dedicated',
