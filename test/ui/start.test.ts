@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { serveDemo } from '../../scripts/lib/demo-server.mjs';
 import { childrenUsing } from '../support/processes';
 import { eventually } from '../support/programs';
+import { recordFailure } from '../support/vscode';
 import { createSandbox } from '../support/vscode/sandbox';
 import { openPage } from '../support/vscode/window';
 import { Workbench } from '../support/vscode/workbench';
@@ -11,7 +12,7 @@ test("npm start's server asks for its password, and then shows the running demo"
   const [server, { browser, page }] = await Promise.all([serveDemo({ env }), openPage()]);
   const window = new Workbench(page);
   onTestFinished(async ({ task }) => {
-    if (task.result?.state === 'fail') await window.screenshot('failed-npm-start');
+    if (task.result?.state === 'fail') await recordFailure(window, task);
     await browser.close();
     await server.stop();
     await remove();
