@@ -17,7 +17,18 @@ const layer = (files, forbidden) => ({
 export default defineConfig(
   { ignores: ['build', 'dist', '.cache', '.vscode-test', '**/node_modules'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ObjectExpression > SpreadElement > ObjectExpression',
+          message: 'List these fields directly: a spread turns off the check for unknown fields.',
+        },
+      ],
+    },
+  },
   {
     files: ['extension/**/*.ts', 'webview/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],

@@ -90,7 +90,12 @@ export class Presenter implements Viewer {
   private sendView(): void {
     const { mip, layer, reinterpretation, colorSpace, marks, domain } = this.model.choices;
     const view: View = {
-      ...{ mip, layer, reinterpretation, colorSpace, marks, domain },
+      mip,
+      layer,
+      reinterpretation,
+      colorSpace,
+      marks,
+      domain,
       viewport: this.lens.viewport,
       points: probedPoints(this.model),
     };

@@ -48,7 +48,11 @@ async function create(engine: Engine, flags: Flags): Promise<void> {
   const options: CreateOptions = {
     ...(forSpout && { handleType: 'D3D11_TEXTURE_KMT' }),
     ...descriptorFromFields({ ...givenValues(imageOptions(), flags), api }),
-    ...{ device, name, semaphore, colorSpace, pattern },
+    device,
+    name,
+    semaphore,
+    colorSpace,
+    pattern,
     api: forSpout ? 'd3d11' : api,
     keyedMutex: flags.softwareMutex ? 'software' : flags.keyedMutex,
   };

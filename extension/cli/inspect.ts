@@ -29,7 +29,14 @@ async function inspect(engine: Engine, source: string, flags: Flags): Promise<vo
   const { descriptor, sources, device, memory, mutex, exporter, notes } = record;
   printJson({
     descriptor: descriptorJson(descriptor),
-    ...{ sources, device, memory, mutex, exporter, notes, facts, findings },
+    sources,
+    device,
+    memory,
+    mutex,
+    exporter,
+    notes,
+    facts,
+    findings,
   });
 }
 

@@ -88,8 +88,11 @@ export const DESCRIPTOR_VERSION = 1;
 export function descriptorJson(descriptor: Descriptor): Record<string, unknown> {
   const { handleType, pid, handle, width, height, format, modifier, planes } = descriptor;
   const unlessOne = (count?: number) => (count === 1 ? undefined : count);
+  // These come first in the file, whatever their order in the descriptor.
+  const leading = { handleType, pid, handle, width, height, format };
   const fields = {
-    ...{ version: DESCRIPTOR_VERSION, handleType, pid, handle, width, height, format },
+    version: DESCRIPTOR_VERSION,
+    ...leading,
     ...descriptor,
     handle: handle === undefined ? undefined : formatHandle(handle, handleType),
     mips: unlessOne(descriptor.mips),

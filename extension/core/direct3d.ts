@@ -134,10 +134,18 @@ export function resourceFindings(
   const format = formatFindings(resource, declared.format);
   const mutex = declared.keyedMutex;
   const queried: Descriptor = {
-    ...{ width, height, mips, layers, miscFlags, ...format.queried },
+    width,
+    height,
+    mips,
+    layers,
+    miscFlags,
+    ...format.queried,
     handleType: kmt ? 'D3D11_TEXTURE_KMT' : ntType,
     usage: usageOf(resource),
-    ...{ tiling: 'OPTIMAL', layout: 'GENERAL', offset: 0, dedicated: true },
+    tiling: 'OPTIMAL',
+    layout: 'GENERAL',
+    offset: 0,
+    dedicated: true,
     keyedMutex: resource.keyedMutex
       ? { kind: 'native', key: mutex?.kind === 'native' ? mutex.key : undefined }
       : undefined,

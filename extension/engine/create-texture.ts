@@ -135,7 +135,15 @@ function plannedDescriptor({ device, route, wish }: Plan) {
   const native = wish.keyedMutex === true && route.nativeMutex;
   return {
     ...defaults,
-    ...{ width, height, format, mips, layers, offset, dedicated, modifier, colorSpace },
+    width,
+    height,
+    format,
+    mips,
+    layers,
+    offset,
+    dedicated,
+    modifier,
+    colorSpace,
     name: wish.name ?? `texture-${process.pid}-${++created}`,
     api: device.api,
     handleType: route.handleType,
@@ -177,7 +185,11 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
     const { descriptor } = publication;
     const shared = new SharedTexture(context, {
       record: {
-        ...{ id, device, descriptor, origin: 'created', holdsMutex: false },
+        id,
+        device,
+        descriptor,
+        origin: 'created',
+        holdsMutex: false,
         label: wish.name ?? `Texture ${id}`,
         sources: sourcesOf({ chosen: descriptor, queried: settled }),
         memory: memoryFacts(facts, handles),

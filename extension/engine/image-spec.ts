@@ -53,7 +53,12 @@ function nativeHandleType(type: HandleType): NativeHandleType {
 export function imageSpec(descriptor: FullDescriptor, forceNv: boolean): ImageSpec {
   const { width, height, mips, layers, offset, semaphore } = descriptor;
   return {
-    ...{ width, height, mips, layers, offset, forceNv },
+    width,
+    height,
+    mips,
+    layers,
+    offset,
+    forceNv,
     format: nativeFormat(FORMATS[descriptor.format]),
     handleType: nativeHandleType(HANDLE_TYPES[descriptor.handleType]),
     tiling: TILINGS[descriptor.tiling],

@@ -79,7 +79,11 @@ async function complete(context: EngineContext, device: Device, known: Descripto
   const descriptor: FullDescriptor = {
     ...imageDefaults(route),
     ...known,
-    ...{ width, height, format, handleType: route.handleType, tiling: route.tiling },
+    width,
+    height,
+    format,
+    handleType: route.handleType,
+    tiling: route.tiling,
   };
   return descriptor;
 }
@@ -129,7 +133,12 @@ async function importOn(context: EngineContext, device: Device, request: Request
   try {
     return new SharedTexture(context, {
       record: {
-        ...{ id, device, descriptor, declared, origin: 'imported', holdsMutex: false },
+        id,
+        device,
+        descriptor,
+        declared,
+        origin: 'imported',
+        holdsMutex: false,
         label: plainText(descriptor.name ?? describeHandle(descriptor), 80),
         sources: sourcesOf({
           assumed: descriptor,

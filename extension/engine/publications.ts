@@ -29,7 +29,10 @@ export function publish(
 ): Publication {
   const { name, deviceUuid, driverUuid } = texture;
   const { publication, socket, mutexPath } = os.publish({
-    ...{ name, handles, deviceUuid, driverUuid },
+    name,
+    handles,
+    deviceUuid,
+    driverUuid,
     image: imageSpec(texture, false),
     keyedMutex: softwareMutex,
   });

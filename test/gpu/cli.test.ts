@@ -44,8 +44,15 @@ describe.skipIf(lacksDrivers())('the command line', () => {
   test('create prints a version 1 descriptor, and leaves nothing when interrupted', async () => {
     const exporter = await serveMarker('--dedicated');
     expect(exporter.json).toMatchObject({
-      ...{ version: 1, handleType: 'OPAQUE_FD', pid: exporter.pid, ...SHAPE },
-      ...{ tiling: 'OPTIMAL', layout: 'GENERAL', offset: '0', memoryTypeIndex: 0, dedicated: true },
+      version: 1,
+      handleType: 'OPAQUE_FD',
+      pid: exporter.pid,
+      ...SHAPE,
+      tiling: 'OPTIMAL',
+      layout: 'GENERAL',
+      offset: '0',
+      memoryTypeIndex: 0,
+      dedicated: true,
       handle: expect.stringMatching(/^\d+$/),
       allocationSize: expect.stringMatching(/^\d+$/),
     });

@@ -86,7 +86,9 @@ describe.skipIf(lacksDrivers())('failures', () => {
     const side = fc.integer({ min: 1, max: 300 });
     const lies = fc.record(
       {
-        ...{ width: side, height: side, dedicated: fc.boolean() },
+        width: side,
+        height: side,
+        dedicated: fc.boolean(),
         mips: fc.integer({ min: 1, max: 4 }),
         layers: fc.integer({ min: 1, max: 3 }),
         offset: fc.constantFrom(1, 256, 65_536),

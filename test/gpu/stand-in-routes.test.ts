@@ -129,7 +129,9 @@ describe.skipIf(skip)('dma-buf', () => {
     const { engine, descriptor } = await created({ modifier: 0n });
     const planes = [{ fd: Number(descriptor.handle), offset: 1024, stride: 2048, size: 0 }];
     const electron = {
-      ...{ pid: process.pid, pixelFormat: 'bgra', codedSize: { width: 250, height: 64 } },
+      pid: process.pid,
+      pixelFormat: 'bgra',
+      codedSize: { width: 250, height: 64 },
       handle: { nativePixmap: { planes, modifier: '0' } },
     };
     const { data } = await (await engine.import(parseDescriptor(JSON.stringify(electron)))).read();

@@ -185,11 +185,9 @@ describe.skipIf(skip)('a preview', () => {
     const { hub, texture } = await paused(options, standInEnv());
     expect(texture.sides[0].values.tiling).toContain('INTEL_X_TILED');
     expect(hub.descriptorOf(texture.id)).toMatchObject({
-      ...{
-        handleType: 'DMA_BUF',
-        modifier: 0x0100000000000001n,
-        planes: [{ offset: 0, rowPitch: 1024 }],
-      },
+      handleType: 'DMA_BUF',
+      modifier: 0x0100000000000001n,
+      planes: [{ offset: 0, rowPitch: 1024 }],
     });
   });
 });

@@ -10,7 +10,10 @@ export const PNG_KINDS = Object.entries(DEPTHS).flatMap(([type, depths]) =>
   depths.flatMap((depth) =>
     [false, true].flatMap((interlaced) =>
       (Number(type) < 4 ? [false, true] : [false]).map((transparent) => ({
-        ...{ colorType: Number(type), depth, interlaced, transparent },
+        colorType: Number(type),
+        depth,
+        interlaced,
+        transparent,
       })),
     ),
   ),

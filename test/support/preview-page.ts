@@ -10,7 +10,11 @@ import { Preview } from '../../extension/engine/preview/preview';
 import type { SharedTexture } from '../../extension/engine/shared-texture';
 
 const VIEW: View = {
-  ...{ mip: 0, layer: 0, reinterpretation: {}, marks: 0, points: [] },
+  mip: 0,
+  layer: 0,
+  reinterpretation: {},
+  marks: 0,
+  points: [],
   viewport: { ...FITTED, width: 64, height: 64 },
   domain: { low: 0, high: 1 },
 };

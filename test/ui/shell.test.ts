@@ -126,7 +126,9 @@ describe('Create Shared Texture', () => {
     await submit();
     await shown('Semaphorebinary, OPAQUE_FD');
     expect(await copiedDescriptor()).toMatchObject({
-      ...{ width: 64, height: 32, format: 'G8_B8R8_2PLANE_420_UNORM' },
+      width: 64,
+      height: 32,
+      format: 'G8_B8R8_2PLANE_420_UNORM',
       colorSpace: { matrix: 'BT601', range: 'full' },
       keyedMutex: { kind: 'software' },
     });

@@ -11,7 +11,10 @@ const SHARE = fixture('trace_share');
 const NAME = '$(bug)[x](command:a)<b>';
 
 const LAUNCH = {
-  ...{ name: 'share', type: 'lldb-dap', request: 'launch', program: SHARE },
+  name: 'share',
+  type: 'lldb-dap',
+  request: 'launch',
+  program: SHARE,
   args: ['mutex=m', 'refill=1', 'device=Swift'],
   // With lavapipe, the debugger would spend its time on LLVM's symbols.
   env: Object.entries(driverEnv('swiftshader')).map((variable) => variable.join('=')),

@@ -6,7 +6,11 @@ import { usableRoutes } from '../../extension/core/routes';
 import { offerFor } from '../../extension/ui/create/offer';
 
 const route = (format, handleType, tiling = 'OPTIMAL', more = {}) => ({
-  ...{ format, handleType, tiling, exportable: true, modifiers: [] },
+  format,
+  handleType,
+  tiling,
+  exportable: true,
+  modifiers: [],
   ...more,
 });
 const device = (id, api, semaphores = []) => ({ id, api, name: id, maxExtent: 4096, semaphores });

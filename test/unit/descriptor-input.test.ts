@@ -17,9 +17,18 @@ const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 describe('version 1, as released', () => {
   test('opens whole', () => {
     expect(parseDescriptor(CLEAN)).toEqual({
-      ...{ handleType: 'OPAQUE_FD', pid: 4711, handle: 7n, width: 1280, height: 720 },
-      ...{ format: 'B8G8R8A8_UNORM', tiling: 'OPTIMAL', layout: 'GENERAL' },
-      ...{ allocationSize: 3_686_400, offset: 0, memoryTypeIndex: 0, dedicated: false },
+      handleType: 'OPAQUE_FD',
+      pid: 4711,
+      handle: 7n,
+      width: 1280,
+      height: 720,
+      format: 'B8G8R8A8_UNORM',
+      tiling: 'OPTIMAL',
+      layout: 'GENERAL',
+      allocationSize: 3_686_400,
+      offset: 0,
+      memoryTypeIndex: 0,
+      dedicated: false,
       usage: ['TRANSFER_SRC', 'TRANSFER_DST', 'SAMPLED'],
     });
   });
@@ -78,7 +87,11 @@ describe('handles', () => {
   test('a log line gives all that it says', () => {
     const line = 'pid 4711: exported 1280×720 DXGI_FORMAT_B8G8R8A8_UNORM, handle 0x2a4';
     expect(parseDescriptor(line)).toEqual({
-      ...{ pid: 4711, handle: 0x2a4n, width: 1280, height: 720, format: 'B8G8R8A8_UNORM' },
+      pid: 4711,
+      handle: 0x2a4n,
+      width: 1280,
+      height: 720,
+      format: 'B8G8R8A8_UNORM',
     });
   });
 
@@ -163,8 +176,12 @@ describe("Electron's shared-texture object", () => {
   test('on Windows has an NT handle, and a keyed mutex if it is NV12', () => {
     const handle = { ntHandle: Buffer.from([0xa4, 2, 0, 0, 0, 0, 0, 0]) };
     expect(electron({ pixelFormat: 'rgbaf16', handle })).toEqual({
-      ...{ pid: 9, width: 64, height: 32, handle: 0x2a4n },
-      ...{ handleType: 'D3D11_TEXTURE', format: 'R16G16B16A16_SFLOAT' },
+      pid: 9,
+      width: 64,
+      height: 32,
+      handle: 0x2a4n,
+      handleType: 'D3D11_TEXTURE',
+      format: 'R16G16B16A16_SFLOAT',
     });
     const colorSpace = { matrix: 'smpte170m', range: 'full' };
     expect(electron({ pixelFormat: 'nv12', handle, colorSpace })).toMatchObject({
@@ -177,7 +194,9 @@ describe("Electron's shared-texture object", () => {
     const planes = [{ fd: 31, offset: 0, stride: 512, size: 16_384 }];
     const handle = { nativePixmap: { planes, modifier: '72057594037927938' } };
     expect(electron({ pixelFormat: 'bgra', handle })).toMatchObject({
-      ...{ handleType: 'DMA_BUF', handle: 31n, modifier: 0x0100000000000002n },
+      handleType: 'DMA_BUF',
+      handle: 31n,
+      modifier: 0x0100000000000002n,
       planes: [{ offset: 0, rowPitch: 512 }],
     });
   });

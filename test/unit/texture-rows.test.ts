@@ -2,15 +2,13 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { TextureRows } from '../../extension/ui/handles/texture-rows';
 
 const RECORD = {
-  ...{
-    id: '1',
-    label: 'one',
-    origin: 'created',
-    holdsMutex: false,
-    sources: {},
-    memory: {},
-    notes: [],
-  },
+  id: '1',
+  label: 'one',
+  origin: 'created',
+  holdsMutex: false,
+  sources: {},
+  memory: {},
+  notes: [],
   device: { api: 'vulkan', name: 'GPU', driver: 'driver', memoryTypes: [] },
   descriptor: { handleType: 'OPAQUE_FD', width: 4, height: 4, format: 'R8_UNORM', usage: [] },
   mutex: { kind: 'software', state: 'free', key: 0n, since: 0, waiters: [] },

@@ -7,15 +7,16 @@ const variantsOf = (fields: object) =>
   importCodeVariants({
     device: { luid: '0151000000000000' },
     descriptor: {
-      ...{ handleType: 'D3D11_TEXTURE', width: 64, height: 48, format: 'B8G8R8A8_UNORM' },
-      ...{
-        mips: 1,
-        layers: 1,
-        tiling: 'OPTIMAL',
-        usage: ['SAMPLED'],
-        layout: 'GENERAL',
-        offset: 0,
-      },
+      handleType: 'D3D11_TEXTURE',
+      width: 64,
+      height: 48,
+      format: 'B8G8R8A8_UNORM',
+      mips: 1,
+      layers: 1,
+      tiling: 'OPTIMAL',
+      usage: ['SAMPLED'],
+      layout: 'GENERAL',
+      offset: 0,
       ...fields,
     },
   } as unknown as TextureRecord);

@@ -34,8 +34,14 @@ export function channelActions({ model }: Viewer) {
     },
   });
   return {
-    ...{ red: toggle(0), green: toggle(1), blue: toggle(2), alpha: toggle(3) },
-    ...{ redAlone: alone(0), greenAlone: alone(1), blueAlone: alone(2), alphaAlone: alone(3) },
+    red: toggle(0),
+    green: toggle(1),
+    blue: toggle(2),
+    alpha: toggle(3),
+    redAlone: alone(0),
+    greenAlone: alone(1),
+    blueAlone: alone(2),
+    alphaAlone: alone(3),
     checkerboard: {
       title: 'Checkerboard behind alpha',
       keys: ['k'],

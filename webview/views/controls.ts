@@ -6,8 +6,13 @@ import type { Model } from '../model';
 export type Content = TemplateResult | string | typeof nothing;
 
 const KEY_NAMES: Readonly<Record<string, string>> = {
-  ...{ ' ': 'Space', PageUp: 'Page Up', PageDown: 'Page Down' },
-  ...{ ArrowLeft: '←', ArrowRight: '→', ArrowUp: '↑', ArrowDown: '↓' },
+  ' ': 'Space',
+  PageUp: 'Page Up',
+  PageDown: 'Page Down',
+  ArrowLeft: '←',
+  ArrowRight: '→',
+  ArrowUp: '↑',
+  ArrowDown: '↓',
 };
 
 export function keyName({ keys: [key = ''] }: Action): string {

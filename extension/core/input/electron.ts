@@ -67,7 +67,10 @@ export function electronFields(json: Json): Json {
   const range = COLOR_RANGE.find(textIn(colorSpace.range));
   const handle = objectIn(info.handle);
   return {
-    ...{ width, height, pid: info.pid, format: info.pixelFormat },
+    width,
+    height,
+    pid: info.pid,
+    format: info.pixelFormat,
     ...(surface
       ? { handleType: 'MTLTEXTURE', ioSurfaceId: info.ioSurfaceId }
       : handleFields(handle)),

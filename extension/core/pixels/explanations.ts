@@ -68,7 +68,8 @@ function colorClaims(colors: number[]): Claim[] {
     curves.map(([faults, curve]) => ({
       faults: swapped ? (['swapped', ...faults] as const) : faults,
       slots: colors.map((slot) => [slot, swapped ? (SWAPPED[slot] ?? 0) : slot] as const),
-      ...{ curve, misses: 0 },
+      curve,
+      misses: 0,
     })),
   );
 }

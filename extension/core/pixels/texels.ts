@@ -30,8 +30,15 @@ export interface Picture extends Extent {
 
 /** Which of the four floats a channel fills. */
 export const SLOTS: Readonly<Record<ChannelName, number>> = {
-  ...{ R: 0, G: 1, B: 2, A: 3, X: 3 },
-  ...{ D: 0, Y: 0, Cb: 1, Cr: 2 },
+  R: 0,
+  G: 1,
+  B: 2,
+  A: 3,
+  X: 3,
+  D: 0,
+  Y: 0,
+  Cb: 1,
+  Cr: 2,
 };
 
 /** The channels that hold something, in the order R, G, B, A or Y, Cb, Cr. */

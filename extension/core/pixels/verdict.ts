@@ -53,7 +53,9 @@ const FAULTS: Record<Fault, readonly [summary: string, advice: string]> = {
 };
 
 const verdict = (finding: Finding, summary: string, advice: string): Verdict => ({
-  ...{ findings: [finding], summary, advice },
+  findings: [finding],
+  summary,
+  advice,
 });
 
 function ofFaults(faults: readonly Fault[]): Verdict {

@@ -48,7 +48,9 @@ export function fitScale(view: Extent, image: Extent): number {
 
 /** Another image at the same origin and scale. */
 export const alongside = ({ x, y, scale }: Omit<Placement, keyof Extent>, image: Extent) => ({
-  ...{ x, y, scale },
+  x,
+  y,
+  scale,
   width: Math.max(1, Math.round(image.width * scale)),
   height: Math.max(1, Math.round(image.height * scale)),
 });

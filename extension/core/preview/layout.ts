@@ -17,7 +17,9 @@ export interface Reinterpretation {
 }
 
 export const packedLayout = ({ width, height, format }: ImageShape): Layout => ({
-  ...{ width, height, format },
+  width,
+  height,
+  format,
   planes: packedPlanes({ width, height, format }),
 });
 

@@ -25,7 +25,9 @@ export const layoutMismatch = (release: Transition, acquire: Transition): Findin
     'layout-mismatch',
     `${capitalised(release.side.who)} releases the image in ${release.to}, but ${acquire.side.who} acquires it from ${acquire.from}.`,
     {
-      ...{ field: 'layout', expected: release.to, actual: acquire.from },
+      field: 'layout',
+      expected: release.to,
+      actual: acquire.from,
       vuid: acquire.side.api === 'opengl' ? undefined : 'VUID-VkImageMemoryBarrier-oldLayout-01197',
       sites: [acquire.site, release.site],
     },
@@ -43,7 +45,10 @@ export function checkDirect3dLayout(
     'layout-mismatch',
     `Direct3D 11 keeps a shared texture in GENERAL, but ${side.who} ${does} ${actual}.`,
     {
-      ...{ field: 'layout', expected: 'GENERAL', actual, sites: [site] },
+      field: 'layout',
+      expected: 'GENERAL',
+      actual,
+      sites: [site],
       fix: 'Acquire it from GENERAL, and release it in GENERAL.',
       vuid: `VUID-VkImageMemoryBarrier-${transfer === 'acquire' ? 'srcQueueFamilyIndex-12332' : 'dstQueueFamilyIndex-12331'}`,
     },
@@ -67,7 +72,9 @@ export function contentsDiscarded({ barrier, left, read }: Discard): Finding {
     'contents-discarded',
     `${capitalised(barrier.side.who)} transitions the image from UNDEFINED ${then}. ${before}`,
     {
-      ...{ field: 'layout', expected: left?.layout, actual: 'UNDEFINED' },
+      field: 'layout',
+      expected: left?.layout,
+      actual: 'UNDEFINED',
       severity: !left ? 'info' : read ? 'error' : 'warning',
       sites: [barrier.site, read?.site, left?.site],
     },

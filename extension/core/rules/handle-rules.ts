@@ -12,7 +12,10 @@ export function compareHandleTypes(exporter: Side, importer: Side): Verdict {
   const exported = exporter.exportedTypes ?? [];
   if (!actual || exported.length === 0 || exported.includes(actual)) return undefined;
   return disagreement('handle-type-mismatch', exporter, importer, {
-    ...{ field: 'handleType', stage: 'memory', expected: names(exported), actual },
+    field: 'handleType',
+    stage: 'memory',
+    expected: names(exported),
+    actual,
     fix: `Import it as ${names(exported)}.`,
   });
 }
@@ -26,7 +29,10 @@ const IMPORTABLE_VUIDS: Readonly<Record<string, string>> = {
 
 const mismatch = (side: Side, says: string, details: Details) =>
   finding('handle-type-mismatch', `${capitalised(side.who)} ${says}.`, {
-    ...{ field: 'handleType', actual: side.handleType, sites: [side.sites?.memory], ...details },
+    field: 'handleType',
+    actual: side.handleType,
+    sites: [side.sites?.memory],
+    ...details,
   });
 
 function checkKind(side: Side): Verdict {
@@ -77,7 +83,8 @@ function checkExports(side: Side): Verdict {
   if (!actual || !allowed) return undefined;
   const { kind } = HANDLE_TYPES[actual];
   return mismatch(side, `exports ${actual} from memory that was allocated for ${names(allowed)}`, {
-    ...{ expected: names(allowed), actual },
+    expected: names(allowed),
+    actual,
     fix: `Add ${actual} to VkExportMemoryAllocateInfo.`,
     vuid:
       kind === 'fd'
@@ -105,7 +112,9 @@ function checkDeclaration(side: Side): Verdict {
       ? '02989'
       : '02728';
   return mismatch(side, `creates its ${noun} ${how}, but binds it to ${names(used)} memory`, {
-    ...{ expected: names(used), actual: names(declared), sites: [side.sites?.image] },
+    expected: names(used),
+    actual: names(declared),
+    sites: [side.sites?.image],
     symptom: 'The driver may choose a private layout, which the other side reads as garbage.',
     fix: `Chain VkExternalMemory${Noun}CreateInfo with ${names(used)} into the ${noun}'s creation.`,
     vuid: `VUID-vkBind${Noun}Memory-memory-${number}`,

@@ -29,8 +29,12 @@ function compareFormats(exporter: Side, importer: Side): Verdict[] {
   if (!differ(exporter.format, importer.format)) return [];
   const clash = (rule: 'format-mismatch' | 'srgb-mismatch', details: Details) =>
     disagreement(rule, exporter, importer, {
-      ...{ field: 'format', stage: 'image', vuid: identicalImageVuid(importer), ...details },
-      ...{ expected: exporter.format ?? '', actual: importer.format ?? '' },
+      field: 'format',
+      stage: 'image',
+      vuid: identicalImageVuid(importer),
+      ...details,
+      expected: exporter.format ?? '',
+      actual: importer.format ?? '',
     });
   const [theirs, ours] = [formatOf(exporter), formatOf(importer)];
   if (!theirs || !ours) {
@@ -73,8 +77,12 @@ const COUNTS = { mips: 'mip level', layers: 'layer', samples: 'sample' } as cons
 function compareExtents(exporter: Side, importer: Side): Verdict[] {
   const clash = (field: string, expected = '', actual = '', details: Details = {}) =>
     disagreement('extent-mismatch', exporter, importer, {
-      ...{ ...details, field, expected, actual },
-      ...{ stage: 'image', vuid: identicalImageVuid(importer) },
+      ...details,
+      field,
+      expected,
+      actual,
+      stage: 'image',
+      vuid: identicalImageVuid(importer),
     });
   const [theirs, ours] = [describeExtent(exporter), describeExtent(importer)];
   // With the pitches spelled out, a smaller image is a crop, as of padded video frames.
@@ -106,7 +114,11 @@ function compareTilings(exporter: Side, importer: Side): Verdict {
   const [expected, actual] = [arranged(exporter), arranged(importer)];
   if (expected === undefined || actual === undefined || expected === actual) return undefined;
   return disagreement('tiling-mismatch', exporter, importer, {
-    ...{ field: 'tiling', expected, actual, stage: 'image', vuid: identicalImageVuid(importer) },
+    field: 'tiling',
+    expected,
+    actual,
+    stage: 'image',
+    vuid: identicalImageVuid(importer),
   });
 }
 
@@ -121,7 +133,9 @@ function compareFlags(exporter: Side, importer: Side, field: 'usage' | 'flags'):
   ].filter((change) => change !== false);
   if (changes.length === 0) return undefined;
   return disagreement('usage-mismatch', exporter, importer, {
-    ...{ field, stage: 'image', vuid: identicalImageVuid(importer) },
+    field,
+    stage: 'image',
+    vuid: identicalImageVuid(importer),
     verb: field === 'usage' ? 'has usage' : 'has create flags',
     expected: theirs.join(' | ') || 'none',
     actual: ours.join(' | ') || 'none',
@@ -149,8 +163,13 @@ function planeAsImage(whole: Side, view: Side, index: number): Side {
     size && Math.ceil(size / (formatOf(whole)?.planes[index]?.subsampling ?? 1));
   const layout = whole.planes?.[index];
   return {
-    ...{ ...whole, format: view.format, usage: undefined, flags: undefined },
-    ...{ width: shrink(whole.width), height: shrink(whole.height), planes: layout && [layout] },
+    ...whole,
+    format: view.format,
+    usage: undefined,
+    flags: undefined,
+    width: shrink(whole.width),
+    height: shrink(whole.height),
+    planes: layout && [layout],
     offset: layout || index === 0 ? whole.offset : undefined,
   };
 }
@@ -162,8 +181,11 @@ function compareOffsets(exporter: Side, importer: Side): Verdict {
   const [theirs, ours] = [place(exporter), place(importer)];
   if (!differ(theirs, ours)) return undefined;
   return disagreement('offset-mismatch', exporter, importer, {
-    ...{ field: 'offset', stage: 'bind', verb: 'binds at offset' },
-    ...{ expected: grouped(theirs ?? 0), actual: grouped(ours ?? 0) },
+    field: 'offset',
+    stage: 'bind',
+    verb: 'binds at offset',
+    expected: grouped(theirs ?? 0),
+    actual: grouped(ours ?? 0),
   });
 }
 

@@ -39,8 +39,12 @@ function compareDevices(exporter: Side, importer: Side): Verdict {
       ? vuids[type.kind]
       : 'VUID-VkImportMemoryWin32HandleInfoKHR-handle-00659';
   return disagreement('device-mismatch', exporter, importer, {
-    ...{ field: 'device', stage: 'memory', verb: 'runs on', vuid: vulkanOnly(importer, vuid) },
-    ...{ expected: describe(exporter), actual: describe(importer) },
+    field: 'device',
+    stage: 'memory',
+    verb: 'runs on',
+    vuid: vulkanOnly(importer, vuid),
+    expected: describe(exporter),
+    actual: describe(importer),
   });
 }
 
@@ -56,8 +60,12 @@ function compareSizes(exporter: Side, importer: Side): Verdict {
         ? '; width x height x 4 leaves out the padding'
         : '';
   return disagreement('size-mismatch', exporter, importer, {
-    ...{ field: 'allocationSize', stage: 'memory', verb: 'allocates', vuid: repeatVuid(importer) },
-    ...{ expected: bytes(exporter.allocationSize), actual: bytes(requested) },
+    field: 'allocationSize',
+    stage: 'memory',
+    verb: 'allocates',
+    vuid: repeatVuid(importer),
+    expected: bytes(exporter.allocationSize),
+    actual: bytes(requested),
     more: required === undefined ? undefined : `The image requires ${bytes(required)}${guess}.`,
   });
 }
@@ -65,8 +73,11 @@ function compareSizes(exporter: Side, importer: Side): Verdict {
 function compareMemoryTypes(exporter: Side, importer: Side): Verdict {
   if (!differ(exporter.memoryTypeIndex, importer.memoryTypeIndex)) return undefined;
   return disagreement('memory-type-mismatch', exporter, importer, {
-    ...{ field: 'memoryTypeIndex', stage: 'memory', verb: 'uses memory type' },
-    ...{ expected: String(exporter.memoryTypeIndex), actual: String(importer.memoryTypeIndex) },
+    field: 'memoryTypeIndex',
+    stage: 'memory',
+    verb: 'uses memory type',
+    expected: String(exporter.memoryTypeIndex),
+    actual: String(importer.memoryTypeIndex),
     more: `An opaque handle allows only index ${exporter.memoryTypeIndex ?? 0}.`,
     vuid: repeatVuid(importer),
   });
@@ -76,7 +87,10 @@ function compareDedication(exporter: Side, importer: Side): Verdict {
   if (!differ(exporter.dedicated, importer.dedicated)) return undefined;
   const kind = ({ dedicated }: Side) => `a ${dedicated ? '' : 'non-'}dedicated allocation`;
   return disagreement('dedicated-mismatch', exporter, importer, {
-    ...{ field: 'dedicated', stage: 'memory', expected: kind(exporter), actual: kind(importer) },
+    field: 'dedicated',
+    stage: 'memory',
+    expected: kind(exporter),
+    actual: kind(importer),
     vuid: identicalImageVuid(importer),
   });
 }
@@ -102,8 +116,12 @@ export function checkSize(side: Side): Verdict {
       'size-mismatch',
       `${capitalised(side.who)} allocates ${bytes(allocationSize)}, but ${but}.`,
       {
-        ...{ field: 'allocationSize', expected: bytes(expected), actual: bytes(allocationSize) },
-        ...{ vuid: vulkanOnly(side, vuid), fix, sites: [side.sites?.memory] },
+        field: 'allocationSize',
+        expected: bytes(expected),
+        actual: bytes(allocationSize),
+        vuid: vulkanOnly(side, vuid),
+        fix,
+        sites: [side.sites?.memory],
       },
     );
   if (side.imports && type?.name === 'MTLTEXTURE' && allocationSize !== 0) {
@@ -145,7 +163,10 @@ export function checkMemoryType(side: Side): Verdict {
     'memory-type-mismatch',
     `${capitalised(side.who)} uses memory type ${index}, but the ${byHandle ? 'handle' : 'image'} allows only ${expected}.`,
     {
-      ...{ field: 'memoryTypeIndex', expected, actual: String(index), sites: [side.sites?.memory] },
+      field: 'memoryTypeIndex',
+      expected,
+      actual: String(index),
+      sites: [side.sites?.memory],
       fix: "Choose an index from both the handle's memoryTypeBits, which vkGetMemory…Properties gives, and the image's.",
       vuid: byHandle
         ? QUERIED_INDEX_VUIDS[handleTypeOf(side)?.kind ?? '']
@@ -163,7 +184,9 @@ export function checkDedication(side: Side): Verdict {
     return (
       type.dedicated === 'never' &&
       finding('dedicated-mismatch', `${does} as a dedicated allocation, which it can never be.`, {
-        ...{ ...details, expected: 'not dedicated', actual: 'dedicated' },
+        ...details,
+        expected: 'not dedicated',
+        actual: 'dedicated',
         fix: 'Leave VkMemoryDedicatedAllocateInfo out.',
         vuid: 'VUID-VkMemoryAllocateInfo-pNext-02806',
       })
@@ -175,7 +198,9 @@ export function checkDedication(side: Side): Verdict {
     ? 'the driver reports it as dedicated-only'
     : 'that type is always dedicated-only';
   return finding('dedicated-required', `${does} with no dedicated allocation, but ${why}.`, {
-    ...{ ...details, expected: 'dedicated', actual: 'not dedicated' },
+    ...details,
+    expected: 'dedicated',
+    actual: 'not dedicated',
     vuid: !side.imports
       ? 'VUID-VkMemoryAllocateInfo-pNext-00639'
       : type.name === 'MTLTEXTURE'

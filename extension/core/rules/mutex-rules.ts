@@ -83,7 +83,9 @@ function checkStandstill(mutex: MutexSituation, now: number): Verdict {
   const who = capitalised(holder?.who ?? 'another process');
   const report = (message: string, culprit: Party | undefined, details: Details = {}) =>
     finding('keyed-mutex-deadlock', message, {
-      ...{ field: 'mutex', sites: [culprit?.site, ...stuck.map(({ site }) => site)], ...details },
+      field: 'mutex',
+      sites: [culprit?.site, ...stuck.map(({ site }) => site)],
+      ...details,
     });
 
   if (state === 'abandoned') {
@@ -113,7 +115,8 @@ function checkStandstill(mutex: MutexSituation, now: number): Verdict {
     ? `${capitalised(releaser.who)} released the keyed mutex with key ${key}`
     : `The keyed mutex is free with key ${key}`;
   return report(`${release}, but ${waits}, and nobody waits for key ${key}.`, releaser, {
-    ...{ expected: listed(stuck.map((it) => String(it.key))), actual: String(key) },
+    expected: listed(stuck.map((it) => String(it.key))),
+    actual: String(key),
     severity: onlyAwaitsPeer ? 'info' : releaser ? 'error' : 'warning',
   });
 }

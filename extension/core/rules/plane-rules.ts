@@ -22,7 +22,8 @@ export function comparePlanes(exporter: Side, importer: Side): Verdict[] {
     if (buffers && start !== assumed) return undefined;
     if (theirs.rowPitch !== ours.rowPitch) {
       return disagreement('pitch-mismatch', exporter, importer, {
-        ...{ field: 'planes', stage: 'image' },
+        field: 'planes',
+        stage: 'image',
         verb: `puts the rows${count > 1 ? ` of plane ${index}` : ''}`,
         expected: `${grouped(theirs.rowPitch)} bytes apart`,
         actual: `${grouped(ours.rowPitch)} bytes apart`,
@@ -31,8 +32,11 @@ export function comparePlanes(exporter: Side, importer: Side): Verdict[] {
     }
     if (index === 0 || start === assumed || exporter.offset !== importer.offset) return undefined;
     return disagreement('offset-mismatch', exporter, importer, {
-      ...{ field: 'planes', stage: 'image', verb: `puts plane ${index} at offset` },
-      ...{ expected: grouped(start), actual: grouped(assumed) },
+      field: 'planes',
+      stage: 'image',
+      verb: `puts plane ${index} at offset`,
+      expected: grouped(start),
+      actual: grouped(assumed),
       fix: "Send each plane's offset, from vkGetImageSubresourceLayout, and use it.",
     });
   });
@@ -49,7 +53,9 @@ export function checkPitches(side: Side): Finding[] {
       if (pitch === undefined || pitch >= row) return undefined;
       const message = `${capitalised(side.who)} gives plane ${index} a pitch of ${grouped(pitch)} bytes, but a row takes ${grouped(row)}.`;
       return finding('pitch-mismatch', `${message} ${inTexels(side, index, pitch, row)}`.trim(), {
-        ...{ field: 'planes', expected: grouped(row), actual: grouped(pitch) },
+        field: 'planes',
+        expected: grouped(row),
+        actual: grouped(pitch),
         sites: [side.sites?.image],
       });
     }),
@@ -72,7 +78,10 @@ export function checkModifier(side: Side): Verdict {
     'modifier-invalid',
     `${capitalised(side.who)} uses the modifier ${actual}, ${cause}.${offer}`,
     {
-      ...{ field: 'tiling', expected, actual, sites: [side.sites?.image] },
+      field: 'tiling',
+      expected,
+      actual,
+      sites: [side.sites?.image],
       ...(side.api === 'opengl'
         ? { severity: 'warning', fix: 'Leave the modifier attributes out when there is none.' }
         : { vuid: 'VUID-VkImageDrmFormatModifierExplicitCreateInfoEXT-drmFormatModifier-02264' }),

@@ -29,12 +29,19 @@ function checkDeclared({ declared = {}, descriptor, sources, memory, device }: T
   );
   const { handleType } = descriptor;
   const actual: Side = {
-    ...{ ...queried, who: 'the exporter', device },
+    ...queried,
+    who: 'the exporter',
+    device,
     exportedTypes: queried.handleType && [queried.handleType],
   };
   const said: Side = {
-    ...{ handleType, ...declared, who: 'the descriptor', api: device.api, imports: true },
-    ...{ payloadSize: memory.payloadSize, requiredSize: memory.requiredSize },
+    handleType,
+    ...declared,
+    who: 'the descriptor',
+    api: device.api,
+    imports: true,
+    payloadSize: memory.payloadSize,
+    requiredSize: memory.requiredSize,
     imageTypeBits: memory.allowedTypeBits,
     dedicatedOnlyTypes: memory.requiresDedicated ? [handleType] : undefined,
     // A Metal texture's declared size is its exporter's, and is not what is passed to the driver.

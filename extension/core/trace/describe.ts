@@ -40,7 +40,9 @@ function reportSide(holding: Holding, binding?: Binding): ReportSide {
     process: holding.process.name,
     live: binding ? isLive(binding) : holding.live,
     values: fieldValues({
-      ...{ ...side, handle: holding.handle, name: binding?.resource.name ?? holding.name },
+      ...side,
+      handle: holding.handle,
+      name: binding?.resource.name ?? holding.name,
       layout: layout === undefined ? undefined : layoutName(layout),
     }),
     site: side.sites?.image ?? side.sites?.memory,

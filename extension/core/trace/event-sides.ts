@@ -47,18 +47,16 @@ export function resourceSide(
   if (event.type === 'buffer') return { ...common, isBuffer: true, requiredSize: event.size };
   const { width, height, depth, mips, layers, samples, planes, modifier, listedModifiers } = event;
   return {
-    ...{
-      ...common,
-      width,
-      height,
-      depth,
-      mips,
-      layers,
-      samples,
-      planes,
-      modifier,
-      listedModifiers,
-    },
+    ...common,
+    width,
+    height,
+    depth,
+    mips,
+    layers,
+    samples,
+    planes,
+    modifier,
+    listedModifiers,
     format: formatName(event),
     tiling: ifKnown(event.tiling, (tiling) => enumName(TILINGS, tiling)),
     usage: ifKnown(event.usage, (bits) => allFlagNames(USAGES, bits)),

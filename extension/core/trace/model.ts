@@ -202,10 +202,17 @@ export class TraceModel {
       for (const finding of process.handles.findings(process, false)) findings.add(finding);
     }
     return {
-      ...{ version: REPORT_VERSION, events: this.events, lostEvents: this.lostEvents },
+      version: REPORT_VERSION,
+      events: this.events,
+      lostEvents: this.lostEvents,
       findings: findings.sorted,
       processes: programs.map(({ pid, parent, name, running, lostEvents, preloaded }) => ({
-        ...{ pid, parent, name, running, lostEvents, preloaded },
+        pid,
+        parent,
+        name,
+        running,
+        lostEvents,
+        preloaded,
       })),
       textures: described.map(({ texture }) => texture),
     };

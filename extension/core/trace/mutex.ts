@@ -85,7 +85,11 @@ export class TracedMutex {
     const complete = parties.every((process) => !process?.lostEvents);
     return {
       state: this.abandoner ? 'abandoned' : holder ? 'held' : 'free',
-      ...{ key: this.key, since: this.since, holder, releaser: this.releaser, traced: true },
+      key: this.key,
+      since: this.since,
+      holder,
+      releaser: this.releaser,
+      traced: true,
       waiters: [...(complete ? this.waiters : [])].map(([process, waiter]) => ({
         ...waiter,
         released: process === this.releaser?.process,

@@ -80,7 +80,10 @@ const many = <Item extends z.ZodMiniType>(item: Item, most = 100_000) => or(list
 const place = { file: optional(path), line: optional(z.uint32()) };
 
 const site = z.object({
-  ...{ call: line(), pid: amount, process: line(), ...place },
+  call: line(),
+  pid: amount,
+  process: line(),
+  ...place,
   stack: many(
     z.object({ module: path, offset: amount, function: optional(line()), ...place }),
     256,
@@ -96,32 +99,57 @@ const REPORT = z.object({
   lostEvents: or(amount, 0),
   findings: z.array(
     z.object({
-      ...{ rule: line(), severity: z.enum(SEVERITIES), message: sentence },
-      ...{ symptom: or(sentence, ''), fix: or(sentence, ''), vuid: optional(line()) },
-      ...{ field: optional(line()), expected: optional(sentence), actual: optional(sentence) },
-      ...{ sites: many(site), count: or(amount, 1), textures: many(line()) },
+      rule: line(),
+      severity: z.enum(SEVERITIES),
+      message: sentence,
+      symptom: or(sentence, ''),
+      fix: or(sentence, ''),
+      vuid: optional(line()),
+      field: optional(line()),
+      expected: optional(sentence),
+      actual: optional(sentence),
+      sites: many(site),
+      count: or(amount, 1),
+      textures: many(line()),
     }),
   ),
   processes: many(
     z.object({
-      ...{ pid: amount, parent: optional(amount), name: line(), running: z.boolean() },
-      ...{ lostEvents: amount, preloaded: optional(z.boolean()) },
+      pid: amount,
+      parent: optional(amount),
+      name: line(),
+      running: z.boolean(),
+      lostEvents: amount,
+      preloaded: optional(z.boolean()),
     }),
   ),
   textures: many(
     z.object({
-      ...{ id: line(), name: line(), live: z.boolean(), identity: line() },
+      id: line(),
+      name: line(),
+      live: z.boolean(),
+      identity: line(),
       sides: many(
         z.object({
-          ...{ role: z.enum(['exporter', 'importer']), pid: amount, process: line() },
-          ...{ live: z.boolean(), values: z.record(z.string(), sentence), site: optional(site) },
+          role: z.enum(['exporter', 'importer']),
+          pid: amount,
+          process: line(),
+          live: z.boolean(),
+          values: z.record(z.string(), sentence),
+          site: optional(site),
         }),
       ),
-      ...{ differing: many(line()), mutex: optional(sentence), semaphores: many(sentence) },
+      differing: many(line()),
+      mutex: optional(sentence),
+      semaphores: many(sentence),
       timeline: many(
         z.object({
-          ...{ time: amount, pid: amount, thread: amount },
-          ...{ kind: line(), text: sentence, site: optional(site) },
+          time: amount,
+          pid: amount,
+          thread: amount,
+          kind: line(),
+          text: sentence,
+          site: optional(site),
         }),
       ),
       skippedEntries: or(amount, 0),

@@ -18,7 +18,9 @@ export function shapeOf({ sides }: ReportTexture): string | undefined {
 export const comparedFields = ({ sides, differing }: ReportTexture) =>
   Object.entries(FIELDS)
     .map(([field, { label }]) => ({
-      ...{ field, label, differs: differing.includes(field) },
+      field,
+      label,
+      differs: differing.includes(field),
       values: sides.map((side) => side.values[field]),
     }))
     .filter(({ values }) => values.some((value) => value !== undefined));

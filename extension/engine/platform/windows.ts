@@ -44,7 +44,8 @@ export class WindowsPlatform implements Platform {
       const { queried, assumed, notes } = await identify(context, open, declared);
       const matched = given.handle !== undefined && published?.name;
       return {
-        ...{ ...open, handles },
+        ...open,
+        handles,
         queried: { ...queried, pid: open.pid },
         assumed: { ...assumed, ...published },
         notes: matched ? [`Taken for ${quoted(matched)}, which has this handle.`, ...notes] : notes,

@@ -157,7 +157,9 @@ export class Preview {
     if (!view || !entry || !this.visible) return undefined;
     const other = reference?.snapshot();
     return {
-      ...{ view, entry, history: { back: feed.back, count: feed.count } },
+      view,
+      entry,
+      history: { back: feed.back, count: feed.count },
       subjects: [
         subjectOf(entry.snapshot, view),
         other && subjectOf(other, view, !!reference?.own),
@@ -189,7 +191,13 @@ export class Preview {
     const unreadable = this.feeds.find((feed) => feed.problem)?.problem;
     const state: PreviewState = {
       texture: {
-        ...{ label, width, height, format, mips, layers, colorSpace },
+        label,
+        width,
+        height,
+        format,
+        mips,
+        layers,
+        colorSpace,
         fillable: created,
         guarded: !!(descriptor.keyedMutex ?? descriptor.semaphore),
         socket: created ? undefined : socket,

@@ -90,7 +90,11 @@ export class Stream {
     const { entry, history, view } = showing;
     const { number, changed, synchronisation } = entry;
     const header: FrameHeader = {
-      ...{ serial: ++lastSerial, number, changed, synchronisation, history },
+      serial: ++lastSerial,
+      number,
+      changed,
+      synchronisation,
+      history,
       ageMs: performance.now() - entry.readAt,
       points: view.points,
       panes: panes.map(({ update }) => update),

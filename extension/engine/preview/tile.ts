@@ -46,7 +46,9 @@ export class Tile {
           data,
         });
     const update: PaneUpdate = {
-      ...{ shape: { width, height, format, colorSpace }, tiling, patch: rect },
+      shape: { width, height, format, colorSpace },
+      tiling,
+      patch: rect,
       probes: await snapshot.probe(layout, view.points),
     };
     return { update, texels: data.subarray(0, filled) };

@@ -31,8 +31,13 @@ export async function roundTrip(engine: Engine, trip: RoundTrip): Promise<void> 
   const { exporter, importer, route } = trip;
   const shape = { ...extentFor(route), format: route.format };
   const created = await engine.create({
-    ...{ ...shape, handleType: route.handleType, tiling: route.tiling, modifier: trip.modifier },
-    ...{ api: exporter.api, device: exporter.id, pixels: marker(shape, 0) },
+    ...shape,
+    handleType: route.handleType,
+    tiling: route.tiling,
+    modifier: trip.modifier,
+    api: exporter.api,
+    device: exporter.id,
+    pixels: marker(shape, 0),
     ...trip.create,
   });
   try {

@@ -29,7 +29,12 @@ async function createMirror(engine: Engine, source: SharedTexture): Promise<Shar
   const { width, height, format, data } = await source.read();
   const devices = await engine.catalog.devices('d3d11');
   return engine.create({
-    ...{ api: 'd3d11', handleType: 'D3D11_TEXTURE_KMT', width, height, format, pixels: data },
+    api: 'd3d11',
+    handleType: 'D3D11_TEXTURE_KMT',
+    width,
+    height,
+    format,
+    pixels: data,
     device: devices.find(({ luid }) => luid === source.record.device.luid)?.id,
   });
 }

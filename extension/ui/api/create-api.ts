@@ -10,7 +10,9 @@ import { requireTrust } from '../host/trust';
 function toTexture(texture: SharedTexture): Texture {
   const { id, label, origin } = texture.record;
   return {
-    ...{ id, label, origin },
+    id,
+    label,
+    origin,
     descriptor: () => descriptorJson(texture.record.descriptor),
     facts: () => describeTexture(texture.record, Date.now()),
     read: (options) => texture.read(options),

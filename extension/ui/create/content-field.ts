@@ -29,7 +29,9 @@ async function chooseFile(title: string): Promise<Draft | undefined> {
 export function contentField({ file, pattern = DEFAULT_PATTERN }: Draft): Field<Draft> {
   const choices: Choice<PatternName | undefined>[] = [
     ...PATTERN_NAMES.map((name) => ({
-      ...{ value: name, label: name, description: PATTERNS[name] },
+      value: name,
+      label: name,
+      description: PATTERNS[name],
       current: !file && name === pattern,
     })),
     { value: undefined, label: 'Image file...', group: '', current: !!file },

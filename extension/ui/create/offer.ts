@@ -59,8 +59,14 @@ export function offerFor(exporters: readonly [Exporter, ...Exporter[]], draft: D
   const mutex = semaphore && !draft.keyedMutex ? 'software' : draft.keyedMutex;
 
   const options = {
-    ...{ api: device.api, device: device.id, width, height, dedicated },
-    ...{ format: route.format, tiling: route.tiling, name: draft.name },
+    api: device.api,
+    device: device.id,
+    width,
+    height,
+    dedicated,
+    format: route.format,
+    tiling: route.tiling,
+    name: draft.name,
     // Left open unless it was chosen, so that an NT handle can fall back to its KMT twin.
     handleType: draft.handleType === route.handleType ? route.handleType : undefined,
     modifier: route.modifiers.find((modifier) => modifier === draft.modifier),
@@ -73,7 +79,13 @@ export function offerFor(exporters: readonly [Exporter, ...Exporter[]], draft: D
     pattern: draft.pattern,
   } as const satisfies CreateOptions;
   return {
-    ...{ options, device, route, semaphores, isVideo, hasLevels, hasOffset },
+    options,
+    device,
+    route,
+    semaphores,
+    isVideo,
+    hasLevels,
+    hasOffset,
     devices: exporters.map((exporter) => exporter.device),
     formats: formats.offered,
     handleTypes: handleTypes.offered,

@@ -5,7 +5,8 @@ const button = (title: string, command: string) => `[${title}](command:${command
 
 /** A step that is done once its command has run. Its page is media/walkthrough/ID.md. */
 const step = (id: string, title: string, text: string, label: string, command: string) => ({
-  ...{ id, title },
+  id,
+  title,
   description: `${text}\n${button(label, command)}`,
   media: { markdown: `media/walkthrough/${id}.md` },
   completionEvents: [`onCommand:${command}`],

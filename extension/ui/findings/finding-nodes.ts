@@ -18,7 +18,11 @@ export const leadingTo = (site: CallSite | undefined): Pick<SiteNode, 'site' | '
   site?.file === undefined ? {} : { site, command: 'texscope.goToCallSite' };
 
 export const valueNode = (id: string, label: string, value: string): TreeNode => ({
-  ...{ id, label, description: value, copyText: value, traits: ['fact'] },
+  id,
+  label,
+  description: value,
+  copyText: value,
+  traits: ['fact'],
 });
 
 function details(id: string, finding: Finding): SiteNode[] {
@@ -35,12 +39,10 @@ function details(id: string, finding: Finding): SiteNode[] {
       value ? [valueNode(`${id}/${label}`, label, value)] : [],
     ),
     ...sites.map((site, i) => ({
-      ...{
-        id: `${id}/site${i}`,
-        icon: 'go-to-file',
-        label: describePlace(site),
-        ...leadingTo(site),
-      },
+      id: `${id}/site${i}`,
+      icon: 'go-to-file',
+      label: describePlace(site),
+      ...leadingTo(site),
       description: `${site.process} (pid ${site.pid}), ${site.call}`,
       tooltip: describeSite(site, (path) => path),
     })),
@@ -62,9 +64,14 @@ export function findingNodes(
     const id = `${parentId}/finding/${seen.get(rule) ?? 0}/${rule}`;
     const text = [message, ...explanation(finding)].join('\n\n');
     return {
-      ...{ id, label: rule, ...SEVERITY_LOOKS[severity], ...leadingTo(finding.sites[0]) },
+      id,
+      label: rule,
+      ...SEVERITY_LOOKS[severity],
+      ...leadingTo(finding.sites[0]),
       description: count > 1 ? `${gist} (${counted(count, 'time')})` : gist,
-      ...{ tooltip: text, copyText: text, traits: ['fact'] },
+      tooltip: text,
+      copyText: text,
+      traits: ['fact'],
       children: () => details(id, finding),
     };
   });

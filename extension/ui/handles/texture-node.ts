@@ -36,7 +36,10 @@ export function textureRow(record: TextureRecord): TreeNode {
   const { word, ...look } = status(record);
   const shape = describeShape(descriptor);
   return {
-    ...{ id, textureId: id, label, ...look },
+    id,
+    textureId: id,
+    label,
+    ...look,
     description: word ? `${word}, ${shape}` : shape,
     tooltip: [label, `${shape}, ${origin} as ${descriptor.handleType}`, failure?.message ?? word]
       .filter((line) => !!line)

@@ -22,7 +22,9 @@ export async function fillForm<State>(form: Form<State>, initial: State): Promis
     const rows: Choice<Field<State> | undefined>[] = [
       { ...form.submit(state), icon: 'check', value: undefined },
       ...fields.map((field) => ({
-        ...{ value: field, label: field.label, description: field.value },
+        value: field,
+        label: field.label,
+        description: field.value,
         group: field.group ?? '',
       })),
     ];

@@ -86,7 +86,10 @@ export interface TextQuestion<T> {
 export async function askText<T>(question: TextQuestion<T>): Promise<{ value: T } | undefined> {
   const { title, prompt, value, parse } = question;
   const text = await vscode.window.showInputBox({
-    ...{ title: inert(title), prompt: inert(prompt), value, ignoreFocusOut: true },
+    title: inert(title),
+    prompt: inert(prompt),
+    value,
+    ignoreFocusOut: true,
     validateInput(typed) {
       try {
         parse(typed.trim());

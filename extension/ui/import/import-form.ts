@@ -47,7 +47,8 @@ function typed(
   const parse = (text: string) =>
     descriptorFromFields({ [key]: /^[[{]/.test(text) ? parseLenientJson(text) : text })[key];
   return textField<ImportDraft>(label, {
-    ...{ prompt, absent },
+    prompt,
+    absent,
     text: stored === undefined ? undefined : asTyped(stored),
     parse: (text) => ({ [key]: text ? parse(text) : undefined }),
   });

@@ -60,8 +60,12 @@ export class PublishedSection implements HandleTreeSection {
     const rows = [...waiting]
       .filter(([key]) => !imported.has(key))
       .map(([key, published]): PublishedNode => ({
-        ...{ id: `published/${key}`, published, ...publishedText(published) },
-        ...{ icon: 'broadcast', traits: ['published'], command: 'texscope.importPublished' },
+        id: `published/${key}`,
+        published,
+        ...publishedText(published),
+        icon: 'broadcast',
+        traits: ['published'],
+        command: 'texscope.importPublished',
       }));
     if (rows.length === 0) return [];
     const heading = { id: 'published', label: 'Published', description: 'click one to import it' };

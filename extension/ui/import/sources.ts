@@ -57,19 +57,25 @@ export async function chooseSource(engine: Engine): Promise<Descriptor> {
   ]);
   const { likely, ...pasted } = fromText(copied, 'the clipboard');
   const clipboard: Source = {
-    ...{ label: 'Clipboard', icon: 'clippy', value: pasted.value },
+    label: 'Clipboard',
+    icon: 'clippy',
+    value: pasted.value,
     description: likely ? pasted.description : 'a descriptor, a handle or a line of a log',
   };
   const edited = vscode.window.activeTextEditor?.document.uri;
   const sources: (Source | false | undefined)[] = [
     likely && clipboard,
     edited?.path.endsWith('.texscope.json') && {
-      ...{ label: 'Active editor', icon: 'json', value: () => descriptorAt(edited) },
+      label: 'Active editor',
+      icon: 'json',
+      value: () => descriptorAt(edited),
       description: vscode.workspace.asRelativePath(edited),
     },
     ...published.map((descriptor) => ({
       ...publishedText(descriptor),
-      ...{ icon: 'broadcast', group: 'published', value: () => descriptor },
+      icon: 'broadcast',
+      group: 'published',
+      value: () => descriptor,
     })),
     { label: 'Descriptor file...', icon: 'file', value: fromFile },
     { label: 'Handle and process id...', icon: 'symbol-number', value: fromHandle },

@@ -21,7 +21,8 @@ export async function pickReference(engine: Engine, feed: Feed): Promise<Referen
   const { colorSpace } = descriptor;
   const shape = { ...mipShape(descriptor, feed.subresource.mip), colorSpace };
   const file: Offer = {
-    ...{ label: 'Image file...', icon: 'file-media' },
+    label: 'Image file...',
+    icon: 'file-media',
     async value() {
       const { name, image } = await openImage('Compare with Image', shape);
       return imageReference(plainText(name), engine.addon.gpu, image);
@@ -29,12 +30,16 @@ export async function pickReference(engine: Engine, feed: Feed): Promise<Referen
   };
   const frames: Offer[] = [
     {
-      ...{ label: 'This frame', icon: 'pin', group: 'frames' },
+      label: 'This frame',
+      icon: 'pin',
+      group: 'frames',
       description: 'Keeps it, to compare other frames with',
       value: () => heldFrame(feed),
     },
     {
-      ...{ label: 'The frame before', icon: 'history', group: 'frames' },
+      label: 'The frame before',
+      icon: 'history',
+      group: 'frames',
       description: 'Shows what each frame changes',
       value: () => frameBefore(feed),
     },
@@ -42,12 +47,16 @@ export async function pickReference(engine: Engine, feed: Feed): Promise<Referen
   const textures = engine.session.textures
     .filter((record) => record.id !== id)
     .map((record): Offer => ({
-      ...{ label: record.label, icon: 'symbol-color', group: 'live textures' },
+      label: record.label,
+      icon: 'symbol-color',
+      group: 'live textures',
       description: describeShape(record.descriptor),
       value: () => textureReference(new Feed(engine.texture(record.id), feed.settings)),
     }));
   const patterns = PATTERN_NAMES.map((name): Offer => ({
-    ...{ label: name, icon: 'paintcan', group: 'patterns' },
+    label: name,
+    icon: 'paintcan',
+    group: 'patterns',
     description: PATTERNS[name],
     value: () =>
       imageReference(`the ${name} pattern`, engine.addon.gpu, {

@@ -68,7 +68,9 @@ async function timelineNodes(
     const who = sides.find((side) => side.pid === pid)?.process ?? `pid ${pid}`;
     const when = elapsed(timeline, entry);
     return {
-      ...{ id: `${id}/${i}`, label: text, ...leadingTo(site) },
+      id: `${id}/${i}`,
+      label: text,
+      ...leadingTo(site),
       description: [who, when, site && describePlace(site)].filter(Boolean).join(', '),
       tooltip: [text, `${when}, on thread ${thread} of pid ${pid}`, site && describeSite(site)]
         .filter(Boolean)
@@ -157,14 +159,12 @@ async function textureChildren(
       icon: 'bell',
     })),
     {
-      ...{
-        id: `${id}/timeline`,
-        label: 'Timeline',
-        icon: 'history',
-        traits: ['traced'],
-        trace,
-        traced: texture,
-      },
+      id: `${id}/timeline`,
+      label: 'Timeline',
+      icon: 'history',
+      traits: ['traced'],
+      trace,
+      traced: texture,
       children: () => timelineNodes(`${id}/timeline`, trace, texture),
     },
   ];
@@ -188,7 +188,11 @@ function textureNodes(trace: ShownTrace): TraceNode[] {
     const route = names.map((name) => name.replace(/^\d+ /, '')).join(' → ');
     const description = [!texture.live && 'freed', shape, route].filter(Boolean).join(', ');
     return {
-      ...{ id, label: texture.name, description, trace, traced: texture },
+      id,
+      label: texture.name,
+      description,
+      trace,
+      traced: texture,
       ...(finding && isFault(finding) ? SEVERITY_LOOKS[finding.severity] : { icon: 'file-media' }),
       tooltip: [texture.name, description, `Matched by: ${texture.identity}`].join('\n'),
       traits: previewable ? ['traced', 'previewable'] : ['traced'],
@@ -202,7 +206,9 @@ function textureNodes(trace: ShownTrace): TraceNode[] {
 function processesNode({ id, report: { processes }, state }: ShownTrace): TreeNode {
   const running = processes.filter((it) => it.running).length;
   return {
-    ...{ id: `${id}/processes`, label: 'Processes', icon: 'server-process' },
+    id: `${id}/processes`,
+    label: 'Processes',
+    icon: 'server-process',
     description:
       state === 'listening'
         ? `${running} of ${processes.length} running`
@@ -222,15 +228,16 @@ export function traceNode(trace: ShownTrace): TraceNode {
   const lost = report.lostEvents > 0 && `${counted(report.lostEvents, 'event')} lost`;
   const notes = caveats(report).map((label, i) => ({ id: `${id}/note${i}`, label, icon: 'info' }));
   return {
-    ...{ id, trace, label: title, expanded: true },
+    id,
+    trace,
+    label: title,
+    expanded: true,
     description: waiting
       ? 'waiting for a program'
       : [state === 'stopped' && 'stopped', tally(report.findings), lost].filter(Boolean).join(', '),
     tooltip: report.command?.join(' '),
-    ...{
-      icon: 'pulse',
-      iconColor: state === 'listening' ? 'debugIcon.startForeground' : undefined,
-    },
+    icon: 'pulse',
+    iconColor: state === 'listening' ? 'debugIcon.startForeground' : undefined,
     traits: state === 'saved' ? ['report'] : ['trace', state],
     children: () => [
       ...findingNodes(id, report.findings),

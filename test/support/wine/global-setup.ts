@@ -64,7 +64,9 @@ export default async function setUp(project: TestProject) {
   const disabled = 'mscoree,mshtml,winemenubuilder.exe,winedbg.exe=';
   const env = {
     ...driverEnv('lavapipe'),
-    ...{ WINEPREFIX: prefix, DISPLAY: display.name, WINEDLLOVERRIDES: disabled },
+    WINEPREFIX: prefix,
+    DISPLAY: display.name,
+    WINEDLLOVERRIDES: disabled,
     WINEDEBUG: process.env.WINEDEBUG ?? '-all',
   };
   const quietly = (command: string, ...args: string[]) =>

@@ -42,7 +42,10 @@ export function recording() {
     const handle = (identity?: string, kind = 'fd') => ({ value: '7', kind, identity });
     const MEMORY = { size: 2 ** 20, typeIndex: 0, dedicated: false };
     return {
-      ...{ process, emit, create, handle },
+      process,
+      emit,
+      create,
+      handle,
       end: () => model.end(process, ++clock.now),
       exports(identity: string | undefined, handleType = TYPE.fd) {
         const id = create('memory', { ...MEMORY, exportTypes: handleType });

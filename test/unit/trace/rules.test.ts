@@ -23,7 +23,10 @@ describe('a texture that was imported by hand', () => {
 
   function judge(declared: object, queried: object = ACTUAL, more: object = {}) {
     const record = {
-      ...{ origin: 'imported', device: { api: 'vulkan' }, memory: {}, declared },
+      origin: 'imported',
+      device: { api: 'vulkan' },
+      memory: {},
+      declared,
       descriptor: { ...ACTUAL, ...declared, ...queried },
       sources: Object.fromEntries(Object.keys(queried).map((field) => [field, 'queried'])),
       ...more,

@@ -36,8 +36,13 @@ export const handles: Record<string, Scenario> = {
       const texture = await engine.import({ handle }, { api });
       const { descriptor, sources } = texture.record;
       assertHas(descriptor, {
-        ...{ handleType: 'D3D11_TEXTURE_KMT', width: 64, height: 48, format: 'B8G8R8A8_UNORM' },
-        ...{ miscFlags: 0x2, dedicated: true, luid: texture.record.device.luid },
+        handleType: 'D3D11_TEXTURE_KMT',
+        width: 64,
+        height: 48,
+        format: 'B8G8R8A8_UNORM',
+        miscFlags: 0x2,
+        dedicated: true,
+        luid: texture.record.device.luid,
       });
       assertHas(sources, {
         width: 'queried',

@@ -83,7 +83,9 @@ export const twoAdapters: Record<string, Scenario> = {
     const { gpu, os } = engine.addon;
     const importAs = (changes: object) =>
       gpu.call('import', {
-        ...{ api: 'vulkan', device: 0, handles: { memory: descriptor.handle ?? 0n } },
+        api: 'vulkan',
+        device: 0,
+        handles: { memory: descriptor.handle ?? 0n },
         image: imageSpec({ ...descriptor, ...changes }, false),
       });
     await rejected(importAs({ handleType: 'OPAQUE_WIN32' }), /handleType-00660/);
