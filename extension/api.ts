@@ -2,10 +2,10 @@
 import type { Inventory } from './core/device';
 import type { Event } from './core/events';
 import type { Fact } from './core/facts/fact';
-import type { CreateOptions } from './engine/create-texture';
-import type { ImportOptions } from './engine/import-texture';
-import type { RendererOptions } from './engine/renderer-process';
-import type { AccessOptions, Frame } from './engine/shared-texture';
+import type { CreateOptions } from './engine/textures/create-texture';
+import type { ImportOptions } from './engine/textures/import-texture';
+import type { RendererOptions } from './engine/processes/renderer-process';
+import type { AccessOptions, Frame } from './engine/textures/shared-texture';
 
 /** A descriptor as a *.texscope.json file holds it. */
 export type DescriptorJson = Record<string, unknown>;

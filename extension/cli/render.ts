@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { attempt } from '../core/errors';
 import { parseCount, parseKey } from '../core/input/values';
 import type { Engine } from '../engine/engine';
-import { renderUntil } from '../engine/render-loop';
+import { renderUntil } from '../engine/textures/render-loop';
 import { interruption, withEngine } from './run';
 import { importSource, sourceCommand, type SourceFlags } from './source';
 

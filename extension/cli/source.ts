@@ -5,7 +5,7 @@ import type { Descriptor } from '../core/descriptor';
 import type { Api } from '../core/device';
 import { attempt } from '../core/errors';
 import { descriptorFromFields, parseDescriptor } from '../core/input/descriptor';
-import { readDescriptorBytes, readDescriptorFile } from '../engine/descriptor-file';
+import { readDescriptorBytes, readDescriptorFile } from '../engine/files/descriptor-file';
 import type { Engine } from '../engine/engine';
 import { apiOption, deviceOption, givenValues, imageOptions } from './options';
 

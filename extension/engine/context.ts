@@ -1,7 +1,7 @@
 import type { Session } from '../core/session';
-import type { Addon } from './addon';
-import type { DeviceCatalog } from './device-catalog';
-import type { ImporterProcess } from './importer-process';
+import type { Addon } from './addon/addon';
+import type { DeviceCatalog } from './devices/device-catalog';
+import type { ImporterProcess } from './processes/importer-process';
 import type { Platform } from './platform/platform';
 
 export interface Log {

@@ -3,15 +3,15 @@ import { TexscopeError } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import { Session } from '../core/session';
 import { grouped } from '../core/text';
-import { type Addon, loadAddon } from './addon';
+import { type Addon, loadAddon } from './addon/addon';
 import type { EngineContext, EngineSettings, Log } from './context';
-import { type CreateOptions, createTexture } from './create-texture';
-import { DeviceCatalog } from './device-catalog';
-import { type ImportOptions, importTexture } from './import-texture';
-import { ImporterProcess } from './importer-process';
+import { type CreateOptions, createTexture } from './textures/create-texture';
+import { DeviceCatalog } from './devices/device-catalog';
+import { type ImportOptions, importTexture } from './textures/import-texture';
+import { ImporterProcess } from './processes/importer-process';
 import { currentPlatform } from './platform';
-import { listPublications } from './publications';
-import type { SharedTexture } from './shared-texture';
+import { listPublications } from './textures/publications';
+import type { SharedTexture } from './textures/shared-texture';
 
 export interface EngineOptions {
   readonly distDirectory: string;

@@ -1,4 +1,4 @@
-// The calls of extension/engine/gpu-calls.ts.
+// The calls of extension/engine/addon/gpu-calls.ts.
 #include <cstring>
 
 #include "addon/binding.h"

@@ -1,4 +1,4 @@
-// The calls of extension/engine/os-calls.ts that act on one handle.
+// The calls of extension/engine/addon/os-calls.ts that act on one handle.
 #include "addon/binding.h"
 #include "os/handle.h"
 

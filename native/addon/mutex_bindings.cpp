@@ -1,4 +1,4 @@
-// The calls of extension/engine/os-calls.ts on the software keyed mutex.
+// The calls of extension/engine/addon/os-calls.ts on the software keyed mutex.
 #include <atomic>
 
 #include "addon/binding.h"

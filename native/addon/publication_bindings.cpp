@@ -1,4 +1,4 @@
-// The calls of extension/engine/os-calls.ts that offer a texture or open one on offer.
+// The calls of extension/engine/addon/os-calls.ts that offer a texture or open one on offer.
 #include "addon/binding.h"
 #include "addon/header_results.h"
 

@@ -1,4 +1,4 @@
-// What describes a device. extension/engine/gpu-calls.ts declares the same shapes.
+// What describes a device. extension/engine/addon/gpu-calls.ts declares the same shapes.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,4 @@
-// What describes an image. extension/engine/gpu-calls.ts declares and documents the same shapes.
+// What describes an image. extension/engine/addon/gpu-calls.ts declares and documents the same shapes.
 #pragma once
 
 #include <algorithm>

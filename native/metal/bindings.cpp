@@ -1,4 +1,4 @@
-// The call of extension/engine/os-calls.ts that examines an IOSurface.
+// The call of extension/engine/addon/os-calls.ts that examines an IOSurface.
 #include "addon/binding.h"
 #include "metal/apple.h"
 

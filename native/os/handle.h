@@ -37,7 +37,7 @@ UniqueHandle duplicateHandle(uint64_t handle);
 // Copies a handle out of another process.
 UniqueHandle takeHandle(uint32_t pid, uint64_t handle);
 
-// extension/engine/os-calls.ts lists the kinds.
+// extension/engine/addon/os-calls.ts lists the kinds.
 struct Payload {
   std::string kind, name;
   std::optional<Size> size;

@@ -3,9 +3,10 @@ if(APPLE)
 endif()
 
 # One library is both the Vulkan layer and, on Linux, the preloaded one, so they share their state.
-add_library(texscope_trace MODULE call_site.cpp header_hook.cpp message.cpp recorder.cpp step.cpp stream.cpp
-  watched_handles.cpp layer.cpp layer_commands.cpp layer_memory.cpp layer_passes.cpp
-  layer_queue.cpp layer_resources.cpp)
+add_library(texscope_trace MODULE runtime/call_site.cpp runtime/header_hook.cpp runtime/message.cpp
+  runtime/step.cpp runtime/stream.cpp runtime/watched_handles.cpp)
+target_sources(texscope_trace PRIVATE vulkan/commands.cpp vulkan/layer.cpp vulkan/memory.cpp
+  vulkan/passes.cpp vulkan/queue.cpp vulkan/recorder.cpp vulkan/resources.cpp)
 set_target_properties(texscope_trace PROPERTIES PREFIX "")
 target_link_libraries(texscope_trace PRIVATE texscope_vulkan_headers Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(texscope_trace PRIVATE VK_NO_PROTOTYPES)
@@ -14,19 +15,20 @@ set_target_properties(texscope_trace PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH
 texscope_ship(texscope_trace)
 
 if(WIN32)
-  target_sources(texscope_trace PRIVATE system_win32.cpp)
-  target_sources(texscope PRIVATE hub_win32.cpp)
+  target_sources(texscope_trace PRIVATE runtime/system_win32.cpp)
+  target_sources(texscope PRIVATE hub/hub_win32.cpp)
   target_link_libraries(texscope PRIVATE dbghelp)
   set(library ".\\\\texscope_trace.dll")
 else()
-  target_sources(texscope_trace PRIVATE system_linux.cpp preload.cpp preload_egl.cpp preload_gl.cpp)
-  target_sources(texscope PRIVATE hub_linux.cpp)
+  target_sources(texscope_trace PRIVATE runtime/system_linux.cpp hooks/preload.cpp)
+  target_sources(texscope_trace PRIVATE opengl/egl.cpp opengl/gl.cpp)
+  target_sources(texscope PRIVATE hub/hub_linux.cpp)
   # The C++ library's templates would otherwise replace the program's own.
   target_link_options(texscope_trace PRIVATE LINKER:-z,nodelete
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
   # Its dlsym must end in a jump, in every kind of build.
-  set_source_files_properties(preload.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  set_source_files_properties(hooks/preload.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_OPTIONS "-O2;-foptimize-sibling-calls;-fno-sanitize=all")
   set(library "./texscope_trace.so")
 endif()
-configure_file(layer.json.in ${TEXSCOPE_OUTPUT}/texscope_trace.json @ONLY)
+configure_file(vulkan/layer.json.in ${TEXSCOPE_OUTPUT}/texscope_trace.json @ONLY)

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { nativeDirectory } from '../../extension/engine/addon';
+import { nativeDirectory } from '../../extension/engine/addon/addon';
 import { DIST } from '../support/paths';
 import { run } from '../support/programs';
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseReport } from '../../extension/core/trace/report';
+import { parseReport } from '../../extension/core/trace/report/report';
 import { lacksDrivers } from '../support/drivers';
 import { newEngine, served, useDrivers } from '../support/engine';
 import { eventually, run, runCli, startCli, temporaryFolder } from '../support/programs';

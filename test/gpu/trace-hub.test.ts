@@ -3,7 +3,7 @@ import { cpSync, fstatSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { marker } from '../../extension/core/marker';
-import { nativeDirectory } from '../../extension/engine/addon';
+import { nativeDirectory } from '../../extension/engine/addon/addon';
 import { traceEnvironment } from '../../extension/engine/trace/environment';
 import type { TraceHub } from '../../extension/engine/trace/hub';
 import { findProgram } from '../../scripts/lib/run.mjs';

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { marker } from '../../extension/core/marker';
-import type { CreateOptions } from '../../extension/engine/create-texture';
+import type { CreateOptions } from '../../extension/engine/textures/create-texture';
 import { DEVICE, lacksDrivers } from '../support/drivers';
 import {
   expectSameBytes,

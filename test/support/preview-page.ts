@@ -7,7 +7,7 @@ import type { FrameHeader, ToPage, View } from '../../extension/core/preview/pro
 import type { Engine } from '../../extension/engine/engine';
 import { Link } from '../../extension/engine/preview/link';
 import { Preview } from '../../extension/engine/preview/preview';
-import type { SharedTexture } from '../../extension/engine/shared-texture';
+import type { SharedTexture } from '../../extension/engine/textures/shared-texture';
 
 const VIEW: View = {
   mip: 0,

@@ -3,9 +3,9 @@ import type { Descriptor } from '../descriptor';
 import { describePeer } from '../mutex-text';
 import type { TextureRecord } from '../session';
 import { bySeverity, type Finding, found, type Verdict } from './finding';
-import { checkDeadlock } from './mutex-rules';
+import { checkDeadlock } from './common/mutex-rules';
 import type { Side } from './side';
-import { judgeImporter } from './sides';
+import { judgeImporter } from './common/sides';
 
 function checkMutex({ mutex }: TextureRecord, now: number): Verdict {
   if (mutex?.kind === 'native') {

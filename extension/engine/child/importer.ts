@@ -1,7 +1,7 @@
-import { loadAddon } from '../addon';
-import type { Args, GpuMethod } from '../gpu-calls';
-import type { ImporterReply, ImporterRequest } from '../importer-protocol';
-import { MAX_OUTPUT_BYTES, OutputFile } from '../output-file';
+import { loadAddon } from '../addon/addon';
+import type { Args, GpuMethod } from '../addon/gpu-calls';
+import type { ImporterReply, ImporterRequest } from '../processes/importer-protocol';
+import { MAX_OUTPUT_BYTES, OutputFile } from '../files/output-file';
 import { currentPlatform } from '../platform';
 import { sentError, tellParent } from './reply';
 

@@ -1,5 +1,5 @@
 import { toTexscopeError } from '../../core/errors';
-import type { SentError } from '../child-process';
+import type { SentError } from '../processes/child-process';
 
 export function sentError(error: unknown): SentError {
   const { code, problem, remedy } = toTexscopeError(error);

@@ -1,5 +1,5 @@
 import type { MutexState } from '../../core/session';
-import type { GpuSync } from '../gpu-calls';
+import type { GpuSync } from '../addon/gpu-calls';
 
 export interface MutexKeys {
   readonly acquire: bigint;

@@ -1,6 +1,6 @@
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import type { NativeMutexState } from '../../core/session';
-import type { GpuSync, GpuTexture } from '../gpu-calls';
+import type { GpuSync, GpuTexture } from '../addon/gpu-calls';
 import type { KeyedMutex, MutexKeys, Turn } from './keyed-mutex';
 
 type Work<T> = (keys: GpuSync['keys']) => Promise<T>;

@@ -2,7 +2,7 @@ import { TexscopeError, toTexscopeError } from '../../core/errors';
 import { describeMutex } from '../../core/mutex-text';
 import type { Peer, SoftwareMutexState } from '../../core/session';
 import type { EngineContext } from '../context';
-import { peerOf } from '../peers';
+import { peerOf } from '../processes/peers';
 import type { KeyedMutex, Turn } from './keyed-mutex';
 
 /** The keyed mutex of texscope.h. */

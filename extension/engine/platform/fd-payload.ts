@@ -3,7 +3,7 @@ import type { Device } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
 import type { HandleTypeName } from '../../core/handle-types';
 import { quoted } from '../../core/text';
-import type { Payload } from '../os-calls';
+import type { Payload } from '../addon/os-calls';
 
 const NOT_MEMORY: Partial<Record<Payload['kind'], string>> = {
   pipe: 'a pipe',

@@ -1,4 +1,4 @@
-import type { OsCalls } from '../os-calls';
+import type { OsCalls } from '../addon/os-calls';
 import type { Platform } from './platform';
 import { PosixPlatform } from './posix';
 import { WindowsPlatform } from './windows';

@@ -2,7 +2,7 @@
 import type { Descriptor } from '../../core/descriptor';
 import { TexscopeError } from '../../core/errors';
 import type { FormatName } from '../../core/formats';
-import type { OsCalls } from '../os-calls';
+import type { OsCalls } from '../addon/os-calls';
 import type { Obtained } from './platform';
 
 /** By Core Video's four-character codes. */

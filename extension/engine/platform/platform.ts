@@ -2,7 +2,7 @@ import type { Descriptor } from '../../core/descriptor';
 import type { Api, Device } from '../../core/device';
 import type { Peer } from '../../core/session';
 import type { EngineContext } from '../context';
-import type { Handles } from '../gpu-calls';
+import type { Handles } from '../addon/gpu-calls';
 import type { SelfTestCase } from '../selftest/cases';
 import type { SpoutRegistry } from '../spout/registry';
 

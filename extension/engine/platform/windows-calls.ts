@@ -1,9 +1,9 @@
 /** What only the addon for Windows offers. */
 import type { SharedResource } from '../../core/direct3d';
-import type { Handles } from '../gpu-calls';
-import type { OsCalls } from '../os-calls';
+import type { Handles } from '../addon/gpu-calls';
+import type { OsCalls } from '../addon/os-calls';
 
-declare module '../gpu-calls' {
+declare module '../addon/gpu-calls' {
   interface GpuCalls {
     /** Opens the handle with Direct3D 11 or 12, and describes what it holds. */
     identify: [OnDevice & { handles: Handles; nt: boolean }, SharedResource];

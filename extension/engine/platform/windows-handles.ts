@@ -3,7 +3,7 @@ import type { Descriptor } from '../../core/descriptor';
 import { isKmtHandle, looksLikeKmt } from '../../core/direct3d';
 import { TexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
-import type { Handles } from '../gpu-calls';
+import type { Handles } from '../addon/gpu-calls';
 import type { WindowsCalls } from './windows-calls';
 
 export interface OpenHandles {

@@ -5,8 +5,8 @@ import { type Findings, resourceFindings } from '../../core/direct3d';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import type { EngineContext } from '../context';
-import type { Args, Result } from '../gpu-calls';
-import { onceMoreIfLost } from '../importer-process';
+import type { Args, Result } from '../addon/gpu-calls';
+import { onceMoreIfLost } from '../processes/importer-process';
 import type { OpenHandles } from './windows-handles';
 
 /** Opening a foreign handle can crash a driver, so it happens where imports do. */

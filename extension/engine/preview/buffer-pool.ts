@@ -1,4 +1,4 @@
-import type { GpuTexture } from '../gpu-calls';
+import type { GpuTexture } from '../addon/gpu-calls';
 
 const MAX_SPARE = 2;
 

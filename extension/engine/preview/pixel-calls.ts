@@ -21,7 +21,7 @@ export interface SampleOptions {
   readonly data: Uint8Array;
 }
 
-declare module '../gpu-calls' {
+declare module '../addon/gpu-calls' {
   /** The texture only routes the call to the process that holds the frame. */
   interface OnFrame extends OnTexture {
     readonly frame: number;

@@ -5,7 +5,7 @@ import { describePeer } from '../../core/mutex-text';
 import { interpret } from '../../core/preview/layout';
 import type { PreviewState, ToPage, View } from '../../core/preview/protocol';
 import type { Session, SessionChange } from '../../core/session';
-import type { SharedTexture } from '../shared-texture';
+import type { SharedTexture } from '../textures/shared-texture';
 import { Analysis, imageOf } from './analysis';
 import { Feed, type FeedSettings } from './feed';
 import type { Link } from './link';

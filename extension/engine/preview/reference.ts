@@ -1,6 +1,6 @@
 /** What a frame can be compared with. */
 import type { Image } from '../../core/image';
-import type { Gpu } from '../gpu-calls';
+import type { Gpu } from '../addon/gpu-calls';
 import type { Feed } from './feed';
 import { Snapshot } from './snapshot';
 

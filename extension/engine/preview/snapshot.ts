@@ -4,7 +4,7 @@ import { type ColoredShape, SLOTS } from '../../core/pixels/texels';
 import type { Point } from '../../core/preview/geometry';
 import { type Layout, repack } from '../../core/preview/layout';
 import type { Domain, Statistics } from '../../core/preview/statistics';
-import { type Gpu, textureOn } from '../gpu-calls';
+import { type Gpu, textureOn } from '../addon/gpu-calls';
 import { BufferPool } from './buffer-pool';
 import type { Patch, SampleOptions } from './pixel-calls';
 

@@ -4,9 +4,9 @@ import { FORMATS } from '../../core/formats';
 import { type Image, mipShape } from '../../core/image';
 import { differenceFromMarker, marker } from '../../core/marker';
 import { spinningModel } from '../../core/scene';
-import type { CreateOptions } from '../create-texture';
+import type { CreateOptions } from '../textures/create-texture';
 import type { Engine } from '../engine';
-import type { SharedTexture } from '../shared-texture';
+import type { SharedTexture } from '../textures/shared-texture';
 
 export interface RoundTrip {
   readonly exporter: Device;

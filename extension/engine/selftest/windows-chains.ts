@@ -6,7 +6,7 @@ import type { Extent } from '../../core/image';
 import { marker } from '../../core/marker';
 import type { EngineContext } from '../context';
 import type { Engine } from '../engine';
-import type { SharedTexture } from '../shared-texture';
+import type { SharedTexture } from '../textures/shared-texture';
 import type { SelfTestCase } from './cases';
 import { expectShared, passDrawing } from './round-trip';
 

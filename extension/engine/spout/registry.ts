@@ -3,7 +3,7 @@ import { TexscopeError, toTexscopeError } from '../../core/errors';
 import * as spout from '../../core/spout';
 import { quoted } from '../../core/text';
 import { whileHolding, type WindowsCalls } from '../platform/windows-calls';
-import type { AccessMutex } from '../texture-access';
+import type { AccessMutex } from '../textures/texture-access';
 
 /** What Spout's own programs wait. */
 const READ_TIMEOUT_MS = 67;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt, TexscopeError, toTexscopeError } from '../../core/errors';
 import { encodeSender } from '../../core/spout';
 import type { Engine } from '../engine';
-import type { SharedTexture } from '../shared-texture';
+import type { SharedTexture } from '../textures/shared-texture';
 import type { SpoutRegistry } from './registry';
 
 const MIRROR_INTERVAL_MS = 33;

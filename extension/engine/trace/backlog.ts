@@ -1,4 +1,4 @@
-import type { TraceEvent } from '../../core/trace/events';
+import type { TraceEvent } from '../../core/trace/events/events';
 import type { Receive } from './ring';
 
 const FIRST_ROOM = 256;

@@ -1,5 +1,5 @@
 /** The addon's calls for the hub, from native/trace/hub_*.cpp. */
-import type { OsCalls } from '../os-calls';
+import type { OsCalls } from '../addon/os-calls';
 
 export interface Parcel {
   readonly ticket: bigint;

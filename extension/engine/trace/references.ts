@@ -1,8 +1,8 @@
 /** The hub's own handles to the programs' memory and semaphores. */
 import { fstatSync } from 'node:fs';
 import { looksLikeKmt } from '../../core/direct3d';
-import type { TracedHandle } from '../../core/trace/events';
-import type { References } from '../../core/trace/identities';
+import type { TracedHandle } from '../../core/trace/events/events';
+import type { References } from '../../core/trace/model/identities';
 import { TRACE_LIMITS } from '../../core/trace/limits';
 import type { HubCalls } from './hub-calls';
 

@@ -1,7 +1,7 @@
 /** Reads one process's events from the file that native/trace/stream.cpp maps. */
 import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { viewOf } from '../../core/bytes';
-import { parseEvent, type TraceEvent } from '../../core/trace/events';
+import { parseEvent, type TraceEvent } from '../../core/trace/events/events';
 import { TRACE_LIMITS } from '../../core/trace/limits';
 
 export const RING = {

@@ -2,8 +2,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { TRACE_LIMITS } from '../../core/trace/limits';
-import type { TraceModel } from '../../core/trace/model';
-import type { TracedProcess } from '../../core/trace/objects';
+import type { TraceModel } from '../../core/trace/model/model';
+import type { TracedProcess } from '../../core/trace/model/objects';
 import { Backlog } from './backlog';
 import { Ring } from './ring';
 

@@ -3,7 +3,7 @@ import { descriptorJson, toJson } from '../../core/descriptor';
 import { describeTexture } from '../../core/facts/texture';
 import { parseDescriptor } from '../../core/input/descriptor';
 import type { Engine } from '../../engine/engine';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { requireTrust } from '../host/trust';
 
 /** Only what the API promises, so that callers cannot come to depend on the engine's insides. */

@@ -1,4 +1,4 @@
-import { withPixelsFrom } from '../../engine/image-file';
+import { withPixelsFrom } from '../../engine/files/image-file';
 import type { HandleTree } from '../handles/handle-tree';
 import { present } from '../handles/present';
 import { fillForm } from '../host/form';

@@ -5,7 +5,7 @@ import { parseByteCount, parseCount, parseSize } from '../../core/input/values';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_COLOR_SPACE } from '../../core/pixels/color';
 import { grouped, hex } from '../../core/text';
-import { checkName } from '../../engine/create-texture';
+import { checkName } from '../../engine/textures/create-texture';
 import { choiceField, type Form, inGroup, textField } from '../host/form';
 import { colorSpaceChoices, deviceText, formatText, handleTypeText } from '../host/image-choices';
 import type { Choice } from '../host/prompts';

@@ -4,7 +4,7 @@ import type { Capability, Device } from '../../core/device';
 import { FORMATS } from '../../core/formats';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { maxMips } from '../../core/image';
-import type { CreateOptions } from '../../engine/create-texture';
+import type { CreateOptions } from '../../engine/textures/create-texture';
 
 export interface Exporter {
   readonly device: Device;

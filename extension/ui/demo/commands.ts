@@ -1,5 +1,5 @@
 import type { Engine } from '../../engine/engine';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import type { HandleTree } from '../handles/handle-tree';
 import { present } from '../handles/present';
 import { withProgress } from '../host/messages';

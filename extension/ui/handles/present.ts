@@ -1,4 +1,4 @@
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { runCommand } from '../host/ui-host';
 import type { HandleTree } from './handle-tree';
 

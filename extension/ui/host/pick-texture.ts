@@ -2,7 +2,7 @@ import { TexscopeError } from '../../core/errors';
 import { describeShape } from '../../core/image';
 import type { TextureRecord } from '../../core/session';
 import type { Engine } from '../../engine/engine';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { answered, choose } from './prompts';
 
 export interface TextureChoice {

@@ -5,7 +5,7 @@ import { attempt, toTexscopeError } from '../../core/errors';
 import { parseDescriptor } from '../../core/input/descriptor';
 import { parseHandle, parsePid, parseSize } from '../../core/input/values';
 import { plainText } from '../../core/text';
-import { readDescriptorFile } from '../../engine/descriptor-file';
+import { readDescriptorFile } from '../../engine/files/descriptor-file';
 import type { Engine } from '../../engine/engine';
 import { answered, askText, type Choice, choose } from '../host/prompts';
 import { publishedByOthers, publishedText, summary } from './published';

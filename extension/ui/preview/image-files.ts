@@ -12,8 +12,8 @@ import {
 } from '../../core/pixels/files';
 import { type ColoredShape, convertImage } from '../../core/pixels/texels';
 import { quoted } from '../../core/text';
-import type { Subresource } from '../../engine/gpu-calls';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { Subresource } from '../../engine/addon/gpu-calls';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { inert } from '../host/inert-text';
 import { confirmBriefly, withProgress } from '../host/messages';
 import { answered } from '../host/prompts';

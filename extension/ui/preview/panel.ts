@@ -4,7 +4,7 @@ import type { Dialog, Request, ToHost, ToPage, View } from '../../core/preview/p
 import { toHost } from '../../core/preview/protocol';
 import { type Endpoint, Link } from '../../engine/preview/link';
 import { Preview } from '../../engine/preview/preview';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { copyText } from '../host/clipboard';
 import { pickTexture } from '../host/pick-texture';
 import { setting } from '../host/settings';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import * as z from 'zod/mini';
 import type { PreviewMetrics } from '../../engine/preview/preview';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { pickTexture } from '../host/pick-texture';
 import type { UiHost } from '../host/ui-host';
 import { FrameSocket } from './frame-socket';

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
 import { TexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
-import type { TraceReport } from '../../core/trace/report';
-import type { SharedTexture } from '../../engine/shared-texture';
+import type { TraceReport } from '../../core/trace/report/report';
+import type { SharedTexture } from '../../engine/textures/shared-texture';
 import type { Environment } from '../../engine/trace/environment';
 import { TraceHub } from '../../engine/trace/hub';
 import { Throttle } from '../host/throttle';

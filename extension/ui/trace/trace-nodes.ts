@@ -3,9 +3,14 @@ import { describePeer } from '../../core/mutex-text';
 import { type CallSite, isFault } from '../../core/rules/finding';
 import { describePlace, describeSite, tally } from '../../core/rules/finding-text';
 import { counted } from '../../core/text';
-import type { ReportSide, ReportTexture, TraceReport } from '../../core/trace/report';
-import { caveats } from '../../core/trace/report-text';
-import { comparedFields, describeSide, elapsed, shapeOf } from '../../core/trace/texture-text';
+import type { ReportSide, ReportTexture, TraceReport } from '../../core/trace/report/report';
+import { caveats } from '../../core/trace/report/report-text';
+import {
+  comparedFields,
+  describeSide,
+  elapsed,
+  shapeOf,
+} from '../../core/trace/report/texture-text';
 import {
   findingNodes,
   leadingTo,

@@ -2,8 +2,13 @@ import * as vscode from 'vscode';
 import { attempt, TexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
 import { baseName, plainText } from '../../core/text';
-import { checkReportSize, parseReport, REPORT_SUFFIX, reportText } from '../../core/trace/report';
-import { shapeOf, textureText } from '../../core/trace/texture-text';
+import {
+  checkReportSize,
+  parseReport,
+  REPORT_SUFFIX,
+  reportText,
+} from '../../core/trace/report/report';
+import { shapeOf, textureText } from '../../core/trace/report/texture-text';
 import type { Problems } from '../findings/problems';
 import { VIEWS } from '../host/contribution-types';
 import { confirmBriefly, withProgress } from '../host/messages';

@@ -5,7 +5,7 @@ import { copyFileSync, readdirSync, readFileSync, readlinkSync, statSync } from 
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { type CallSite, isFault } from '../../../extension/core/rules/finding';
-import type { TraceReport } from '../../../extension/core/trace/report';
+import type { TraceReport } from '../../../extension/core/trace/report/report';
 import { TraceHub } from '../../../extension/engine/trace/hub';
 import { newEngine, runtimeFiles } from '../engine';
 import { eventually, fixture, start, temporaryFolder } from '../programs';

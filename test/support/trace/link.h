@@ -4,7 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "trace/parcel.h"
+#include "trace/runtime/parcel.h"
 
 struct Link {
   int socket;

@@ -6,12 +6,16 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { TexscopeError } from '../../../extension/core/errors';
 import { findingLines } from '../../../extension/core/rules/finding-text';
-import { parseEvent } from '../../../extension/core/trace/events';
+import { parseEvent } from '../../../extension/core/trace/events/events';
 import { TRACE_LIMITS } from '../../../extension/core/trace/limits';
-import { TraceModel } from '../../../extension/core/trace/model';
-import { parseReport, reportText, type TraceReport } from '../../../extension/core/trace/report';
-import { caveats } from '../../../extension/core/trace/report-text';
-import { textureText } from '../../../extension/core/trace/texture-text';
+import { TraceModel } from '../../../extension/core/trace/model/model';
+import {
+  parseReport,
+  reportText,
+  type TraceReport,
+} from '../../../extension/core/trace/report/report';
+import { caveats } from '../../../extension/core/trace/report/report-text';
+import { textureText } from '../../../extension/core/trace/report/texture-text';
 import { Ring } from '../../../extension/engine/trace/ring';
 import { acquire, recording, release, TYPE } from './recording';
 import { record, ringFile } from './rings';

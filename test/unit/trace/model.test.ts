@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { TRACE_LIMITS } from '../../../extension/core/trace/limits';
-import { caveats } from '../../../extension/core/trace/report-text';
+import { caveats } from '../../../extension/core/trace/report/report-text';
 import { acquire, recording, release, TYPE } from './recording';
 
 const matching = (...patterns: RegExp[]) =>

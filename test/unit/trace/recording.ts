@@ -1,6 +1,6 @@
 /** Events as native/trace writes them, for what no driver here can stage. */
-import { parseEvent } from '../../../extension/core/trace/events';
-import { TraceModel } from '../../../extension/core/trace/model';
+import { parseEvent } from '../../../extension/core/trace/events/events';
+import { TraceModel } from '../../../extension/core/trace/model/model';
 
 export const TYPE = { fd: 0x1, win32: 0x2, d3d11: 0x8, d3d11Kmt: 0x10, dmaBuf: 0x200 };
 export const IMAGE = {

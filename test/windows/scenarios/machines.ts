@@ -1,8 +1,8 @@
 /** Drivers with the gaps and faults of real ones, which only the stand-ins can be given. */
 import assert from 'node:assert/strict';
-import type { CreateOptions } from '../../../extension/engine/create-texture';
+import type { CreateOptions } from '../../../extension/engine/textures/create-texture';
 import type { Engine } from '../../../extension/engine/engine';
-import { imageSpec } from '../../../extension/engine/image-spec';
+import { imageSpec } from '../../../extension/engine/devices/image-spec';
 import { assertHas, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
 
 const create = (engine: Engine, options: CreateOptions) =>

@@ -1,0 +1,210 @@
+/** Rules on how the two sides describe the image. */
+import { describeModifier } from '../../drm-modifiers';
+import type { Format } from '../../formats';
+import { grouped, listed } from '../../text';
+import { type Details, type Finding, found, type Verdict } from '../finding';
+import { comparePlanes } from './plane-rules';
+import {
+  differ,
+  disagreement,
+  formatOf,
+  handleTypeOf,
+  identicalImageVuid,
+  type Side,
+} from '../side';
+
+const EXCHANGED: Readonly<Record<string, string>> = { R: 'B', B: 'R' };
+
+/** The channels' places. Padding counts as alpha, whose place it has. */
+const arrangement = ({ planes }: Format, rename: Readonly<Record<string, string>> = {}) =>
+  planes
+    .flatMap(({ channels }) => channels)
+    .map(({ name, offset, bits, type }) => {
+      const channel = name === 'X' ? 'A' : (rename[name] ?? name);
+      return `${channel}${offset}:${bits}${type}`;
+    })
+    .join();
+
+function compareFormats(exporter: Side, importer: Side): Verdict[] {
+  if (!differ(exporter.format, importer.format)) return [];
+  const clash = (rule: 'format-mismatch' | 'srgb-mismatch', details: Details) =>
+    disagreement(rule, exporter, importer, {
+      field: 'format',
+      stage: 'image',
+      vuid: identicalImageVuid(importer),
+      ...details,
+      expected: exporter.format ?? '',
+      actual: importer.format ?? '',
+    });
+  const [theirs, ours] = [formatOf(exporter), formatOf(importer)];
+  if (!theirs || !ours) {
+    // Two APIs' numbers for a format that is not in the table say nothing about each other.
+    return [exporter.api === importer.api && clash('format-mismatch', {})];
+  }
+  const same = arrangement(theirs) === arrangement(ours);
+  const swapped = !same && arrangement(theirs, EXCHANGED) === arrangement(ours);
+  if (!same && !swapped) return [clash('format-mismatch', {})];
+
+  // A dma-buf's format has no sRGB tag, and a mutable image is read through views.
+  const untagged = importer.handleType === 'DMA_BUF' && importer.api === 'opengl';
+  const byViews = [exporter, importer].some(({ flags }) => flags?.includes('MUTABLE_FORMAT'));
+  const swizzles = importer.api === 'opengl' && !untagged && theirs.gl?.swapped;
+  return [
+    swapped &&
+      clash('format-mismatch', {
+        symptom: `Red and blue will swap${swizzles ? ', unless the texture is swizzled' : ''}.`,
+        ...(swizzles && {
+          severity: 'info',
+          fix: 'OpenGL has no such format: swizzle the texture, or export RGBA.',
+        }),
+      }),
+    theirs.srgb !== ours.srgb &&
+      !untagged &&
+      clash('srgb-mismatch', {
+        symptom: `The importer's picture will be ${ours.srgb ? 'too dark when it reads, and washed out when it writes' : 'washed out when it reads, and too dark when it writes'}.`,
+        severity: byViews ? 'info' : undefined,
+      }),
+  ];
+}
+
+export const describeExtent = ({ width, height, depth = 1 }: Side): string | undefined =>
+  width === undefined || height === undefined
+    ? undefined
+    : `${width}x${height}${depth > 1 ? `x${depth}` : ''}`;
+
+const COUNTS = { mips: 'mip level', layers: 'layer', samples: 'sample' } as const;
+
+function compareExtents(exporter: Side, importer: Side): Verdict[] {
+  const clash = (field: string, expected = '', actual = '', details: Details = {}) =>
+    disagreement('extent-mismatch', exporter, importer, {
+      ...details,
+      field,
+      expected,
+      actual,
+      stage: 'image',
+      vuid: identicalImageVuid(importer),
+    });
+  const [theirs, ours] = [describeExtent(exporter), describeExtent(importer)];
+  // With the pitches spelled out, a smaller image is a crop, as of padded video frames.
+  const crops =
+    importer.modifier !== undefined &&
+    (importer.width ?? 0) <= (exporter.width ?? 0) &&
+    (importer.height ?? 0) <= (exporter.height ?? 0);
+  const cropping: Details = { severity: 'info', symptom: 'The importer sees a part of the image.' };
+  return [
+    differ(theirs, ours) && clash('size', theirs, ours, crops ? cropping : {}),
+    ...(Object.keys(COUNTS) as (keyof typeof COUNTS)[]).map((field) => {
+      const text = ({ [field]: count }: Side) =>
+        `${count ?? 1} ${COUNTS[field]}${count === 1 ? '' : 's'}`;
+      return (
+        differ(exporter[field], importer[field]) && clash(field, text(exporter), text(importer))
+      );
+    }),
+  ];
+}
+
+function compareTilings(exporter: Side, importer: Side): Verdict {
+  const arranged = ({ tiling, modifier }: Side) => {
+    if (modifier === 0n) return 'LINEAR tiling';
+    if (modifier !== undefined) return describeModifier(modifier);
+    return tiling === undefined || tiling === 'DRM_FORMAT_MODIFIER'
+      ? undefined
+      : `${tiling} tiling`;
+  };
+  const [expected, actual] = [arranged(exporter), arranged(importer)];
+  if (expected === undefined || actual === undefined || expected === actual) return undefined;
+  return disagreement('tiling-mismatch', exporter, importer, {
+    field: 'tiling',
+    expected,
+    actual,
+    stage: 'image',
+    vuid: identicalImageVuid(importer),
+  });
+}
+
+function compareFlags(exporter: Side, importer: Side, field: 'usage' | 'flags'): Verdict {
+  const [theirs, ours] = [exporter[field], importer[field]];
+  if (!theirs || !ours || !handleTypeOf(importer)?.opaque) return undefined;
+  const lacks = theirs.filter((flag) => !ours.includes(flag));
+  const adds = ours.filter((flag) => !theirs.includes(flag));
+  const changes = [
+    lacks.length > 0 && `lacks ${listed(lacks, 'and')}`,
+    adds.length > 0 && `adds ${listed(adds, 'and')}`,
+  ].filter((change) => change !== false);
+  if (changes.length === 0) return undefined;
+  return disagreement('usage-mismatch', exporter, importer, {
+    field,
+    stage: 'image',
+    vuid: identicalImageVuid(importer),
+    verb: field === 'usage' ? 'has usage' : 'has create flags',
+    expected: theirs.join(' | ') || 'none',
+    actual: ours.join(' | ') || 'none',
+    more: `It ${changes.join(', and ')}.`,
+  });
+}
+
+/** Where a side's first texel lies in the memory. */
+export const startOf = ({ offset, planes }: Side): number | undefined =>
+  offset === undefined ? undefined : offset + (planes?.[0]?.offset ?? 0);
+
+/** The plane of a video image that `view` takes as an image of its own, as OpenGL must. */
+function viewedPlane(whole: Side, view: Side): number {
+  const [video, single] = [formatOf(whole), formatOf(view)];
+  if (video?.kind !== 'video' || single?.kind !== 'color') return -1;
+  const [{ bytesPerTexel, channels }] = single.planes;
+  return video.planes.findIndex(
+    (plane) => plane.bytesPerTexel === bytesPerTexel && plane.channels.length === channels.length,
+  );
+}
+
+/** That plane of `whole` as a side, with the format of `view`. */
+function planeAsImage(whole: Side, view: Side, index: number): Side {
+  const shrink = (size?: number) =>
+    size && Math.ceil(size / (formatOf(whole)?.planes[index]?.subsampling ?? 1));
+  const layout = whole.planes?.[index];
+  return {
+    ...whole,
+    format: view.format,
+    usage: undefined,
+    flags: undefined,
+    width: shrink(whole.width),
+    height: shrink(whole.height),
+    planes: layout && [layout],
+    offset: layout || index === 0 ? whole.offset : undefined,
+  };
+}
+
+function compareOffsets(exporter: Side, importer: Side): Verdict {
+  // A plane's offset counts only where both sides tell theirs.
+  const laidOut = importer.modifier !== undefined || importer.api === 'opengl';
+  const place = (side: Side) => (laidOut ? startOf(side) : side.offset);
+  const [theirs, ours] = [place(exporter), place(importer)];
+  if (!differ(theirs, ours)) return undefined;
+  return disagreement('offset-mismatch', exporter, importer, {
+    field: 'offset',
+    stage: 'bind',
+    verb: 'binds at offset',
+    expected: grouped(theirs ?? 0),
+    actual: grouped(ours ?? 0),
+  });
+}
+
+export function compareImages(whole: Side, importer: Side): Finding[] {
+  const plane = viewedPlane(whole, importer);
+  const exporter = plane < 0 ? whole : planeAsImage(whole, importer, plane);
+  // A buffer may cover any part of the memory; only its rows can be wrong.
+  if (exporter.isBuffer || importer.isBuffer) return found(comparePlanes(exporter, importer));
+  const shape = found([
+    ...compareFormats(exporter, importer),
+    ...compareExtents(exporter, importer),
+    compareTilings(exporter, importer),
+  ]);
+  const explained = shape.some(({ severity }) => severity === 'error');
+  return found([
+    ...shape,
+    compareFlags(exporter, importer, 'usage'),
+    compareFlags(exporter, importer, 'flags'),
+    compareOffsets(exporter, importer),
+    ...(explained ? [] : comparePlanes(exporter, importer)),
+  ]);
+}

@@ -1,0 +1,130 @@
+import { describePeer } from '../../mutex-text';
+import {
+  isStarved,
+  type MutexSituation,
+  type Party,
+  type Waiter,
+} from '../../rules/common/mutex-rules';
+import type { EventOf } from '../events/events';
+import type { Moment, Payload, TracedProcess } from './objects';
+
+interface Hold extends Party {
+  /** An observer's turn, which changes nothing for the others. */
+  readonly borrowed: boolean;
+}
+
+const MOST_WAITERS = 64;
+
+/** A keyed mutex as its traced users show it. Direct3D's own acquires are not seen. */
+export class TracedMutex {
+  payload?: Payload;
+  /** The file of a software mutex, once a program has used it. */
+  path?: string;
+  key?: bigint;
+  private since = 0;
+  private releaser?: Party & { readonly process: TracedProcess };
+  private abandoner?: Party;
+  /** Several, because a submit returns before the GPU has acquired a native mutex. */
+  private readonly holders = new Map<TracedProcess, Hold>();
+  private readonly waiters = new Map<TracedProcess, Waiter>();
+
+  constructor(readonly kind: 'software' | 'native') {}
+
+  /** A process may take the turn for a child that does its GPU work, as Texscope's own do. */
+  isHeldFor(process: TracedProcess): boolean {
+    if (this.holders.has(process)) return true;
+    return (
+      !this.waiters.has(process) &&
+      [...this.holders.keys()].some(({ pid }) => pid === process.parent)
+    );
+  }
+
+  failedWaitOf(process: TracedProcess): Waiter | undefined {
+    const waiter = this.waiters.get(process);
+    return waiter?.gaveUp ? waiter : undefined;
+  }
+
+  note({ action, key, site, name }: EventOf<'mutex'>, { process, time }: Moment): void {
+    const party = { who: describePeer(process), site: process.sites.get(site) };
+    this.path = name;
+    if (action === 'acquired' || action === 'borrowed') {
+      this.waiters.delete(process);
+      this.holders.set(process, { ...party, borrowed: action === 'borrowed' });
+      if (action === 'acquired') this.since = time;
+      this.abandoner = undefined;
+    } else if (action === 'release') {
+      const borrowed = this.holders.get(process)?.borrowed;
+      this.holders.delete(process);
+      if (borrowed) return;
+      [this.key, this.since, this.abandoner] = [key, time, undefined];
+      this.releaser = { ...party, process };
+      this.passOver(key, time);
+    } else if (this.waiters.has(process) || this.waiters.size < MOST_WAITERS) {
+      const earlier = this.waiters.get(process);
+      const { since, passedOver } = earlier?.key === key ? earlier : { since: time, passedOver: 0 };
+      const gaveUp = action === 'wait' ? undefined : time;
+      this.waiters.set(process, { ...party, key, since, passedOver, gaveUp });
+    }
+  }
+
+  noteEnd(process: TracedProcess, time: number): void {
+    const hold = this.holders.get(process);
+    if (hold && !hold.borrowed && process.lostEvents === 0) this.abandoner = hold;
+    this.holders.delete(process);
+    const waiter = this.waiters.get(process);
+    if (waiter) this.waiters.set(process, { ...waiter, until: time });
+  }
+
+  forgetEnded(): void {
+    for (const process of this.waiters.keys()) if (!process.running) this.waiters.delete(process);
+  }
+
+  /** Whether the rules' verdict can change with time alone. */
+  get hasWaiters(): boolean {
+    return [...this.waiters.values()].some(({ until }) => until === undefined);
+  }
+
+  get situation(): MutexSituation {
+    const holder = this.abandoner ?? [...this.holders.values()].find(({ borrowed }) => !borrowed);
+    const parties = [...this.holders.keys(), ...this.waiters.keys(), this.releaser?.process];
+    const complete = parties.every((process) => !process?.lostEvents);
+    return {
+      state: this.abandoner ? 'abandoned' : holder ? 'held' : 'free',
+      key: this.key,
+      since: this.since,
+      holder,
+      releaser: this.releaser,
+      traced: true,
+      waiters: [...(complete ? this.waiters : [])].map(([process, waiter]) => ({
+        ...waiter,
+        released: process === this.releaser?.process,
+      })),
+    };
+  }
+
+  describe(): string {
+    const { state, key, holder, waiters } = this.situation;
+    const now =
+      state === 'free'
+        ? key === undefined
+          ? 'no release seen'
+          : `released with key ${key}`
+        : `${state} by ${holder?.who ?? ''}`;
+    const waits = waiters.map((waiter) => `${waiter.who} wants key ${waiter.key}`);
+    return [`${this.kind}, ${now}`, ...waits].join('; ');
+  }
+
+  /** What a release with `key` means for each waiter. */
+  private passOver(key: bigint, time: number): void {
+    for (const [process, waiter] of this.waiters) {
+      const { gaveUp, until, passedOver = 0 } = waiter;
+      if (waiter.key === key ? (gaveUp ?? until) : until && !isStarved(waiter, time)) {
+        this.waiters.delete(process);
+      } else {
+        const fresh =
+          waiter.key === key ? { since: time, passedOver: 0 } : { passedOver: passedOver + 1 };
+        this.waiters.set(process, { ...waiter, ...fresh });
+      }
+    }
+  }
+}

@@ -1,0 +1,152 @@
+/** The shared memories of one trace, from their first handle until they are forgotten. */
+import { baseName } from '../../text';
+import { type Described, describePayload } from '../report/describe';
+import type { EventOf, TracedHandle } from '../events/events';
+import { Identities, type References } from './identities';
+import { TRACE_LIMITS } from '../limits';
+import { TracedMutex } from './mutex';
+import type { Holding, Payload, Settle, TracedProcess } from './objects';
+import { holdingFindings, trimmed } from './surfaces';
+import { Timeline } from './timeline';
+
+/** Programs name a software mutex by its texture, its socket or its own file. */
+const mutexName = (name: string) => baseName(name).replace(/\.(mutex|sock)$/, '');
+
+export class Payloads {
+  private readonly all = new Map<Payload, Described[]>();
+  private readonly ended = new Set<Payload>();
+  private readonly identities: Identities<Payload>;
+  private readonly softwareMutexes = new Map<string, TracedMutex>();
+  private lastId = 0;
+
+  constructor(
+    private readonly references: References,
+    private readonly settle: Settle,
+  ) {
+    this.identities = new Identities(references);
+  }
+
+  readonly newId = (): string => String(++this.lastId);
+
+  /** The payload that `handle` refers to, or a new one. */
+  of(handle?: TracedHandle): Payload {
+    const identity = handle && this.references.identify(handle);
+    const payload = this.identities.get(identity) ?? {
+      id: this.newId(),
+      identities: [],
+      holdings: [],
+      surfaces: [],
+      timeline: new Timeline(),
+      changed: true,
+    };
+    this.identities.assign(identity, payload);
+    if (!this.all.has(payload)) this.all.set(payload, []);
+    return payload;
+  }
+
+  known(identity: string | undefined): Payload | undefined {
+    return this.identities.get(identity);
+  }
+
+  /** Drops what has ended. An exporter that is gone stays for as long as its importers do. */
+  clear(): void {
+    for (const payload of this.ended) this.forget(payload);
+    const stays = ({ process, side }: Holding) => process.running || !side.imports;
+    for (const payload of this.all.keys()) {
+      payload.changed = true;
+      payload.holdings = payload.holdings.filter(stays);
+      for (const surface of payload.surfaces) {
+        surface.bindings = surface.bindings.filter(({ holding }) => stays(holding));
+      }
+      payload.surfaces = payload.surfaces.filter(({ bindings }) => bindings.length > 0);
+      payload.mutex?.forgetEnded();
+    }
+  }
+
+  hold(holding: Holding): void {
+    const { payload } = holding;
+    this.ended.delete(payload);
+    payload.holdings = trimmed(
+      [...payload.holdings, holding],
+      ({ live, side }) => !live && !!side.imports,
+      TRACE_LIMITS.endedSides,
+      (old) => this.settle(old.bound ? [] : holdingFindings(old), payload.id),
+    );
+  }
+
+  name(payload: Payload, identity: string | undefined): void {
+    this.identities.assign(identity, payload);
+  }
+
+  exported(payload: Payload, handle: TracedHandle): void {
+    this.name(payload, this.references.identify(handle));
+  }
+
+  /** Lets go of a payload that nobody holds any more. */
+  review(payload: Payload): void {
+    payload.changed = true;
+    if (!this.all.has(payload) || payload.holdings.some(({ live }) => live)) return;
+    this.identities.retire(payload);
+    this.ended.add(payload);
+    if (payload.identities.length === 0 && !payload.holdings.some(({ side }) => side.imports)) {
+      this.forget(payload);
+    }
+    const [oldest] = this.ended;
+    if (oldest && this.ended.size > TRACE_LIMITS.endedPayloads) this.forget(oldest);
+  }
+
+  guard({ name, handle }: EventOf<'guard'>): Payload {
+    const payload = this.of(handle);
+    const known = this.softwareMutex(name);
+    // The name of a texture that has gone may be published again, with a new mutex.
+    const fresh = known.payload && known.payload !== payload && !payload.mutex;
+    if (fresh) this.softwareMutexes.delete(mutexName(name));
+    payload.mutex ??= this.softwareMutex(name);
+    payload.mutex.payload = payload;
+    payload.changed = true;
+    return payload;
+  }
+
+  softwareMutex(name: string): TracedMutex {
+    const mutex = this.softwareMutexes.get(mutexName(name)) ?? new TracedMutex('software');
+    if (this.softwareMutexes.size < TRACE_LIMITS.objects)
+      this.softwareMutexes.set(mutexName(name), mutex);
+    return mutex;
+  }
+
+  noteEnd(process: TracedProcess, time: number): void {
+    for (const mutex of process.mutexes) {
+      mutex.noteEnd(process, time);
+      if (mutex.payload) mutex.payload.changed = true;
+    }
+    for (const payload of process.awaited) this.review(payload);
+  }
+
+  get hasWaiters(): boolean {
+    return [...this.all.keys()].some(({ mutex }) => mutex?.hasWaiters);
+  }
+
+  find(textureId: string): Payload | undefined {
+    return [...this.all.keys()].find(({ surfaces }) => surfaces.some(({ id }) => id === textureId));
+  }
+
+  describe(now: number): Described[] {
+    return [...this.all].flatMap(([payload, known]) => {
+      if (!payload.changed && !payload.mutex?.hasWaiters) return known;
+      const described = describePayload(payload, now);
+      payload.changed = false;
+      this.all.set(payload, described);
+      return described;
+    });
+  }
+
+  private forget(payload: Payload): void {
+    for (const { findings } of describePayload(payload, Date.now())) this.settle(findings);
+    this.identities.forget(payload);
+    this.ended.delete(payload);
+    this.all.delete(payload);
+    for (const [name, mutex] of payload.mutex ? this.softwareMutexes : []) {
+      if (mutex === payload.mutex) this.softwareMutexes.delete(name);
+    }
+  }
+}

@@ -1,0 +1,83 @@
+/** The descriptor of a traced texture, so that nobody has to write one. */
+import type { Descriptor, KeyedMutexInfo } from '../../descriptor';
+import { TexscopeError } from '../../errors';
+import { formatOf } from '../../rules/side';
+import {
+  CREATE_FLAGS,
+  enumName,
+  type EnumTable,
+  LAYOUTS,
+  namesOf,
+  TILINGS,
+  USAGES,
+} from '../../vulkan-enums';
+import type { TracedMutex } from './mutex';
+import { exporterOf, isLive, type Surface } from './objects';
+import { sideOf } from './surfaces';
+
+export interface Preview {
+  /** With a handle only if that is a global one. */
+  readonly descriptor: Descriptor;
+  /** The hub may hold a reference under any of these. */
+  readonly identities: readonly string[];
+}
+
+const among = <Name extends string>(table: EnumTable<Name>, names?: readonly string[]) =>
+  names && namesOf(table).filter((name) => names.includes(name));
+
+function mutexInfo(mutex: TracedMutex | undefined): KeyedMutexInfo | undefined {
+  if (mutex?.kind === 'native') return { kind: 'native', key: mutex.key };
+  return mutex?.path === undefined ? undefined : { kind: 'software', path: mutex.path };
+}
+
+export function previewOf(surface: Surface | undefined): Preview {
+  const binding = surface?.bindings.find(({ resource }) => !resource.side.isBuffer);
+  if (!surface || !binding) {
+    throw new TexscopeError('unsupported', 'No image is bound to this memory', '');
+  }
+  const { payload, content } = surface;
+  if (!surface.bindings.some(isLive)) {
+    const remedy = 'Preview it while the program runs, or stop the program at a breakpoint.';
+    throw new TexscopeError('released', 'The program has freed this texture', remedy);
+  }
+  const side = sideOf(binding);
+  const memory = exporterOf(payload)?.side ?? side;
+  const format = formatOf(side)?.name;
+  const unreadable = [
+    !format && `the format ${side.format ?? ''}`,
+    (side.samples ?? 1) > 1 && 'multisampled images',
+    (side.depth ?? 1) > 1 && '3D images',
+    memory.handleType?.startsWith('MTL') && "another process's Metal objects",
+  ].find((it) => it);
+  if (unreadable) throw new TexscopeError('unsupported', `Texscope cannot read ${unreadable}`, '');
+
+  const { width, height, mips, layers, offset, modifier, api } = side;
+  const { handleType, allocationSize, memoryTypeIndex, dedicated, device } = memory;
+  const global = payload.identities.findLast((identity) => identity.startsWith('kmt:'));
+  const layout = content.releases.at(-1)?.event.to ?? content.layout ?? LAYOUTS.GENERAL;
+  const descriptor: Descriptor = {
+    api,
+    width,
+    height,
+    format,
+    mips,
+    layers,
+    offset,
+    modifier,
+    handleType,
+    allocationSize,
+    memoryTypeIndex,
+    dedicated,
+    deviceUuid: device?.deviceUuid,
+    driverUuid: device?.driverUuid,
+    luid: device?.luid,
+    handle: global && /^kmt:\d+$/.test(global) ? BigInt(global.slice(4)) : undefined,
+    tiling: among(TILINGS, [side.tiling ?? ''])?.[0],
+    usage: among(USAGES, side.usage),
+    flags: among(CREATE_FLAGS, side.flags),
+    planes: side.planes?.filter((plane) => !!plane),
+    layout: enumName(LAYOUTS, layout),
+    keyedMutex: mutexInfo(payload.mutex),
+  };
+  return { descriptor, identities: payload.identities };
+}

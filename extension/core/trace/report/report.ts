@@ -1,0 +1,195 @@
+/** A trace as it is shown and stored. docs/tracing.md describes each field. */
+import * as z from 'zod/mini';
+import { _default as or, optional } from 'zod/mini';
+import { TexscopeError } from '../../errors';
+import { isObject, parseLenientJson } from '../../input/json';
+import { decodeText } from '../../input/text';
+import { type CallSite, type Finding, SEVERITIES } from '../../rules/finding';
+import { plainText, roundedBytes } from '../../text';
+import { TRACE_LIMITS } from '../limits';
+import { amount, line, listOf, path } from '../events/schema-parts';
+
+export const REPORT_VERSION = 1;
+export const REPORT_SUFFIX = '.texscope-trace.json';
+
+export interface ReportFinding extends Finding {
+  readonly count: number;
+  /** The ids of the textures that it concerns. */
+  readonly textures: readonly string[];
+}
+
+export interface ReportProcess {
+  readonly pid: number;
+  readonly parent?: number;
+  readonly name: string;
+  readonly running: boolean;
+  readonly lostEvents: number;
+  /** On Linux: whether OpenGL and close() were traced too. */
+  readonly preloaded?: boolean;
+}
+
+export interface ReportSide {
+  readonly role: 'exporter' | 'importer';
+  readonly pid: number;
+  readonly process: string;
+  readonly live: boolean;
+  /** By the ids of FIELDS, as text. */
+  readonly values: Readonly<Record<string, string>>;
+  readonly site?: CallSite;
+}
+
+export interface TimelineEntry {
+  /** Milliseconds since 1970. */
+  readonly time: number;
+  readonly pid: number;
+  readonly thread: number;
+  readonly kind: string;
+  readonly text: string;
+  readonly site?: CallSite;
+}
+
+export interface ReportTexture {
+  readonly id: string;
+  readonly name: string;
+  readonly live: boolean;
+  /** How its handles were told to be one object; "unknown" if they could not be. */
+  readonly identity: string;
+  readonly sides: readonly ReportSide[];
+  readonly differing: readonly string[];
+  readonly mutex?: string;
+  readonly semaphores: readonly string[];
+  readonly timeline: readonly TimelineEntry[];
+  /** Entries left out between the timeline's beginning and its end. */
+  readonly skippedEntries: number;
+}
+
+export interface TraceReport {
+  readonly version: typeof REPORT_VERSION;
+  readonly command?: readonly string[];
+  readonly exitStatus?: number;
+  readonly signal?: string;
+  readonly events: number;
+  readonly lostEvents: number;
+  readonly findings: readonly ReportFinding[];
+  readonly processes: readonly ReportProcess[];
+  readonly textures: readonly ReportTexture[];
+}
+
+const sentence = line(4000);
+const many = <Item extends z.ZodMiniType>(item: Item, most = 100_000) => or(listOf(item, most), []);
+const place = { file: optional(path), line: optional(z.uint32()) };
+
+const site = z.object({
+  call: line(),
+  pid: amount,
+  process: line(),
+  ...place,
+  stack: many(
+    z.object({ module: path, offset: amount, function: optional(line()), ...place }),
+    256,
+  ),
+});
+
+const REPORT = z.object({
+  version: z.literal(REPORT_VERSION),
+  command: optional(many(sentence)),
+  exitStatus: optional(z.number()),
+  signal: optional(line()),
+  events: or(amount, 0),
+  lostEvents: or(amount, 0),
+  findings: z.array(
+    z.object({
+      rule: line(),
+      severity: z.enum(SEVERITIES),
+      message: sentence,
+      symptom: or(sentence, ''),
+      fix: or(sentence, ''),
+      vuid: optional(line()),
+      field: optional(line()),
+      expected: optional(sentence),
+      actual: optional(sentence),
+      sites: many(site),
+      count: or(amount, 1),
+      textures: many(line()),
+    }),
+  ),
+  processes: many(
+    z.object({
+      pid: amount,
+      parent: optional(amount),
+      name: line(),
+      running: z.boolean(),
+      lostEvents: amount,
+      preloaded: optional(z.boolean()),
+    }),
+  ),
+  textures: many(
+    z.object({
+      id: line(),
+      name: line(),
+      live: z.boolean(),
+      identity: line(),
+      sides: many(
+        z.object({
+          role: z.enum(['exporter', 'importer']),
+          pid: amount,
+          process: line(),
+          live: z.boolean(),
+          values: z.record(z.string(), sentence),
+          site: optional(site),
+        }),
+      ),
+      differing: many(line()),
+      mutex: optional(sentence),
+      semaphores: many(sentence),
+      timeline: many(
+        z.object({
+          time: amount,
+          pid: amount,
+          thread: amount,
+          kind: line(),
+          text: sentence,
+          site: optional(site),
+        }),
+      ),
+      skippedEntries: or(amount, 0),
+    }),
+  ),
+});
+
+function jsonOf(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // Slower, but it takes comments and says which line is wrong.
+    return parseLenientJson(text);
+  }
+}
+
+export function checkReportSize(bytes: number): void {
+  if (bytes <= TRACE_LIMITS.reportBytes) return;
+  const problem = `It is larger than ${roundedBytes(TRACE_LIMITS.reportBytes)}`;
+  throw new TexscopeError('limit-exceeded', problem, 'Check that it is a trace report.');
+}
+
+export function parseReport(bytes: Uint8Array): TraceReport {
+  checkReportSize(bytes.length);
+  const json = jsonOf(decodeText(bytes));
+  const remedy = 'Open a file that "texscope trace --report" or "Save Trace Report" wrote.';
+  if (!isObject(json) || !('findings' in json)) {
+    throw new TexscopeError('bad-input', 'It is not a trace report', remedy);
+  }
+  if (typeof json.version === 'number' && json.version > REPORT_VERSION) {
+    throw new TexscopeError(
+      'unsupported',
+      `It is a report of version ${json.version}`,
+      'Update Texscope.',
+    );
+  }
+  const { data, error } = REPORT.safeParse(json);
+  if (data) return data;
+  const field = plainText(error.issues[0]?.path.map(String).join('.') ?? '');
+  throw new TexscopeError('bad-input', `Its field "${field}" is missing or wrong`, remedy);
+}
+
+export const reportText = (report: TraceReport): string => `${JSON.stringify(report, null, 1)}\n`;

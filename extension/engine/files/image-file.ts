@@ -1,0 +1,21 @@
+import { readFile } from 'node:fs/promises';
+import { DEFAULT_EXTENT, defaultFormat } from '../../core/defaults';
+import { attempt } from '../../core/errors';
+import { decodeImageFile, imageFileExtent, imageFileType } from '../../core/pixels/files';
+import type { CreateOptions } from '../textures/create-texture';
+
+/** The options, with the file's pixels, and its size where none was asked for. */
+export function withPixelsFrom(path: string, options: CreateOptions): Promise<CreateOptions> {
+  return attempt(`load ${path}`, async () => {
+    const type = imageFileType(path);
+    const bytes = await readFile(path);
+    const extent = imageFileExtent(bytes, type) ?? DEFAULT_EXTENT;
+    const {
+      width = extent.width,
+      height = extent.height,
+      format = defaultFormat(options.api),
+    } = options;
+    const shape = { width, height, format, colorSpace: options.colorSpace };
+    return { ...options, ...shape, pixels: decodeImageFile(bytes, type, shape) };
+  });
+}

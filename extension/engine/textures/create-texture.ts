@@ -1,0 +1,230 @@
+import {
+  DEFAULT_EXTENT,
+  defaultFormat,
+  defaultHandleType,
+  imageDefaults,
+} from '../../core/defaults';
+import type { Descriptor, FullDescriptor, SemaphoreInfo } from '../../core/descriptor';
+import type { Api, Capability, Device } from '../../core/device';
+import { attempt, TexscopeError } from '../../core/errors';
+import { HANDLE_TYPES } from '../../core/handle-types';
+import { describeShape, mipShape, packedSize } from '../../core/image';
+import { checkImage } from '../../core/image-checks';
+import { LIMITS } from '../../core/limits';
+import { DEFAULT_PATTERN, makePattern, type PatternName } from '../../core/pixels/patterns';
+import { apiFor, exportableSemaphore, firstThatWorks, usableRoutes } from '../../core/routes';
+import { roundedBytes } from '../../core/text';
+import type { EngineContext } from '../context';
+import { textureOn } from '../addon/gpu-calls';
+import { imageSpec } from '../devices/image-spec';
+import { peerOf } from '../processes/peers';
+import { publish } from './publications';
+import { SharedTexture } from './shared-texture';
+import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+
+type Wishes = Pick<
+  Descriptor,
+  | 'name'
+  | 'width'
+  | 'height'
+  | 'format'
+  | 'handleType'
+  | 'tiling'
+  | 'mips'
+  | 'layers'
+  | 'dedicated'
+  | 'offset'
+  | 'modifier'
+  | 'colorSpace'
+>;
+
+/** Every field is optional: with none, the result is a texture that works on this machine. */
+export interface CreateOptions extends Wishes {
+  readonly api?: Api;
+  /** An id, an index or a part of a name. */
+  readonly device?: string;
+  /** The API's own where it has one, unless 'software' is asked for. */
+  readonly keyedMutex?: boolean | 'software';
+  /** Brings a keyed mutex with it, which gives its users their turns. */
+  readonly semaphore?: Pick<SemaphoreInfo, 'type'> & Partial<Pick<SemaphoreInfo, 'handleType'>>;
+  readonly pattern?: PatternName;
+  /** Tightly packed texels for the first mip level of the first layer, in place of the pattern. */
+  readonly pixels?: Uint8Array;
+}
+
+let created = 0;
+
+export function createTexture(context: EngineContext, id: string, options: CreateOptions) {
+  const { width = DEFAULT_EXTENT.width, height = DEFAULT_EXTENT.height } = options;
+  const { format = defaultFormat(options.api), handleType = defaultHandleType(options.api) } =
+    options;
+  const wish = { ...options, width, height, format, handleType };
+  return attempt(`create a ${describeShape(wish)} texture`, async () => {
+    checkRequest(context, wish);
+    const devices = await context.catalog.matching(apiFor(wish, options.api), options.device);
+    return firstThatWorks(devices, async (device) => {
+      const table = await context.catalog.capabilities(device);
+      const routes = usableRoutes(device, table, 'export', wish);
+      // Only an NT handle falls back, to its KMT twin: any other change would surprise an importer.
+      const [best] = routes;
+      const twin = routes.find((route) => route.handleType === `${best.handleType}_KMT`);
+      const obstacle = handleType ? undefined : await obstacleToNt(context, device, best);
+      const order = obstacle ? [twin ?? best] : [best, handleType ? undefined : twin];
+      const tried = order.filter((route) => !!route);
+      return firstThatWorks(tried, (route, [failure]) => {
+        const cause = obstacle ?? failure?.problem;
+        const notes = cause ? [`Fell back to a KMT handle: ${cause}.`] : [];
+        return createOn(context, { id, device, route, wish, notes });
+      });
+    });
+  });
+}
+
+/** Why the best route should have a KMT handle, where the drivers say so beforehand. */
+async function obstacleToNt({ catalog }: EngineContext, device: Device, best: Capability) {
+  const { format, handleType } = best;
+  if (HANDLE_TYPES[handleType].kind === 'kmt' && device.api !== 'd3d9') {
+    return `${device.name} cannot export ${format} with an NT handle`;
+  }
+  if (handleType !== 'D3D11_TEXTURE') return undefined;
+  const vulkan = (await catalog.devices('vulkan').catch(() => [])).find(
+    ({ luid }) => luid === device.luid,
+  );
+  if (!vulkan) return undefined;
+  const imports = (await catalog.capabilities(vulkan))
+    .filter((row) => row.importable && row.format === format)
+    .map((row) => row.handleType);
+  const onlyKmt = imports.includes('D3D11_TEXTURE_KMT') && !imports.includes(handleType);
+  return onlyKmt ? `Vulkan on ${vulkan.name} cannot import ${handleType}` : undefined;
+}
+
+type Wish = CreateOptions & Pick<FullDescriptor, 'width' | 'height' | 'format'>;
+
+export function checkName(name: string): string {
+  if (/^\w[\w.-]{0,47}$/.test(name)) return name;
+  const remedy = 'Use up to 48 letters, digits, dots, dashes and underscores.';
+  throw new TexscopeError('bad-input', 'That name cannot be a file name', remedy);
+}
+
+function checkRequest({ session }: EngineContext, wish: Wish): void {
+  for (const field of ['width', 'height', 'mips', 'layers'] as const) {
+    const value = wish[field] ?? 1;
+    if (Number.isSafeInteger(value) && value >= 1) continue;
+    throw new TexscopeError('bad-input', `The ${field} is ${value}`, 'Use a whole number from 1.');
+  }
+  if (wish.name !== undefined) checkName(wish.name);
+  const own = (wish.offset ?? 0) + packedSize(wish) * (wish.layers ?? 1);
+  const total = session.textures
+    .filter((record) => record.origin === 'created')
+    .map(({ descriptor }) => descriptor.allocationSize ?? packedSize(descriptor))
+    .reduce((sum, bytes) => sum + bytes, own);
+  if (total > LIMITS.createdBytes) {
+    const limit = roundedBytes(LIMITS.createdBytes);
+    const problem = `The created textures would take ${roundedBytes(total)}, past the limit of ${limit}`;
+    throw new TexscopeError('limit-exceeded', problem);
+  }
+}
+
+interface Plan {
+  readonly id: string;
+  readonly device: Device;
+  readonly route: Capability;
+  readonly wish: Wish;
+  readonly notes: readonly string[];
+}
+
+function plannedDescriptor({ device, route, wish }: Plan) {
+  const defaults = imageDefaults(route);
+  const { width, height, format, dedicated, modifier, colorSpace } = wish;
+  const { mips = defaults.mips, layers = defaults.layers, offset = defaults.offset } = wish;
+  const native = wish.keyedMutex === true && route.nativeMutex;
+  return {
+    ...defaults,
+    width,
+    height,
+    format,
+    mips,
+    layers,
+    offset,
+    dedicated,
+    modifier,
+    colorSpace,
+    name: wish.name ?? `texture-${process.pid}-${++created}`,
+    api: device.api,
+    handleType: route.handleType,
+    tiling: route.tiling,
+    pid: process.pid,
+    deviceUuid: device.deviceUuid,
+    driverUuid: device.driverUuid,
+    luid: device.luid,
+    keyedMutex: native ? { kind: 'native' } : undefined,
+    semaphore: wish.semaphore && { ...exportableSemaphore(device, wish.semaphore), handle: 0n },
+  } satisfies FullDescriptor;
+}
+
+async function createOn(context: EngineContext, plan: Plan): Promise<SharedTexture> {
+  const { id, device, wish } = plan;
+  const planned = plannedDescriptor(plan);
+  checkImage(planned, device);
+  const named = HANDLE_TYPES[planned.handleType].kind === 'nt';
+  const { texture, facts, handles } = await context.addon.gpu.call('create', {
+    api: device.api,
+    device: device.index,
+    image: {
+      ...imageSpec(planned, context.settings().forceNvExtensions),
+      objectName: named ? wish.name : undefined,
+    },
+  });
+  const gpu = textureOn(context.addon.gpu, texture);
+  let undo = () => gpu.destroy();
+  try {
+    const settled = {
+      ...settledByDriver(facts),
+      handle: handles.memory,
+      ioSurfaceId: handles.ioSurfaceId,
+      semaphore: planned.semaphore && { ...planned.semaphore, handle: handles.semaphore ?? 0n },
+    };
+    const softwareMutex = !!(wish.keyedMutex || wish.semaphore) && !planned.keyedMutex;
+    const publication = publish(context, { ...planned, ...settled }, handles, softwareMutex);
+    undo = () => (publication.close(), gpu.destroy());
+    const { descriptor } = publication;
+    const shared = new SharedTexture(context, {
+      record: {
+        id,
+        device,
+        descriptor,
+        origin: 'created',
+        holdsMutex: false,
+        label: wish.name ?? `Texture ${id}`,
+        sources: sourcesOf({ chosen: descriptor, queried: settled }),
+        memory: memoryFacts(facts, handles),
+        notes: [...plan.notes, ...facts.notes],
+        exporter: { ...peerOf(context.platform, process.pid), alive: true },
+      },
+      gpu,
+      handles,
+      mutex: openMutex(context, descriptor, gpu),
+      watch: () => ({ importers: publication.importers() }),
+      close: () => publication.close(),
+    });
+    undo = () => shared.release();
+    await fill(shared, wish);
+    publication.list();
+    return shared;
+  } catch (error) {
+    await undo();
+    throw error;
+  }
+}
+
+async function fill(texture: SharedTexture, { pixels, pattern = DEFAULT_PATTERN }: Wish) {
+  const { descriptor } = texture.record;
+  for (let mip = 0; mip < descriptor.mips; mip++) {
+    let texels: Uint8Array | undefined;
+    for (let layer = 0; layer < descriptor.layers; layer++) {
+      const given = mip + layer === 0 ? pixels : undefined;
+      const shape = { ...mipShape(descriptor, mip), colorSpace: descriptor.colorSpace };
+      await texture.write(given ?? (texels ??= makePattern(pattern, shape)), { mip, layer });
+    }
+  }
+}

@@ -1,0 +1,214 @@
+import { DEFAULT_FORMAT, imageDefaults } from '../../core/defaults';
+import { definedFields } from '../../core/defined-fields';
+import { describeHandle, type Descriptor, type FullDescriptor } from '../../core/descriptor';
+import type { Api, Device } from '../../core/device';
+import { deviceMismatch, differingId } from '../../core/device-identity';
+import { chainsKeyedMutex } from '../../core/direct3d';
+import { attempt, TexscopeError } from '../../core/errors';
+import { HANDLE_TYPES } from '../../core/handle-types';
+import { checkImage, checkPayloadSize } from '../../core/image-checks';
+import { readableLayout, readableUsage } from '../../core/readable';
+import { apiFor, firstThatWorks, usableRoutes } from '../../core/routes';
+import type { TextureRecord } from '../../core/session';
+import { plainText } from '../../core/text';
+import type { EngineContext } from '../context';
+import { textureOn } from '../addon/gpu-calls';
+import { imageSpec } from '../devices/image-spec';
+import { IsolatedTexture } from './isolated-texture';
+import type { MutexProxy } from '../mutex/native-mutex';
+import { peerOf } from '../processes/peers';
+import type { Obtained } from '../platform/platform';
+import { listPublications } from './publications';
+import { SharedTexture } from './shared-texture';
+import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+
+export interface ImportOptions {
+  readonly api?: Api;
+  /** An id, an index or a part of a name. By default, the exporter's device. */
+  readonly device?: string;
+  /** Overrides the setting. */
+  readonly isolate?: boolean;
+  /** Where the descriptor came from; 'declared' by default. */
+  readonly source?: 'declared' | 'traced';
+}
+
+interface Request {
+  readonly id: string;
+  readonly declared: Descriptor;
+  readonly obtained: Obtained;
+  readonly options: ImportOptions;
+}
+
+export function importTexture(
+  context: EngineContext,
+  id: string,
+  declared: Descriptor,
+  options: ImportOptions,
+): Promise<SharedTexture> {
+  return attempt(`import ${describeHandle(declared)}`, async () => {
+    const found = await withPublished(context, declared);
+    const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
+    const obtained = await context.platform.obtain(found, context);
+    try {
+      const request = { id, declared: found, obtained, options };
+      return await firstThatWorks(devices, (device) => importOn(context, device, request));
+    } catch (error) {
+      obtained.close();
+      throw error;
+    }
+  });
+}
+
+/** A name alone stands for the descriptor that is published under it, if there is one. */
+async function withPublished(context: EngineContext, declared: Descriptor): Promise<Descriptor> {
+  const { name, handle, socket, ioSurfaceId } = declared;
+  if (name === undefined || (handle ?? socket ?? ioSurfaceId) !== undefined) return declared;
+  const published = (await listPublications(context)).find((other) => other.name === name);
+  return { ...published, ...definedFields(declared) };
+}
+
+/** Fills the gaps of a descriptor with the likeliest values that `device` can import. */
+async function complete(context: EngineContext, device: Device, known: Descriptor) {
+  const { width, height, format = DEFAULT_FORMAT } = known;
+  if (width === undefined || height === undefined) {
+    const remedy = 'Give the width and height that the exporter used.';
+    throw new TexscopeError('bad-input', 'The handle does not say how large its image is', remedy);
+  }
+  const table = await context.catalog.capabilities(device);
+  const [route] = usableRoutes(device, table, 'import', { ...known, format });
+  const descriptor: FullDescriptor = {
+    ...imageDefaults(route),
+    ...known,
+    width,
+    height,
+    format,
+    handleType: route.handleType,
+    tiling: route.tiling,
+  };
+  return descriptor;
+}
+
+/** What Texscope must ask of the driver to read the image at all, with a note for each change. */
+function readable(descriptor: FullDescriptor, device: Device) {
+  const notes: string[] = [];
+  let { semaphore } = descriptor;
+  if (semaphore && device.api === 'opengl') {
+    notes.push('Its semaphore is ignored, since Texscope cannot wait for one in OpenGL.');
+    semaphore = undefined;
+  }
+  const usage = device.api === 'vulkan' ? readableUsage(descriptor) : descriptor.usage;
+  if (usage !== descriptor.usage) {
+    notes.push('Imported with TRANSFER_SRC usage added, which reading needs.');
+  }
+  const layout = readableLayout(descriptor);
+  if (layout !== descriptor.layout) {
+    notes.push(`Read in ${layout} layout, since an image cannot be left in ${descriptor.layout}.`);
+  }
+  return { image: { ...descriptor, usage, layout, semaphore }, notes };
+}
+
+async function importOn(context: EngineContext, device: Device, request: Request) {
+  const { id, declared, obtained, options } = request;
+  const known = {
+    ...definedFields(obtained.assumed ?? {}),
+    ...definedFields(declared),
+    ...definedFields(obtained.queried),
+  };
+  const completed = await complete(context, device, known);
+  const wrongId = differingId(completed.handleType, completed, device);
+  if (wrongId) {
+    throw deviceMismatch(wrongId, completed, device, (await context.catalog.inventory()).devices);
+  }
+  if (completed.handleType !== 'HOST_ALLOCATION') obtained.checkDevice?.(device);
+  checkPayloadSize(completed, obtained.handles.payloadSize);
+  checkImage(completed, device);
+
+  const { image, notes } = readable(completed, device);
+  const { gpu, facts } = await place(context, device, image, request);
+  // Only an opaque handle ties the importer to the exporter's memory type.
+  const { opaque } = HANDLE_TYPES[image.handleType];
+  const queried = opaque ? {} : definedFields({ memoryTypeIndex: facts.memoryTypeIndex });
+  const { semaphore } = image;
+  const descriptor = { ...settledByDriver(facts), ...completed, ...queried, semaphore };
+  try {
+    return new SharedTexture(context, {
+      record: {
+        id,
+        device,
+        descriptor,
+        declared,
+        origin: 'imported',
+        holdsMutex: false,
+        label: plainText(descriptor.name ?? describeHandle(descriptor), 80),
+        sources: sourcesOf({
+          assumed: descriptor,
+          [options.source ?? 'declared']: declared,
+          queried: { ...obtained.queried, ...queried },
+        }),
+        memory: memoryFacts(facts, obtained.handles),
+        notes: [...(obtained.notes ?? []), ...notes, ...facts.notes],
+      },
+      gpu,
+      handles: obtained.handles,
+      mutex: openMutex(context, descriptor, gpu, mutexProxy(context, device, image, request)),
+      watch: watchExporter(context, descriptor.pid),
+      close: () => obtained.close(),
+    });
+  } catch (error) {
+    await gpu.destroy();
+    throw error;
+  }
+}
+
+/** Direct3D 11 can always take a native keyed mutex, where the importing API cannot. */
+function mutexProxy(
+  context: EngineContext,
+  device: Device,
+  image: FullDescriptor,
+  request: Request,
+): MutexProxy | undefined {
+  if (device.api === 'd3d11' || !image.handleType.startsWith('D3D11')) return undefined;
+  return {
+    needed: !chainsKeyedMutex(device, context.settings().forceNvExtensions),
+    async open() {
+      const devices = await context.catalog.devices('d3d11');
+      const likely = devices.filter(({ luid }) => luid === (image.luid ?? luid));
+      const plain = { ...image, semaphore: undefined };
+      return (await firstThatWorks(likely, (twin) => place(context, twin, plain, request))).gpu;
+    },
+  };
+}
+
+/** Hands the handle to the driver, in the importer process or in this one. */
+async function place(
+  context: EngineContext,
+  device: Device,
+  image: FullDescriptor,
+  { obtained, options }: Request,
+) {
+  const { isolateImports, forceNvExtensions } = context.settings();
+  const args = {
+    api: device.api,
+    device: device.index,
+    image: imageSpec(image, forceNvExtensions),
+  };
+  if (!obtained.staysInProcess && (options.isolate ?? isolateImports)) {
+    const gpu = new IsolatedTexture(context, obtained, args);
+    return { gpu, facts: await gpu.open() };
+  }
+  const { gpu } = context.addon;
+  const { texture, facts } = await gpu.call('import', { ...args, handles: obtained.handles });
+  return { gpu: textureOn(gpu, texture), facts };
+}
+
+function watchExporter({ platform }: EngineContext, pid: number | undefined) {
+  if (pid === undefined) return () => ({});
+  const peer = peerOf(platform, pid);
+  const first = platform.process(pid);
+  let alive = first !== undefined;
+  return (): Partial<TextureRecord> => {
+    const now = alive ? platform.process(pid) : undefined;
+    alive = now !== undefined && now.started === first?.started;
+    return { exporter: { ...peer, alive } };
+  };
+}

@@ -1,0 +1,197 @@
+#include "trace/runtime/stream.h"
+
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
+#include <cstring>
+#include <mutex>
+
+namespace texscope::trace {
+namespace {
+
+// extension/engine/trace/ring.ts reads this layout.
+constexpr uint32_t kMagic = 0x31545854;
+constexpr uint32_t kCapacity = 1 << 20;
+constexpr uint32_t kActivityCapacity = kCapacity / 4 * 3;
+constexpr size_t kMaxMessageBytes = 16384;
+constexpr size_t kSlots = 1024;
+constexpr uint32_t kMaxUnreadParcels = 256;
+
+struct Ring {
+  std::atomic<uint32_t> magic;
+  uint32_t pid;
+  std::atomic<uint32_t> head, lostActivity, lostFacts;
+  // The hub's position and its complement: it writes them with a call that need not be atomic.
+  alignas(64) std::atomic<uint64_t> tail;
+  alignas(64) char bytes[kCapacity];
+};
+
+// Followed by `size` bytes of JSON, padded to its own size. With none, it repeats the last message
+// of that slot, which spares both sides the text of what happens every frame.
+struct RecordHeader {
+  uint16_t size, slot;
+  uint32_t thread;
+  double time;
+};
+
+struct Stream {
+  std::mutex mutex;
+  Ring* ring = nullptr;
+  uint32_t tail = 0, lastId = 0, unreadParcels = 0, lastParcelAt = 0;
+  std::string slots[kSlots];
+};
+
+enum class State { Untried, Open, Off };
+
+std::atomic<State> state = State::Untried;
+std::atomic<uint32_t> generation = 0, owner = 0;
+
+struct ThreadState {
+  uint32_t id = 0, driverDepth = 0;
+  bool locked = false;
+};
+
+thread_local ThreadState thisThread;
+
+void refreshTail(Stream& stream) {
+  const uint64_t pair = stream.ring->tail.load(std::memory_order_acquire);
+  const auto tail = static_cast<uint32_t>(pair);
+  if (static_cast<uint32_t>(pair >> 32) == ~tail) stream.tail = tail;
+}
+
+bool hasRoom(Stream& stream, size_t size, uint32_t capacity) {
+  const uint32_t head = stream.ring->head.load(std::memory_order_relaxed);
+  if (head - stream.tail + size > capacity) refreshTail(stream);
+  return head - stream.tail + size <= capacity;
+}
+
+bool writeRecord(Stream& stream, const Message& message, double time, uint32_t capacity) {
+  const auto slot = static_cast<uint16_t>(message.hash % kSlots);
+  const size_t size = stream.slots[slot] == message.text ? 0 : message.text.size();
+  const size_t total = (size + 2 * sizeof(RecordHeader) - 1) & ~(sizeof(RecordHeader) - 1);
+  if (size > kMaxMessageBytes || !hasRoom(stream, total, capacity)) return false;
+
+  if (!thisThread.id) thisThread.id = system::threadId();
+  Ring& ring = *stream.ring;
+  const uint32_t head = ring.head.load(std::memory_order_relaxed);
+  const RecordHeader header{static_cast<uint16_t>(size), slot, thisThread.id, time};
+  std::memcpy(ring.bytes + head % kCapacity, &header, sizeof header);
+  if (size) {
+    const size_t at = (head + sizeof header) % kCapacity;
+    const size_t beforeWrap = std::min(size, kCapacity - at);
+    std::memcpy(ring.bytes + at, message.text.data(), beforeWrap);
+    std::memcpy(ring.bytes, message.text.data() + beforeWrap, size - beforeWrap);
+    stream.slots[slot] = message.text;
+  }
+  ring.head.store(head + static_cast<uint32_t>(total), std::memory_order_release);
+  return true;
+}
+
+void followForks() {
+#ifndef _WIN32
+  const auto unlock = [] { forever<Stream>().mutex.unlock(); };
+  pthread_atfork([] { forever<Stream>().mutex.lock(); }, unlock,
+                 [] {
+                   // The mapping is not inherited.
+                   forever<Stream>().ring = nullptr;
+                   thisThread.id = 0;
+                   ++generation;
+                   state = State::Untried;
+                   forever<Stream>().mutex.unlock();
+                 });
+#endif
+}
+
+void openRing() {
+  // It asks the dynamic loader, whose lock must never be waited for under ours.
+  const Fields process = event("process").merge(system::describeProcess());
+  static std::once_flag following;
+  std::call_once(following, followForks);
+  const Lock lock;
+  if (state != State::Untried) return;
+  Stream& stream = forever<Stream>();
+  stream.ring = static_cast<Ring*>(system::mapRingFile(sizeof(Ring)));
+  if (stream.ring) {
+    stream.tail = stream.unreadParcels = stream.lastParcelAt = 0;
+    for (std::string& slot : stream.slots) slot.clear();
+    owner = stream.ring->pid = system::processId();
+    emitFact(process);
+    stream.ring->magic.store(kMagic, std::memory_order_release);
+  }
+  state = stream.ring ? State::Open : State::Off;
+}
+
+// References that a stopped hub has not collected keep memory alive, so their number is bounded.
+bool maySendParcel(Stream& stream) {
+  if (!stream.ring || !hasRoom(stream, kMaxMessageBytes, kCapacity)) return false;
+  refreshTail(stream);
+  if (static_cast<int32_t>(stream.tail - stream.lastParcelAt) > 0) stream.unreadParcels = 0;
+  if (stream.unreadParcels >= kMaxUnreadParcels) return false;
+  if (stream.unreadParcels++ == 0) stream.lastParcelAt = stream.ring->head;
+  return true;
+}
+
+}  // namespace
+
+bool tracing() {
+  if (state == State::Untried) {
+    const int saved = errno;
+    openRing();
+    errno = saved;
+  }
+  return state == State::Open;
+}
+
+Lock::Lock() {
+  thisThread.locked = true;
+  forever<Stream>().mutex.lock();
+}
+
+Lock::~Lock() {
+  forever<Stream>().mutex.unlock();
+  thisThread.locked = false;
+}
+
+bool Lock::heldByThisThread() { return thisThread.locked; }
+
+InsideDriver::InsideDriver() { ++thisThread.driverDepth; }
+InsideDriver::~InsideDriver() { --thisThread.driverDepth; }
+bool InsideDriver::now() { return thisThread.driverDepth > 0; }
+
+uint32_t streamGeneration() { return generation; }
+bool ownsStream() { return state == State::Open && owner == system::processId(); }
+
+uint32_t nextId() { return ++forever<Stream>().lastId; }
+
+void emitFact(const Message& message) {
+  Stream& stream = forever<Stream>();
+  if (stream.ring && !writeRecord(stream, message, system::now(), kCapacity))
+    ++stream.ring->lostFacts;
+}
+
+void emitActivity(const Message& message, double time) {
+  Stream& stream = forever<Stream>();
+  if (stream.ring && !writeRecord(stream, message, time, kActivityCapacity)) countLostActivity();
+}
+
+void countLostActivity() {
+  if (Ring* ring = forever<Stream>().ring) ++ring->lostActivity;
+}
+
+Fields describeHandle(uint64_t handle, bool send) {
+  const system::HandleFacts facts = system::examine(handle);
+  Fields fields;
+  fields.add("value", Wide{handle}).add("kind", facts.kind).add("size", facts.size);
+  if (!facts.identity.empty()) fields.add("identity", facts.identity);
+  const std::string_view kind = facts.kind;
+  if (send && (kind == "fd" || kind == "nt") && maySendParcel(forever<Stream>())) {
+    if (const auto ticket = system::sendParcel(handle)) fields.add("parcel", Wide{*ticket});
+  }
+  return fields;
+}
+
+}  // namespace texscope::trace

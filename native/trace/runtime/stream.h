@@ -1,0 +1,59 @@
+// This process's events, in a ring that the hub reads. A full ring drops events and counts them.
+#pragma once
+
+#include "trace/runtime/message.h"
+#include "trace/runtime/system.h"
+
+namespace texscope::trace {
+
+// Opens the ring at the first call. False if there is no hub; then nothing else here may be used.
+bool tracing();
+
+// Guards the ring and every table of this library. Never held across a call into a driver.
+class Lock {
+ public:
+  Lock();
+  Lock(const Lock&) = delete;
+  ~Lock();
+
+  // For a signal handler, which must not wait for the code that it interrupted.
+  static bool heldByThisThread();
+};
+
+// Marks a call into a driver, whose own closes and imports are not the program's.
+class InsideDriver {
+ public:
+  InsideDriver();
+  InsideDriver(const InsideDriver&) = delete;
+  ~InsideDriver();
+
+  static bool now();
+};
+
+// A table that outlives static destructors, which run while other threads still call Vulkan.
+template <class Table>
+Table& forever() {
+  static Table* const table = new Table;
+  return *table;
+}
+
+// Changes at a fork, when the child starts a ring of its own.
+uint32_t streamGeneration();
+// False in a child of vfork, which shares its parent's memory but not its fds.
+bool ownsStream();
+
+// The rest needs the Lock.
+
+// The number by which events refer to an object.
+uint32_t nextId();
+
+// What exists, and how it is shared.
+void emitFact(const Message& message);
+// What is done with it. This gives way first, so that a flood cannot crowd out the facts.
+void emitActivity(const Message& message, double time);
+void countLostActivity();
+
+// The fields that tell the hub which object a handle is. With `send`, it gets a reference too.
+Fields describeHandle(uint64_t handle, bool send = true);
+
+}  // namespace texscope::trace

@@ -1,0 +1,135 @@
+#include <windows.h>
+
+#include "os/win32_text.h"
+#include "trace/runtime/same_object_win32.h"
+#include "trace/runtime/system.h"
+
+namespace texscope::trace::system {
+namespace {
+
+// Null where the hub is not a Windows process, as when Linux traces a program under Wine.
+HANDLE hub = nullptr;
+
+HANDLE toHandle(uint64_t handle) { return reinterpret_cast<HANDLE>(handle); }
+
+uint64_t ticksOf(FILETIME time) { return uint64_t{time.dwHighDateTime} << 32 | time.dwLowDateTime; }
+
+std::wstring variable(const wchar_t* name) {
+  wchar_t value[4096];
+  const DWORD length = GetEnvironmentVariableW(name, value, ARRAYSIZE(value));
+  return std::wstring(value, length < ARRAYSIZE(value) ? length : 0);
+}
+
+std::string modulePath(HMODULE module) {
+  wchar_t wide[1024];
+  return os::narrow({wide, GetModuleFileNameW(module, wide, ARRAYSIZE(wide))});
+}
+
+// A process that took over a dead hub's id is younger than the hub's folder.
+HANDLE openHub(DWORD pid, FILETIME folderMade) {
+  const HANDLE process =
+      OpenProcess(PROCESS_DUP_HANDLE | PROCESS_QUERY_LIMITED_INFORMATION, FALSE, pid);
+  if (!process) return nullptr;
+  FILETIME started, unused;
+  if (GetProcessTimes(process, &started, &unused, &unused, &unused) &&
+      ticksOf(started) <= ticksOf(folderMade)) {
+    return process;
+  }
+  CloseHandle(process);
+  return nullptr;
+}
+
+HANDLE copyInto(HANDLE process, uint64_t handle) {
+  HANDLE copy = nullptr;
+  return DuplicateHandle(GetCurrentProcess(), toHandle(handle), process, &copy, 0, FALSE,
+                         DUPLICATE_SAME_ACCESS)
+             ? copy
+             : nullptr;
+}
+
+}  // namespace
+
+void* mapRingFile(size_t size) {
+  const std::wstring folder = variable(L"TEXSCOPE_TRACE");
+  WIN32_FILE_ATTRIBUTE_DATA facts;
+  if (!GetFileAttributesExW(folder.c_str(), GetFileExInfoStandard, &facts)) return nullptr;
+  const DWORD hubPid = wcstoul(variable(L"TEXSCOPE_TRACE_PID").c_str(), nullptr, 10);
+  if (hubPid && !(hub = openHub(hubPid, facts.ftCreationTime))) return nullptr;
+
+  const std::wstring path = folder + L"\\" + std::to_wstring(static_cast<uint64_t>(now() * 1000)) +
+                            L"-" + std::to_wstring(processId()) + L".ring";
+  const HANDLE file = CreateFileW(path.c_str(), GENERIC_READ | GENERIC_WRITE,
+                                  FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, nullptr,
+                                  CREATE_NEW, FILE_ATTRIBUTE_TEMPORARY, nullptr);
+  if (file == INVALID_HANDLE_VALUE) return nullptr;
+  const HANDLE mapping =
+      CreateFileMappingW(file, nullptr, PAGE_READWRITE, 0, static_cast<DWORD>(size), nullptr);
+  void* memory = mapping ? MapViewOfFile(mapping, FILE_MAP_WRITE, 0, 0, size) : nullptr;
+  if (mapping) CloseHandle(mapping);
+  CloseHandle(file);
+  // The loader unloads a layer with each instance, and the ring is the whole process's.
+  HMODULE self;
+  GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS,
+                     reinterpret_cast<const wchar_t*>(&hub), &self);
+  return memory;
+}
+
+uint32_t processId() { return GetCurrentProcessId(); }
+uint32_t threadId() { return GetCurrentThreadId(); }
+
+double now() {
+  constexpr uint64_t kTicksTo1970 = 116444736000000000;
+  FILETIME time;
+  GetSystemTimePreciseAsFileTime(&time);
+  return static_cast<double>(ticksOf(time) - kTicksTo1970) / 1e4;
+}
+
+Fields describeProcess() {
+  return Fields().add("pid", processId()).add("executable", modulePath(nullptr));
+}
+
+size_t captureStack(std::span<const void*> frames) {
+  return RtlCaptureStackBackTrace(0, static_cast<DWORD>(frames.size()),
+                                  const_cast<void**>(frames.data()), nullptr);
+}
+
+CodePlace placeOf(const void* address) {
+  HMODULE module = nullptr;
+  GetModuleHandleExW(
+      GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT,
+      static_cast<const wchar_t*>(address), &module);
+  return {module ? modulePath(module) : "",
+          reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(module)};
+}
+
+HandleFacts examine(uint64_t handle) {
+  // The kernel's global handles have one of the top two bits set; NT handles are small indices.
+  const auto low = static_cast<uint32_t>(handle);
+  if (low & 0xc0000000 && toHandle(handle) != INVALID_HANDLE_VALUE) {
+    return {"kmt", "kmt:" + std::to_string(low)};
+  }
+  DWORD flags;
+  if (low & 0xc0000000 || !GetHandleInformation(toHandle(handle), &flags)) return {};
+  return {"nt"};
+}
+
+std::string identifyPointer(const void*, std::optional<uint64_t>&) { return ""; }
+
+std::optional<uint64_t> sendParcel(uint64_t handle) {
+  const HANDLE copy = hub ? copyInto(hub, handle) : nullptr;
+  return copy ? std::optional<uint64_t>(reinterpret_cast<uintptr_t>(copy)) : std::nullopt;
+}
+
+HandleMark mark(uint64_t handle) {
+  return {reinterpret_cast<uintptr_t>(copyInto(GetCurrentProcess(), handle))};
+}
+
+bool stillOpen(uint64_t handle, HandleMark then) {
+  return then.first && sameObject(toHandle(handle), toHandle(then.first)).value_or(false);
+}
+
+void dropMark(HandleMark then) {
+  if (then.first) CloseHandle(toHandle(then.first));
+}
+
+}  // namespace texscope::trace::system

@@ -1,0 +1,169 @@
+#include "trace/runtime/watched_handles.h"
+
+#include <atomic>
+#include <cerrno>
+#include <cstdlib>
+#include <unordered_map>
+
+#include "trace/runtime/call_site.h"
+
+namespace texscope::trace {
+namespace {
+
+#ifdef _WIN32
+constexpr bool kImportConsumes = false;
+#else
+constexpr bool kImportConsumes = true;
+#endif
+
+constexpr size_t kMaxWatched = 4096;
+constexpr size_t kFilterSize = 1 << 16;
+
+enum class Owner { Program, Driver, Nobody };
+
+struct Watched {
+  // After an import, the driver either keeps the fd open or has closed it already.
+  Owner owner;
+  uint32_t object, site;
+  system::HandleMark mark;
+};
+
+struct Watchlist {
+  uint32_t generation = 0;
+  std::unordered_map<uint64_t, Watched> handles;
+};
+
+std::atomic<bool> filter[kFilterSize];
+
+std::unordered_map<uint64_t, Watched>& watched() {
+  Watchlist& list = forever<Watchlist>();
+  if (list.generation != streamGeneration()) list = {streamGeneration()};
+  return list.handles;
+}
+
+void reportReleased(uint64_t handle, const Watched& entry) {
+  system::dropMark(entry.mark);
+  if (entry.owner == Owner::Program) emitFact(event("closed").add("handle", Wide{handle}));
+}
+
+std::optional<Watched> forget(uint64_t handle) {
+  const auto node = watched().extract(handle);
+  if (node.empty()) return {};
+  if (handle < kFilterSize) filter[handle] = false;
+  reportReleased(handle, node.mapped());
+  return node.mapped();
+}
+
+template <class Test>
+void audit(Test concerned) {
+  std::erase_if(watched(), [&](const auto& item) {
+    const auto& [handle, entry] = item;
+    if (entry.owner != Owner::Program || !concerned(entry)) return false;
+    if (system::stillOpen(handle, entry.mark)) return false;
+    reportReleased(handle, entry);
+    return true;
+  });
+}
+
+void auditAtExit() {
+  if (!ownsStream() || Lock::heldByThisThread()) return;
+#ifndef _WIN32
+  // Windows has ended the other threads by now, one of them perhaps with the lock.
+  const Lock lock;
+#endif
+  audit([](const Watched&) { return true; });
+  emitFact(event("exit"));
+}
+
+void watch(uint64_t handle, const Watched& entry, const char* reason) {
+  [[maybe_unused]] static const int registered = std::atexit(auditAtExit);
+  forget(handle);
+  // Often enough that handles which were closed unseen never add up to a leak.
+  static uint32_t calls = 0;
+  if (watched().size() <= 64 || ++calls % 64 == 0) {
+    audit([&](const Watched& other) { return other.site == entry.site; });
+  }
+  if (watched().size() >= kMaxWatched) return system::dropMark(entry.mark);
+  watched()[handle] = entry;
+  if (handle < kFilterSize) filter[handle] = true;
+  if (entry.owner != Owner::Program) return;
+  emitFact(event("owned")
+               .add("handle", Wide{handle})
+               .add("reason", reason)
+               .add("object", entry.object)
+               .add("site", entry.site));
+}
+
+}  // namespace
+
+void watchExported(uint64_t handle, uint32_t object, uint32_t site) {
+  const system::HandleMark mark = system::mark(handle);
+  if (mark.first || mark.second) watch(handle, {Owner::Program, object, site, mark}, "export");
+}
+
+HandleImport::HandleImport(uint64_t handle, uint32_t object, uint32_t site)
+    : handle_(handle), object_(object), site_(site), mark_(system::mark(handle)) {
+  const Lock lock;
+  forget(handle);
+}
+
+void HandleImport::finish(bool succeeded) {
+  if (!mark_.first && !mark_.second) return;
+  const bool open = system::stillOpen(handle_, mark_);
+  const Lock lock;
+  if (succeeded && kImportConsumes) {
+    // Another thread may have been given the number already.
+    if (watched().contains(handle_)) return;
+    watch(handle_, {open ? Owner::Driver : Owner::Nobody, object_, site_, mark_}, "");
+  } else if (open) {
+    watch(handle_, {Owner::Program, object_, site_, mark_}, succeeded ? "import" : "failed-import");
+  } else {
+    system::dropMark(mark_);
+  }
+}
+
+void auditHandles(uint32_t object) {
+  audit([&](const Watched& entry) { return entry.object == object; });
+  // Freeing the memory closed the driver's fd, in a way that may have gone unseen.
+  for (auto& [handle, entry] : watched()) {
+    if (entry.owner == Owner::Driver && entry.object == object) entry.owner = Owner::Nobody;
+  }
+}
+
+bool mayBeWatched(int fd) {
+  return fd >= 0 && (static_cast<size_t>(fd) >= kFilterSize || filter[fd].load());
+}
+
+int closeWatched(int fd, const void* caller, int (*close)(int)) {
+  if (Lock::heldByThisThread() || !ownsStream()) return close(fd);
+  const int before = errno;
+  std::optional<Watched> entry;
+  {
+    const Lock lock;
+    if (InsideDriver::now()) {
+      // The number stays known, for the program may yet close it too.
+      const auto found = watched().find(fd);
+      if (found != watched().end() && found->second.owner == Owner::Driver) {
+        found->second.owner = Owner::Nobody;
+      }
+    } else {
+      entry = forget(fd);
+    }
+  }
+  const bool driversFd =
+      entry && entry->owner == Owner::Driver && system::stillOpen(fd, entry->mark);
+  errno = before;
+  const int result = close(fd);
+  const int after = errno;
+  // A close that succeeds on a number which the driver had given up is of some newer fd.
+  const bool twice = entry && entry->owner != Owner::Program && result != 0 && after == EBADF;
+  if ((driversFd || twice) && !isGraphicsStack(caller)) {
+    const uint32_t site = callSite("close");
+    const Lock lock;
+    emitFact(event("closed-after-import").add("importSite", entry->site).add("site", site));
+  }
+  errno = after;
+  return result;
+}
+
+}  // namespace texscope::trace

@@ -1,0 +1,318 @@
+// Allocating, importing, exporting and freeing shared memory.
+#include "trace/runtime/watched_handles.h"
+#include "trace/vulkan/layer.h"
+#ifdef _WIN32
+#include "os/win32_text.h"
+#endif
+
+namespace texscope::trace {
+namespace {
+
+uint64_t numberOf(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer); }
+
+// Metal objects are pointers, which are compared and never followed.
+Fields describeMetalObject(const void* object) {
+  const std::string identity =
+      "metal:" + std::to_string(system::processId()) + ":" + std::to_string(numberOf(object));
+  return Fields()
+      .add("value", Wide{numberOf(object)})
+      .add("kind", "metal")
+      .add("identity", identity);
+}
+
+struct Import {
+  VkExternalMemoryHandleTypeFlags type = 0;
+  // An fd or a Windows handle.
+  std::optional<uint64_t> handle;
+  // Describes whatever else is imported.
+  Fields other;
+  // Reaches the same memory as a host pointer.
+  std::optional<uint64_t> backing;
+  uint32_t typeBits = 0;
+};
+
+#ifdef _WIN32
+
+Import findHandleImport(const Device& device, const void* chain) {
+  if (const auto* nv = inChain<VkImportMemoryWin32HandleInfoNV>(
+          chain, VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_NV)) {
+    return {fromNv(nv->handleType), numberOf(nv->handle)};
+  }
+  const auto* info = inChain<VkImportMemoryWin32HandleInfoKHR>(
+      chain, VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
+  if (!info) return {};
+  Import import{static_cast<VkExternalMemoryHandleTypeFlags>(info->handleType)};
+  if (info->name) {
+    import.other.add("value", Wide{0})
+        .add("kind", "nt")
+        .add("identity", "name:" + os::narrow(info->name));
+    return import;
+  }
+  import.handle = numberOf(info->handle);
+  VkMemoryWin32HandlePropertiesKHR properties{VK_STRUCTURE_TYPE_MEMORY_WIN32_HANDLE_PROPERTIES_KHR};
+  if (import.type >= VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT &&
+      device.GetMemoryWin32HandlePropertiesKHR &&
+      device.GetMemoryWin32HandlePropertiesKHR(device.handle, info->handleType, info->handle,
+                                               &properties) == VK_SUCCESS) {
+    import.typeBits = properties.memoryTypeBits;
+  }
+  return import;
+}
+
+#else
+
+Import findHandleImport(const Device& device, const void* chain) {
+  const auto* info =
+      inChain<VkImportMemoryFdInfoKHR>(chain, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
+  if (!info) return {};
+  Import import{info->handleType, static_cast<uint32_t>(info->fd)};
+  VkMemoryFdPropertiesKHR properties{VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR};
+  if (import.type & device.handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT &&
+      device.GetMemoryFdPropertiesKHR &&
+      device.GetMemoryFdPropertiesKHR(device.handle, info->handleType, info->fd, &properties) ==
+          VK_SUCCESS) {
+    import.typeBits = properties.memoryTypeBits;
+  }
+  return import;
+}
+
+#endif
+
+Import hostImport(const Device& device, const VkImportMemoryHostPointerInfoEXT& info) {
+  Import import{static_cast<VkExternalMemoryHandleTypeFlags>(info.handleType)};
+  const std::string identity = system::identifyPointer(info.pHostPointer, import.backing);
+  import.other.add("value", Wide{numberOf(info.pHostPointer)}).add("kind", "pointer");
+  if (!identity.empty()) import.other.add("identity", identity);
+  VkMemoryHostPointerPropertiesEXT properties{VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
+  if (device.GetMemoryHostPointerPropertiesEXT &&
+      device.GetMemoryHostPointerPropertiesEXT(device.handle, info.handleType, info.pHostPointer,
+                                               &properties) == VK_SUCCESS) {
+    import.typeBits = properties.memoryTypeBits;
+  }
+  return import;
+}
+
+Import metalImport(const Device& device, const VkImportMemoryMetalHandleInfoEXT& info) {
+  Import import{static_cast<VkExternalMemoryHandleTypeFlags>(info.handleType)};
+  import.other = describeMetalObject(info.handle);
+  VkMemoryMetalHandlePropertiesEXT properties{VK_STRUCTURE_TYPE_MEMORY_METAL_HANDLE_PROPERTIES_EXT};
+  if (device.GetMemoryMetalHandlePropertiesEXT &&
+      device.GetMemoryMetalHandlePropertiesEXT(device.handle, info.handleType, info.handle,
+                                               &properties) == VK_SUCCESS) {
+    import.typeBits = properties.memoryTypeBits;
+  }
+  return import;
+}
+
+Import findImport(const Device& device, const void* chain) {
+  if (const auto* host = inChain<VkImportMemoryHostPointerInfoEXT>(
+          chain, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT)) {
+    return hostImport(device, *host);
+  }
+  if (const auto* metal = inChain<VkImportMemoryMetalHandleInfoEXT>(
+          chain, VK_STRUCTURE_TYPE_IMPORT_MEMORY_METAL_HANDLE_INFO_EXT)) {
+    return metalImport(device, *metal);
+  }
+  return findHandleImport(device, chain);
+}
+
+VkExternalMemoryHandleTypeFlags exportTypesOf(const void* chain) {
+  const auto* core =
+      inChain<VkExportMemoryAllocateInfo>(chain, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
+  const auto* nv = inChain<VkExportMemoryAllocateInfoNV>(
+      chain, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO_NV);
+  return core ? core->handleTypes : nv ? fromNv(nv->handleTypes) : 0;
+}
+
+bool isDedicated(const void* chain) {
+  const auto* core = inChain<VkMemoryDedicatedAllocateInfo>(
+      chain, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
+  const auto* nv = inChain<VkDedicatedAllocationMemoryAllocateInfoNV>(
+      chain, VK_STRUCTURE_TYPE_DEDICATED_ALLOCATION_MEMORY_ALLOCATE_INFO_NV);
+  return (core && (core->image || core->buffer)) || (nv && (nv->image || nv->buffer));
+}
+
+// A driver may refuse an import because of this image, which is then never bound. Needs the Lock.
+std::optional<uint32_t> dedicatedImageId(Device& device, const void* chain) {
+  const auto* info = inChain<VkMemoryDedicatedAllocateInfo>(
+      chain, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
+  const Resource* image = info ? lookUp(device.images, info->image) : nullptr;
+  return image ? std::optional(image->id) : std::nullopt;
+}
+
+Fields describeImport(const Device& device, const Import& import) {
+  Fields handle = import.handle ? describeHandle(*import.handle) : import.other;
+  if (import.backing) handle.add("backing", describeHandle(*import.backing));
+  Fields fields;
+  fields.add("handleType", import.type).add("handle", handle);
+  // Wine answers with types that do not exist.
+  if (import.typeBits && uint64_t{import.typeBits} >> device.memoryTypeCount == 0) {
+    fields.add("typeBits", import.typeBits);
+  }
+  return fields;
+}
+
+// An importer may open the export by this name, with no handle at all.
+void addExportName([[maybe_unused]] Fields& fields, [[maybe_unused]] const void* chain) {
+#ifdef _WIN32
+  const auto* info = inChain<VkExportMemoryWin32HandleInfoKHR>(
+      chain, VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
+  if (info && info->name) fields.add("identity", "name:" + os::narrow(info->name));
+#endif
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* info,
+                                              const VkAllocationCallbacks* allocator,
+                                              VkDeviceMemory* memory) {
+  Device& device = deviceOf(handle);
+  // An OpenGL driver that is built on Vulkan repeats an import that has been recorded already.
+  if (InsideDriver::now()) return device.AllocateMemory(handle, info, allocator, memory);
+  const Import import = findImport(device, info->pNext);
+  const VkExternalMemoryHandleTypeFlags exportTypes = exportTypesOf(info->pNext);
+  if (!import.type && !exportTypes) return device.AllocateMemory(handle, info, allocator, memory);
+
+  const uint32_t site = callSite("vkAllocateMemory");
+  uint32_t id;
+  {
+    // Written first, because a wrong import may be the last thing that the program does.
+    const Lock lock;
+    Fields fields = event("memory");
+    fields.add("id", id = nextId())
+        .add("device", device.id)
+        .add("size", info->allocationSize)
+        .add("typeIndex", info->memoryTypeIndex)
+        .add("dedicated", isDedicated(info->pNext))
+        .add("exportTypes", exportTypes)
+        .add("site", site);
+    if (import.type) fields.add("import", describeImport(device, import));
+    addExportName(fields, info->pNext);
+    emitFact(fields);
+  }
+  std::optional<HandleImport> handleImport;
+  if (import.handle) handleImport.emplace(*import.handle, id, site);
+  VkResult result;
+  {
+    const InsideDriver inside;
+    result = device.AllocateMemory(handle, info, allocator, memory);
+  }
+  if (handleImport) handleImport->finish(result == VK_SUCCESS);
+  const Lock lock;
+  if (result == VK_SUCCESS) {
+    device.memories[*memory] = {id};
+  } else {
+    emitFact(event("failed")
+                 .add("id", id)
+                 .add("result", result)
+                 .add("image", dedicatedImageId(device, info->pNext)));
+  }
+  return result;
+}
+
+VKAPI_ATTR void VKAPI_CALL FreeMemory(VkDevice handle, VkDeviceMemory memory,
+                                      const VkAllocationCallbacks* allocator) {
+  Device& device = deviceOf(handle);
+  uint32_t id = 0;
+  {
+    const Lock lock;
+    if (const auto node = device.memories.extract(memory)) id = node.mapped().id;
+  }
+  {
+    const InsideDriver inside;
+    device.FreeMemory(handle, memory, allocator);
+  }
+  if (!id) return;
+  const uint32_t site = callSite("vkFreeMemory");
+  const Lock lock;
+  auditHandles(id);
+  emitFact(event("destroy").add("id", id).add("site", site));
+}
+
+void exported(Device& device, const char* call, VkDeviceMemory memory, uint32_t type,
+              uint64_t handle) {
+  const uint32_t site = callSite(call);
+  const Lock lock;
+  if (SharedObject* object = lookUp(device.memories, memory)) {
+    reportExport(*object, handle, Fields().add("handleType", type), site);
+  }
+}
+
+#ifdef _WIN32
+
+VKAPI_ATTR VkResult VKAPI_CALL GetMemoryWin32HandleKHR(VkDevice handle,
+                                                       const VkMemoryGetWin32HandleInfoKHR* info,
+                                                       HANDLE* out) {
+  Device& device = deviceOf(handle);
+  const VkResult result = device.GetMemoryWin32HandleKHR(handle, info, out);
+  if (result == VK_SUCCESS) {
+    exported(device, "vkGetMemoryWin32HandleKHR", info->memory, info->handleType, numberOf(*out));
+  }
+  return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL GetMemoryWin32HandleNV(VkDevice handle, VkDeviceMemory memory,
+                                                      VkExternalMemoryHandleTypeFlagsNV type,
+                                                      HANDLE* out) {
+  Device& device = deviceOf(handle);
+  const VkResult result = device.GetMemoryWin32HandleNV(handle, memory, type, out);
+  if (result == VK_SUCCESS) {
+    exported(device, "vkGetMemoryWin32HandleNV", memory, fromNv(type), numberOf(*out));
+  }
+  return result;
+}
+
+#else
+
+VKAPI_ATTR VkResult VKAPI_CALL GetMemoryFdKHR(VkDevice handle, const VkMemoryGetFdInfoKHR* info,
+                                              int* fd) {
+  Device& device = deviceOf(handle);
+  const VkResult result = device.GetMemoryFdKHR(handle, info, fd);
+  if (result == VK_SUCCESS)
+    exported(device, "vkGetMemoryFdKHR", info->memory, info->handleType, *fd);
+  return result;
+}
+
+#endif
+
+VKAPI_ATTR VkResult VKAPI_CALL GetMemoryMetalHandleEXT(VkDevice handle,
+                                                       const VkMemoryGetMetalHandleInfoEXT* info,
+                                                       void** out) {
+  Device& device = deviceOf(handle);
+  const VkResult result = device.GetMemoryMetalHandleEXT(handle, info, out);
+  if (result != VK_SUCCESS) return result;
+  const uint32_t site = callSite("vkGetMemoryMetalHandleEXT");
+  const Lock lock;
+  if (const SharedObject* object = lookUp(device.memories, info->memory)) {
+    emitFact(event("export")
+                 .add("id", object->id)
+                 .add("handleType", info->handleType)
+                 .add("handle", describeMetalObject(*out))
+                 .add("site", site));
+  }
+  return result;
+}
+
+}  // namespace
+
+void reportExport(SharedObject& object, uint64_t handle, Fields given, uint32_t site) {
+  const Fields facts = describeHandle(handle, !object.sent);
+  // Without a name of its own, an object is known only by comparing with each of its exports.
+  object.sent = object.sent || !system::examine(handle).identity.empty();
+  emitFact(
+      event("export").add("id", object.id).merge(given).add("handle", facts).add("site", site));
+  watchExported(handle, object.id, site);
+}
+
+std::span<const Hook> memoryHooks() {
+  static const Hook hooks[] = {
+      TEXSCOPE_HOOK(AllocateMemory),          TEXSCOPE_HOOK(FreeMemory),
+      TEXSCOPE_HOOK(GetMemoryMetalHandleEXT),
+#ifdef _WIN32
+      TEXSCOPE_HOOK(GetMemoryWin32HandleKHR), TEXSCOPE_HOOK(GetMemoryWin32HandleNV),
+#else
+      TEXSCOPE_HOOK(GetMemoryFdKHR),
+#endif
+  };
+  return hooks;
+}
+
+}  // namespace texscope::trace
