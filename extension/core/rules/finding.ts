@@ -142,6 +142,15 @@ export interface Finding extends Rule {
   readonly actual?: string;
   /** The call to change comes first. */
   readonly sites: readonly CallSite[];
+  /** Where a race or a deadlock first happened on the timeline. */
+  readonly moments?: readonly TimelinePoint[];
+}
+
+export interface TimelinePoint {
+  readonly pid: number;
+  /** Milliseconds since 1970. */
+  readonly time: number;
+  readonly queue?: string;
 }
 
 export type Details = Partial<Omit<Finding, 'rule' | 'message' | 'sites'>> & {

@@ -46,6 +46,12 @@ export interface TimelineEntry {
   readonly kind: string;
   readonly text: string;
   readonly site?: CallSite;
+  /** The queue or context that it ran on. Absent for what the host did. */
+  readonly queue?: string;
+  /** For an access: when its own process saw it finish. */
+  readonly end?: number;
+  /** The same text on a signal and on each wait that it satisfies. */
+  readonly link?: string;
 }
 
 export interface ReportTexture {
@@ -109,6 +115,7 @@ const REPORT = z.object({
       expected: optional(sentence),
       actual: optional(sentence),
       sites: many(site),
+      moments: optional(many(z.object({ pid: amount, time: amount, queue: optional(line()) }))),
       count: or(amount, 1),
       textures: many(line()),
     }),
@@ -150,6 +157,9 @@ const REPORT = z.object({
           kind: line(),
           text: sentence,
           site: optional(site),
+          queue: optional(line()),
+          end: optional(amount),
+          link: optional(line()),
         }),
       ),
       skippedEntries: or(amount, 0),
