@@ -4,10 +4,12 @@ import { _default as or, optional } from 'zod/mini';
 import { TexscopeError } from '../../errors';
 import { isObject, parseLenientJson } from '../../input/json';
 import { decodeText } from '../../input/text';
+import { LIMITS } from '../../limits';
 import { type CallSite, type Finding, SEVERITIES } from '../../rules/finding';
 import { plainText, roundedBytes } from '../../text';
 import { TRACE_LIMITS } from '../limits';
 import { amount, line, listOf, path } from '../events/schema-parts';
+import type { ReportFrame } from './frames';
 
 export const REPORT_VERSION = 1;
 export const REPORT_SUFFIX = '.texscope-trace.json';
@@ -67,6 +69,12 @@ export interface ReportTexture {
   readonly timeline: readonly TimelineEntry[];
   /** Entries left out between the timeline's beginning and its end. */
   readonly skippedEntries: number;
+  /** With capture on: copies that the sides made at their hand-offs, oldest first. */
+  readonly frames?: readonly ReportFrame[];
+  /** Frames that were captured, or due, and not kept. */
+  readonly skippedFrames?: number;
+  /** What the frames show when taken together, or why there are none; a sentence each. */
+  readonly frameNotes?: readonly string[];
 }
 
 export interface TraceReport {
@@ -94,6 +102,25 @@ const site = z.object({
     z.object({ module: path, offset: amount, function: optional(line()), ...place }),
     256,
   ),
+});
+
+const role = z.enum(['exporter', 'importer']);
+const length = z.int().check(z.gte(1), z.lte(LIMITS.extent));
+const extent = { width: length, height: length };
+
+const frame = z.object({
+  role,
+  pid: amount,
+  queue: optional(line()),
+  time: amount,
+  handOff: amount,
+  stage: z.enum(['left', 'found']),
+  format: line(),
+  apiFormat: optional(line()),
+  ...extent,
+  texels: z.object({ ...extent, data: z.string() }),
+  verdict: optional(sentence),
+  site: optional(site),
 });
 
 const REPORT = z.object({
@@ -138,7 +165,7 @@ const REPORT = z.object({
       identity: line(),
       sides: many(
         z.object({
-          role: z.enum(['exporter', 'importer']),
+          role,
           pid: amount,
           process: line(),
           live: z.boolean(),
@@ -163,6 +190,9 @@ const REPORT = z.object({
         }),
       ),
       skippedEntries: or(amount, 0),
+      frames: optional(many(frame)),
+      skippedFrames: optional(amount),
+      frameNotes: optional(many(sentence)),
     }),
   ),
 });

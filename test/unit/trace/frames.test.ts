@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { FORMAT_NAMES } from '../../../extension/core/formats';
+import { packedSize } from '../../../extension/core/image';
+import { makePattern } from '../../../extension/core/pixels/patterns';
+import { frameImage, storeTexels } from '../../../extension/core/trace/report/frames';
+import { parseReport, reportText } from '../../../extension/core/trace/report/report';
+
+const gradient = (format, width = 150, height = 90) => {
+  const shape = { width, height, format };
+  return { ...shape, data: makePattern('gradient', shape) };
+};
+
+test.each(FORMAT_NAMES)('a %s frame comes back whole, or reduced in proportion', (format) => {
+  const image = gradient(format);
+  expect(Buffer.compare(frameImage({ format, texels: storeTexels(image) }).data, image.data)).toBe(
+    0,
+  );
+  const small = frameImage({ format, texels: storeTexels(image, 25) });
+  expect([small.width, small.height, small.data.length]).toEqual([25, 15, packedSize(small)]);
+});
+
+test('reducing picks the middle texel of each block', () => {
+  const data = Uint8Array.from({ length: 6 * 3 }, (_, i) => i);
+  const texels = storeTexels({ width: 6, height: 3, format: 'R8_UNORM', data }, 2);
+  expect([...frameImage({ format: 'R8_UNORM', texels }).data]).toEqual([7, 10]);
+});
+
+test('a report keeps its frames', () => {
+  const released = join(import.meta.dirname, '..', 'released', 'report-1.texscope-trace.json');
+  const report = parseReport(readFileSync(released));
+  const frame = {
+    role: 'importer',
+    pid: 7,
+    queue: 'queue 0',
+    time: 12.5,
+    handOff: 3,
+    stage: 'found',
+    format: 'R8G8B8A8_UNORM',
+    apiFormat: 'GL_RGBA8',
+    width: 150,
+    height: 90,
+    texels: storeTexels(gradient('R8G8B8A8_UNORM'), 50),
+    verdict: 'All black',
+  };
+  const texture = { ...report.textures[0], frames: [frame], skippedFrames: 2, frameNotes: ['a'] };
+  const whole = { ...report, textures: [texture] };
+  expect(parseReport(Buffer.from(reportText(whole)))).toEqual(whole);
+});
+
+test.each([
+  [{ data: '*' }, 'not base64'],
+  [{ data: 'AAAAAAAAAAAAAAAAAAAAAAAA' }, 'do not decompress'],
+  [{ width: 9 }, 'fewer pixels'],
+  [{ width: 7 }, 'more pixels'],
+  [{ width: 32768, height: 32768 }, 'larger than any image'],
+])('damaged texels are refused: %o', (damage, says) => {
+  const texels = { ...storeTexels(gradient('R8G8B8A8_UNORM', 8, 8)), ...damage };
+  expect(() => frameImage({ format: 'R8G8B8A8_UNORM', texels })).toThrow(says);
+});
+
+test('a format of a later release is named', () => {
+  const texels = storeTexels(gradient('R8_UNORM'));
+  expect(() => frameImage({ format: 'R64_SFLOAT', texels })).toThrow('R64_SFLOAT');
+});
