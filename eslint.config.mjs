@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCircles } from './scripts/lib/no-import-circles.mjs';
 
 /** Imports point one way: ui and cli to engine, engine to core. */
 const layer = (files, forbidden) => ({
@@ -13,6 +14,8 @@ const layer = (files, forbidden) => ({
     ],
   },
 });
+
+const NOT_FOR_THE_ENGINE = ['vscode', '**/ui/**', '**/cli/**'];
 
 export default defineConfig(
   { ignores: ['build', 'dist', '.cache', '.vscode-test', '**/node_modules'] },
@@ -39,13 +42,25 @@ export default defineConfig(
     },
   },
   {
+    files: ['extension/**/*.ts', 'webview/**/*.ts'],
+    ignores: ['extension/core/trace/**', 'extension/core/rules/**'],
+    plugins: { texscope: { rules: { 'no-import-circles': noImportCircles } } },
+    rules: { 'texscope/no-import-circles': 'error' },
+  },
+  {
     files: ['test/**'],
     extends: [typescript.configs.recommended],
     languageOptions: { globals: { ...globals.browser, ...globals.mocha } },
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layer('extension/core/**', ['vscode', 'node:*', '**/engine/**', '**/ui/**', '**/cli/**']),
-  layer('extension/engine/**', ['vscode', '**/ui/**', '**/cli/**']),
+  layer('extension/engine/**', NOT_FOR_THE_ENGINE),
+  layer('extension/engine/platform/**', [
+    ...NOT_FOR_THE_ENGINE,
+    '**/spout',
+    '**/spout/**',
+    '**/selftest/**',
+  ]),
   layer('extension/cli/**', ['vscode', '**/ui/**']),
   layer('extension/ui/**', ['**/cli/**']),
   layer('webview/**', ['vscode', 'node:*', '**/engine/**', '**/ui/**', '**/cli/**']),

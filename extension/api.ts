@@ -4,7 +4,7 @@ import type { Event } from './core/events';
 import type { Fact } from './core/facts/fact';
 import type { CreateOptions } from './engine/textures/create-texture';
 import type { ImportOptions } from './engine/textures/import-texture';
-import type { RendererOptions } from './engine/processes/renderer-process';
+import type { RendererOptions } from './engine/processes/renderer-protocol';
 import type { AccessOptions, Frame } from './engine/textures/shared-texture';
 
 /** A descriptor as a *.texscope.json file holds it. */

@@ -1,19 +1,11 @@
 import type { Session } from '../core/session';
 import type { Addon } from './addon/addon';
 import type { DeviceCatalog } from './devices/device-catalog';
-import type { ImporterProcess } from './processes/importer-process';
+import type { Log } from './log';
 import type { Platform } from './platform/platform';
-
-export interface Log {
-  info(message: string): void;
-  warn(message: string): void;
-}
-
-export interface EngineSettings {
-  /** Import other programs' handles in a separate process. */
-  readonly isolateImports: boolean;
-  readonly forceNvExtensions: boolean;
-}
+import type { ImporterProcess } from './processes/importer-process';
+import type { EngineSettings } from './settings';
+import type { SpoutRegistry } from './spout/registry';
 
 /** What the parts of one engine share. */
 export interface EngineContext {
@@ -24,6 +16,8 @@ export interface EngineContext {
   readonly platform: Platform;
   readonly catalog: DeviceCatalog;
   readonly importer: ImporterProcess;
+  /** Absent on a system that has no Spout. */
+  readonly spout?: SpoutRegistry;
   readonly session: Session;
   readonly log: Log;
   settings(): EngineSettings;

@@ -2,7 +2,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, onTestFinished } from 'vitest';
-import type { EngineSettings } from '../../extension/engine/context';
+import type { EngineSettings } from '../../extension/engine/settings';
 import { Engine } from '../../extension/engine/engine';
 import { driverEnv } from './drivers';
 import { DIST, fixture, start, startCli, temporaryFolder } from './programs';

@@ -1,6 +1,6 @@
 import { Engine } from '../engine';
 import { renderUntil } from '../textures/render-loop';
-import type { RendererMessage, RendererOrder } from '../processes/renderer-process';
+import type { RendererMessage, RendererOrder } from '../processes/renderer-protocol';
 import { sentError, tellParent } from './reply';
 
 /** Draws into the texture that the parent names, until the parent disconnects. */

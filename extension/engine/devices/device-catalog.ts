@@ -20,8 +20,10 @@ import {
   SEMAPHORE_HANDLE_TYPES,
   TILINGS,
 } from '../../core/vulkan-enums';
-import type { EngineContext } from '../context';
+import type { Addon } from '../addon/addon';
 import type { NativeAdapter } from '../addon/gpu-calls';
+import type { Platform } from '../platform/platform';
+import type { EngineSettings } from '../settings';
 import { imageSpec } from './image-spec';
 
 function toDevice(api: Api, adapter: NativeAdapter, index: number): Device {
@@ -57,12 +59,18 @@ function remembered<T>(cache: Map<string, Promise<T>>, key: string, ask: () => P
   return answer;
 }
 
+interface CatalogContext {
+  readonly addon: Addon;
+  readonly platform: Pick<Platform, 'apis'>;
+  settings(): EngineSettings;
+}
+
 /** The devices of this machine and what each can share. */
 export class DeviceCatalog {
   private readonly byApi = new Map<string, Promise<Device[]>>();
   private readonly tables = new Map<string, Promise<Capability[]>>();
 
-  constructor(private readonly context: Pick<EngineContext, 'addon' | 'platform' | 'settings'>) {}
+  constructor(private readonly context: CatalogContext) {}
 
   /** Never fails: an API with no device comes with its reason. */
   async inventory(): Promise<Inventory> {

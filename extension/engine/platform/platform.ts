@@ -1,10 +1,7 @@
 import type { Descriptor } from '../../core/descriptor';
 import type { Api, Device } from '../../core/device';
 import type { Peer } from '../../core/session';
-import type { EngineContext } from '../context';
-import type { Handles } from '../addon/gpu-calls';
-import type { SelfTestCase } from '../selftest/cases';
-import type { SpoutRegistry } from '../spout/registry';
+import type { Args, GpuMethod, Handles, Result } from '../addon/gpu-calls';
 
 /** Another program's handles, made valid in this process. */
 export interface Obtained {
@@ -32,20 +29,28 @@ export interface RunningProcess extends Peer {
   readonly started?: string;
 }
 
+/** How a platform asks the graphics drivers what a handle is. */
+export interface Drivers {
+  devices(api: Api): Promise<Device[]>;
+  /** Makes a call that takes `handles`, in a process where a driver's crash does no harm. */
+  examine<M extends GpuMethod>(
+    held: Pick<Obtained, 'handles'>,
+    method: M,
+    args: Omit<Args<M>, 'handles'>,
+  ): Promise<Result<M>>;
+}
+
 /** What differs between operating systems. */
 export interface Platform {
   readonly apis: readonly Api[];
-  obtain(declared: Descriptor, context: EngineContext): Promise<Obtained>;
-  lend(obtained: Obtained): Loan;
+  /** Whether a handle can mean the same in every process, as a KMT handle does. */
+  readonly hasGlobalHandles: boolean;
+  obtain(declared: Descriptor, drivers: Drivers): Promise<Obtained>;
+  lend(held: Pick<Obtained, 'handles'>): Loan;
   /** The child's side of `lend`. */
   borrow(ticket: unknown): Promise<Pick<Obtained, 'handles' | 'close'>>;
   /** Throws if the memory has shrunk since `handles` were made. */
   checkIntact?(handles: Handles): void;
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;
-  /** Textures on offer through something other than Texscope's own directory. */
-  foreignPublications?(): Promise<Descriptor[]>;
-  readonly spout?: SpoutRegistry;
-  /** Checks that do not follow from the capability table. */
-  selfTests?(context: EngineContext): Promise<SelfTestCase[]>;
 }

@@ -23,6 +23,7 @@ interface OpenFds {
 /** Linux and macOS, where handles are fds. */
 export class PosixPlatform implements Platform {
   readonly apis: readonly Api[] = process.platform === 'darwin' ? ['vulkan'] : ['vulkan', 'opengl'];
+  readonly hasGlobalHandles = false;
   readonly process = posixProcess;
 
   constructor(private readonly os: () => OsCalls) {}
@@ -61,7 +62,7 @@ export class PosixPlatform implements Platform {
     throw new TexscopeError('payload-shrunk', problem);
   }
 
-  lend({ handles }: Obtained): Loan {
+  lend({ handles }: Pick<Obtained, 'handles'>): Loan {
     if (handles.ioSurfaceId !== undefined) return { ticket: { handles }, end: () => undefined };
     const name = `loan-${process.pid}-${randomBytes(6).toString('hex')}`;
     const { publication, socket } = this.os().publish({ name, handles, keyedMutex: false });

@@ -4,22 +4,8 @@ import type { Api, Device } from '../../core/device';
 import { type Findings, resourceFindings } from '../../core/direct3d';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
-import type { EngineContext } from '../context';
-import type { Args, Result } from '../addon/gpu-calls';
-import { onceMoreIfLost } from '../processes/importer-process';
+import type { Drivers } from './platform';
 import type { OpenHandles } from './windows-handles';
-
-/** Opening a foreign handle can crash a driver, so it happens where imports do. */
-function ask<M extends 'identify' | 'owningAdapter'>(
-  { addon, importer, ...context }: Pick<EngineContext, 'addon' | 'importer'> & { isolate: boolean },
-  { handles, kmt }: OpenHandles,
-  method: M,
-  args: Omit<Args<M>, 'handles'>,
-): Promise<Result<M>> {
-  if (!context.isolate) return addon.gpu.call(method, { ...args, handles });
-  const ticket = { handles, kmt, pid: process.pid };
-  return onceMoreIfLost(() => importer.current.callWithLoan(method, args, ticket));
-}
 
 /** Each opens the other's NT handles, so the declared type goes first. */
 function apisToAsk({ handleType }: Descriptor, kmt: boolean): Api[] {
@@ -43,32 +29,30 @@ function unopened(declared: Descriptor, kmt: boolean, refusal?: TexscopeError): 
 }
 
 export async function identify(
-  context: EngineContext,
+  drivers: Drivers,
   open: OpenHandles,
   declared: Descriptor,
 ): Promise<Findings> {
   const type = declared.handleType && HANDLE_TYPES[declared.handleType];
   if (type && (type.opaque ?? type.kind === 'pointer')) return { queried: {}, notes: [] };
 
-  const { addon, importer, catalog } = context;
-  const where = { addon, importer, isolate: context.settings().isolateImports };
   const kmt = open.kmt.memory;
   const owner = kmt
     ? undefined
-    : await ask(where, open, 'owningAdapter', {}).catch(() => undefined);
+    : await drivers.examine(open, 'owningAdapter', {}).catch(() => undefined);
   const likeliest = owner?.luid ?? declared.luid;
   const rank = ({ luid }: Device) => Number(luid !== likeliest);
   let refusal: TexscopeError | undefined;
   for (const api of apisToAsk(declared, kmt)) {
-    const devices = await catalog.devices(api).catch(() => []);
+    const devices = await drivers.devices(api).catch(() => []);
     for (const { index, luid } of [...devices].sort((a, b) => rank(a) - rank(b))) {
-      const resource = await ask(where, open, 'identify', { api, device: index, nt: !kmt }).catch(
-        (thrown: unknown) => {
+      const resource = await drivers
+        .examine(open, 'identify', { api, device: index, nt: !kmt })
+        .catch((thrown: unknown) => {
           const error = toTexscopeError(thrown);
           if (error.code === 'importer-crashed' || error.code === 'timeout') throw error;
           refusal ??= error;
-        },
-      );
+        });
       if (!resource) continue;
       const findings = resourceFindings(resource, declared, kmt);
       return { ...findings, queried: { ...findings.queried, luid } };

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { plainText } from '../../core/text';
-import type { Log } from '../context';
+import type { Log } from '../log';
 
 export type ChildRole = 'importer' | 'renderer';
 

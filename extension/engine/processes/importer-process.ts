@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import { childEnded, endChild, forkChild } from './child-process';
-import type { EngineContext } from '../context';
+import type { Log } from '../log';
 import type { Args, Gpu, GpuMethod, Result } from '../addon/gpu-calls';
 import { FILLING_CALLS, type ImporterReply, type ImporterRequest } from './importer-protocol';
 import { OutputFile } from '../files/output-file';
@@ -128,7 +128,7 @@ function blame(ending: string): TexscopeError {
 export class ImporterProcess {
   private life?: ImporterLife;
 
-  constructor(private readonly context: Pick<EngineContext, 'distDirectory' | 'log'>) {}
+  constructor(private readonly context: { readonly distDirectory: string; readonly log: Log }) {}
 
   get current(): ImporterLife {
     if (!this.life?.alive) {

@@ -1,23 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Descriptor } from '../../core/descriptor';
-import type { Api } from '../../core/device';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
-import { childEnded, endChild, forkChild, type SentError } from './child-process';
+import { childEnded, endChild, forkChild } from './child-process';
 import type { EngineContext } from '../context';
-import type { RenderOptions } from '../textures/render-loop';
-
-export interface RendererOptions extends Omit<RenderOptions, 'onStarted'> {
-  readonly api?: Api;
-}
-
-export interface RendererOrder {
-  readonly descriptor: Descriptor;
-  readonly options: RendererOptions;
-  readonly forceNvExtensions: boolean;
-}
-
-export type RendererMessage =
-  { readonly kind: 'started' } | { readonly kind: 'failed'; readonly error: SentError };
+import type { RendererMessage, RendererOptions, RendererOrder } from './renderer-protocol';
 
 const START_TIMEOUT_MS = 60_000;
 

@@ -5,16 +5,9 @@ import { type FormatName, FORMATS } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
 import { isMetal } from '../../core/routes';
 import type { Engine } from '../engine';
+import type { SelfTestCase } from './case';
 import { roundTrip, type RoundTrip } from './round-trip';
-
-/** One row of the self-test. */
-export interface SelfTestCase {
-  readonly route: string;
-  /** Why this machine cannot run it. */
-  readonly skip?: string;
-  /** Throws if the route does not work. Returns a reason if it turns out that it cannot run. */
-  run?(engine: Engine): Promise<unknown>;
-}
+import { chainCases } from './windows-chains';
 
 /** Every format takes the plain route; these also take each variation of it. */
 const VARIED_FORMATS: readonly FormatName[] = ['R8G8B8A8_UNORM', 'B8G8R8X8_UNORM'];
@@ -126,7 +119,7 @@ export async function selfTestCases(engine: Engine): Promise<SelfTestCase[]> {
   for (const exporter of devices) {
     for (const importer of devices) cases.push(...(await between(engine, exporter, importer)));
   }
-  cases.push(...((await engine.platform.selfTests?.(engine)) ?? []));
+  if (process.platform === 'win32') cases.push(...(await chainCases(engine)));
   for (const { api, reason, remedy } of unavailable) {
     cases.push({ route: api, skip: `${reason}. ${remedy}` });
   }

@@ -1,6 +1,7 @@
 import { type ErrorCode, toTexscopeError } from '../../core/errors';
 import { Engine } from '../engine';
-import { type SelfTestCase, selfTestCases } from './cases';
+import type { SelfTestCase } from './case';
+import { selfTestCases } from './cases';
 
 export interface SelfTestRow {
   readonly route: string;

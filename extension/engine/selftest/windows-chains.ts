@@ -7,7 +7,7 @@ import { marker } from '../../core/marker';
 import type { EngineContext } from '../context';
 import type { Engine } from '../engine';
 import type { SharedTexture } from '../textures/shared-texture';
-import type { SelfTestCase } from './cases';
+import type { SelfTestCase } from './case';
 import { expectShared, passDrawing } from './round-trip';
 
 /** A window's size, and its size after a resize, for which the whole chain is made again. */

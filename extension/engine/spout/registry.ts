@@ -2,6 +2,7 @@ import type { Descriptor } from '../../core/descriptor';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import * as spout from '../../core/spout';
 import { quoted } from '../../core/text';
+import type { OsCalls } from '../addon/os-calls';
 import { whileHolding, type WindowsCalls } from '../platform/windows-calls';
 import type { AccessMutex } from '../textures/texture-access';
 
@@ -28,6 +29,11 @@ export class SpoutRegistry {
       senders.push(await this.sender(name));
     }
     return senders;
+  }
+
+  /** The senders that can be opened. */
+  async descriptors(): Promise<Descriptor[]> {
+    return (await this.senders()).flatMap(({ descriptor }) => descriptor ?? []);
   }
 
   async descriptor(name: string): Promise<Descriptor> {
@@ -139,6 +145,9 @@ export class SpoutRegistry {
     });
   }
 }
+
+export const spoutRegistry = (os: () => OsCalls): SpoutRegistry | undefined =>
+  process.platform === 'win32' ? new SpoutRegistry(() => os() as WindowsCalls) : undefined;
 
 const nameInUse = (name: string) =>
   new TexscopeError(

@@ -8,8 +8,8 @@ import type { SpoutRegistry } from './registry';
 
 const MIRROR_INTERVAL_MS = 33;
 
-export function requireSpout({ platform }: Engine): SpoutRegistry {
-  if (platform.spout) return platform.spout;
+export function requireSpout({ spout }: Engine): SpoutRegistry {
+  if (spout) return spout;
   throw new TexscopeError('unsupported', 'Spout needs Windows', '');
 }
 

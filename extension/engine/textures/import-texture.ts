@@ -18,7 +18,7 @@ import { IsolatedTexture } from './isolated-texture';
 import type { MutexProxy } from '../mutex/native-mutex';
 import { peerOf } from '../processes/peers';
 import type { Obtained } from '../platform/platform';
-import { listPublications } from './publications';
+import { obtain, withPublished } from './obtain';
 import { SharedTexture } from './shared-texture';
 import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
 
@@ -48,7 +48,7 @@ export function importTexture(
   return attempt(`import ${describeHandle(declared)}`, async () => {
     const found = await withPublished(context, declared);
     const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
-    const obtained = await context.platform.obtain(found, context);
+    const obtained = await obtain(context, found);
     try {
       const request = { id, declared: found, obtained, options };
       return await firstThatWorks(devices, (device) => importOn(context, device, request));
@@ -57,14 +57,6 @@ export function importTexture(
       throw error;
     }
   });
-}
-
-/** A name alone stands for the descriptor that is published under it, if there is one. */
-async function withPublished(context: EngineContext, declared: Descriptor): Promise<Descriptor> {
-  const { name, handle, socket, ioSurfaceId } = declared;
-  if (name === undefined || (handle ?? socket ?? ioSurfaceId) !== undefined) return declared;
-  const published = (await listPublications(context)).find((other) => other.name === name);
-  return { ...published, ...definedFields(declared) };
 }
 
 /** Fills the gaps of a descriptor with the likeliest values that `device` can import. */

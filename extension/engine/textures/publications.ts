@@ -82,5 +82,5 @@ export async function listPublications(context: EngineContext): Promise<Descript
     const stem = join(directory, file.slice(0, -SUFFIX.length));
     for (const suffix of [SUFFIX, '.sock', '.mutex']) await sweep(stem + suffix);
   }
-  return [...live, ...((await platform.foreignPublications?.()) ?? [])];
+  return [...live, ...((await context.spout?.descriptors()) ?? [])];
 }

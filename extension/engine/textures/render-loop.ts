@@ -1,14 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toTexscopeError } from '../../core/errors';
 import { spinningModel } from '../../core/scene';
-import type { MutexKeys } from '../mutex/keyed-mutex';
+import type { RenderPace } from '../processes/renderer-protocol';
 import type { SharedTexture } from './shared-texture';
 
-export interface RenderOptions {
-  /** The most frames to draw in a second; 60 by default. */
-  readonly fps?: number;
-  /** By default each frame leaves a keyed mutex with the key that it had. */
-  readonly keys?: MutexKeys;
+export interface RenderOptions extends RenderPace {
   readonly onStarted?: () => void;
 }
 

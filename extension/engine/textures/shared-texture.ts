@@ -12,7 +12,8 @@ import { ImporterLost } from '../processes/importer-process';
 import type { KeyedMutex, Turn } from '../mutex/keyed-mutex';
 import { peerOf } from '../processes/peers';
 import { Queue } from '../queue';
-import { type RendererOptions, RendererProcess } from '../processes/renderer-process';
+import { RendererProcess } from '../processes/renderer-process';
+import type { RendererOptions } from '../processes/renderer-protocol';
 import { inTurn, observe, type Synchronisation } from './texture-access';
 
 export interface Frame extends Image {
@@ -193,7 +194,7 @@ export class SharedTexture {
   private get guards() {
     const { holdsMutex, descriptor } = this.current;
     const { spout, semaphore } = descriptor;
-    const accessMutex = spout ? this.context.platform.spout?.accessMutex(spout) : undefined;
+    const accessMutex = spout ? this.context.spout?.accessMutex(spout) : undefined;
     return { mutex: this.parts.mutex, holdsMutex, semaphore, accessMutex };
   }
 

@@ -5,7 +5,7 @@ import { isAbsolute, normalize } from 'node:path';
 import { promisify } from 'node:util';
 import type { CallSite, StackFrame } from '../../core/rules/finding';
 import { hex, plainText } from '../../core/text';
-import type { Log } from '../context';
+import type { Log } from '../log';
 import { Queue } from '../queue';
 import type { HubCalls } from './hub-calls';
 

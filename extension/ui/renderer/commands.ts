@@ -3,7 +3,7 @@ import { type Api, API_LABELS } from '../../core/device';
 import { parseCount, parseKey } from '../../core/input/values';
 import type { TextureRecord } from '../../core/session';
 import type { Engine } from '../../engine/engine';
-import type { RendererOptions } from '../../engine/processes/renderer-process';
+import type { RendererOptions } from '../../engine/processes/renderer-protocol';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { choiceField, fillForm, type Form, textField } from '../host/form';
 import { withProgress } from '../host/messages';

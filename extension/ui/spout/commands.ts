@@ -48,7 +48,7 @@ function listWhileVisible(host: UiHost, { view }: HandleTree, section: SpoutSect
 export function registerSpoutCommands(host: UiHost, tree: HandleTree): void {
   const { engine } = host;
   const section = new SpoutSection(engine);
-  if (engine.platform.spout) {
+  if (engine.spout) {
     void vscode.commands.executeCommand('setContext', HAS_SPOUT, true);
     tree.addSection(section);
     listWhileVisible(host, tree, section);

@@ -6,7 +6,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDescriptor } from '../../../extension/core/input/descriptor';
-import type { EngineSettings } from '../../../extension/engine/context';
+import type { EngineSettings } from '../../../extension/engine/settings';
 import { Engine } from '../../../extension/engine/engine';
 
 /** What test/support/windows-peer exports. */

@@ -61,7 +61,7 @@ export const spout: Record<string, Scenario> = {
   }) {
     const section = new SpoutSection(engine);
     await exporter(DXGI.BGRA, MISC.KMT, 'spout', 'Other');
-    const names = async () => (await engine.platform.spout?.senders())?.map(({ name }) => name);
+    const names = async () => (await engine.spout?.senders())?.map(({ name }) => name);
     for (const route of [
       { api: 'd3d11', handleType: 'D3D11_TEXTURE_KMT' },
       { api: 'vulkan' },

@@ -1,0 +1,5 @@
+export interface EngineSettings {
+  /** Import other programs' handles in a separate process. */
+  readonly isolateImports: boolean;
+  readonly forceNvExtensions: boolean;
+}
