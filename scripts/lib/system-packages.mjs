@@ -26,6 +26,7 @@ export const SYSTEM_PACKAGES = {
   /** A real debug adapter, and the X server that GLX and vkcube need. */
   traceTests: ['lldb-19', 'xvfb', 'libgl1', 'libglx-mesa0'],
   wine: ['wine', 'wine64', 'xvfb', 'xauth'],
+  debian13Tree: ['debootstrap', 'debian-archive-keyring', 'mount'],
   screenshots: ['fonts-noto-core'],
   bench: ['gfxreconstruct', 'vulkan-validationlayers'],
 };
@@ -56,12 +57,12 @@ async function agreed(question) {
 /**
  * Installs as root, asks before using sudo, and otherwise refuses with the line to run.
  * Without apt it does nothing, and the build names what it lacks.
- * @param {readonly Need[]} needs
+ * @param {readonly string[]} packages
  */
-export async function installSystemPackages(needs) {
+export async function installPackages(packages) {
   if (process.env.TEXSCOPE_SKIP_APT || !findProgram('apt-get') || !findProgram('dpkg-query'))
     return;
-  const names = missing([...new Set(needs.flatMap((need) => SYSTEM_PACKAGES[need]))]);
+  const names = missing([...new Set(packages)]);
   if (names.length === 0) return;
 
   const steps = [['update'], ['install', '-y', '--no-install-recommends', ...names]];
@@ -83,3 +84,7 @@ export async function installSystemPackages(needs) {
   await aptGet(update).catch(() => undefined);
   await aptGet(install);
 }
+
+/** @param {readonly Need[]} needs */
+export const installSystemPackages = (needs) =>
+  installPackages(needs.flatMap((need) => SYSTEM_PACKAGES[need]));

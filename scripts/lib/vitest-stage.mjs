@@ -1,20 +1,24 @@
 /** Runs one vitest project as a stage of `npm test`. */
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setUpDebian13 } from './debian-13.mjs';
 import { packageCommand, readJson, ROOT } from './project.mjs';
-import { runNode } from './run.mjs';
+import { run } from './run.mjs';
 
 /** @import { Stage } from './schedule.mjs' */
 /** @typedef {{ name: string, status: string, assertionResults: { status: string }[] }} FileResult */
 
 /**
  * @param {string} project
- * @param {{ retryFile?: boolean }} [options] `retryFile` runs a lone failed file once more, and says so.
+ * @param {object} [options]
+ * @param {boolean} [options.retryFile] Runs a lone failed file once more, and says so.
+ * @param {readonly string[]} [options.debian13] Runs the tests on Debian 13, with these packages.
  * @returns {Stage['run']}
  */
 export const vitest =
-  (project, { retryFile } = {}) =>
+  (project, { retryFile, debian13 } = {}) =>
   async ({ output, count }) => {
+    const onDebian13 = debian13 && (await setUpDebian13(debian13, output));
     const report = join(ROOT, 'build', 'reports', `${project}.json`);
     mkdirSync(join(report, '..'), { recursive: true });
     /** @type {Map<string, FileResult>} */
@@ -25,8 +29,10 @@ export const vitest =
       rmSync(report, { force: true });
       const reporters = ['--reporter=default', '--reporter=json', `--outputFile.json=${report}`];
       const args = ['run', '--project', project, ...reporters, ...files];
+      const line = [process.execPath, packageCommand('vitest'), ...args];
+      const [command = '', ...rest] = onDebian13?.(line) ?? line;
       try {
-        await runNode([packageCommand('vitest'), ...args], { output });
+        await run(command, rest, { output });
       } finally {
         for (const file of existsSync(report) ? readJson(report).testResults : []) {
           results.set(file.name, file);

@@ -1,0 +1,89 @@
+/**
+ * Runs programs with Debian 13's packages. On Debian 13 they are installed as any others. Elsewhere
+ * they go into a small tree in the cache, which programs enter with the checkout and Node mounted.
+ */
+import { existsSync, mkdirSync, readFileSync, realpathSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { ROOT } from './project.mjs';
+import { Refusal, run } from './run.mjs';
+import { installPackages, installSystemPackages } from './system-packages.mjs';
+
+const TREE = resolve(ROOT, process.env.TEXSCOPE_CACHE ?? '.cache', 'debian-13');
+
+/** Takes the tree. The policy file stops packages from starting their services. */
+const BOOTSTRAP = `
+  [ -e "$1/bootstrapped" ] && exit
+  rm -rf --one-file-system "$1"
+  debootstrap --variant=minbase trixie "$1"
+  printf '#!/bin/sh\\nexit 101\\n' > "$1/usr/sbin/policy-rc.d"
+  chmod +x "$1/usr/sbin/policy-rc.d"
+  touch "$1/bootstrapped"`;
+
+/** Takes the packages, and runs inside the tree. */
+const INSTALL = `
+  installed=$(dpkg-query --show --showformat='\${db:Status-Status}\\n' "$@" 2> /dev/null | grep -cx installed || true)
+  [ "$installed" = $# ] && exit
+  export DEBIAN_FRONTEND=noninteractive
+  dpkg --configure --pending
+  apt-get update
+  apt-get install -y --no-install-recommends "$@"
+  apt-get clean`;
+
+/** Takes the tree, the paths to show in it, "--", and a command. */
+const ENTER = `
+  tree=$1
+  shift
+  until [ "$1" = -- ]; do
+    if [ -d "$1" ]; then mkdir -p "$tree$1"; else mkdir -p "$tree\${1%/*}"; [ -e "$tree$1" ] || touch "$tree$1"; fi
+    mount --rbind "$1" "$tree$1"
+    shift
+  done
+  shift
+  exec chroot "$tree" env --chdir="$PWD" "$@"`;
+
+const isDebian13 = () =>
+  existsSync('/etc/os-release') &&
+  /^VERSION_CODENAME=trixie$/m.test(readFileSync('/etc/os-release', 'utf8'));
+
+/**
+ * @param {string} script
+ * @param {readonly string[]} args
+ */
+const shell = (script, args) => ['sh', '-ec', script, 'sh', ...args];
+
+/**
+ * The mounts belong to a namespace of the command's own, so they end with it.
+ * @param {readonly string[]} line
+ */
+function insideTree(line) {
+  const system = ['/proc', '/sys', '/dev', '/etc/resolv.conf', '/etc/hosts', '/tmp', tmpdir()];
+  const project = [ROOT, realpathSync(join(ROOT, 'node_modules')), process.execPath];
+  const shown = [...new Set([...system, ...project])].filter((path) => existsSync(path));
+  return ['unshare', '--mount', ...shell(ENTER, [TREE, ...shown, '--', ...line])];
+}
+
+/**
+ * Installs Debian 13's `packages`. The result turns a command line into one that runs with them,
+ * under the same paths for the checkout, Node and the temporary folder.
+ * @param {readonly string[]} packages
+ * @param {(text: string) => void} [output]
+ * @returns {Promise<(line: readonly string[]) => string[]>}
+ */
+export async function setUpDebian13(packages, output) {
+  const names = [...new Set(packages)];
+  if (isDebian13()) {
+    await installPackages(names);
+    return (line) => [...line];
+  }
+  if (process.getuid?.() !== 0) {
+    throw new Refusal('This needs Debian 13, or root to set up and enter a Debian 13 tree.');
+  }
+  await installSystemPackages(['debian13Tree']);
+  mkdirSync(dirname(TREE), { recursive: true });
+  // Other stages, and checkouts that share the cache, may be setting up the same tree.
+  for (const step of [shell(BOOTSTRAP, [TREE]), insideTree(shell(INSTALL, names))]) {
+    await run('flock', [`${TREE}.lock`, 'unshare', '--mount', ...step], { output });
+  }
+  return insideTree;
+}
