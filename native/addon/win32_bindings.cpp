@@ -13,6 +13,13 @@ struct Process {
 
 os::ProcessInfo processInfo(const Process& args) { return os::describeProcess(args.pid); }
 
+struct Answer {
+  bool yes = false;
+  TEXSCOPE_FIELDS(yes)
+};
+
+Answer isElevated(const Nothing&) { return {os::isElevated()}; }
+
 struct Name {
   std::string name;
   std::optional<uint32_t> size, timeoutMs;
@@ -97,7 +104,7 @@ const Binding kBindings[] = {
     {"openMapping", now(&openMapping)},   {"readMapping", now(&readMapping)},
     {"writeMapping", now(&writeMapping)}, {"createNamedMutex", now(&createNamedMutex)},
     {"holdMutex", blocking(&holdMutex)},  {"endHold", now(&endHold)},
-    {"decodeAnsi", now(&decodeAnsi)},
+    {"decodeAnsi", now(&decodeAnsi)},     {"isElevated", now(&isElevated)},
 };
 
 }  // namespace

@@ -55,6 +55,21 @@ ProcessInfo describeProcess(uint32_t pid) {
   return info;
 }
 
+bool isElevated() {
+  HANDLE opened = nullptr;
+  if (!OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &opened)) return false;
+  const UniqueHandle token = adopt(opened);
+  struct {
+    TOKEN_MANDATORY_LABEL label;
+    char sid[SECURITY_MAX_SID_SIZE];
+  } level{};
+  DWORD size = 0;
+  if (!GetTokenInformation(opened, TokenIntegrityLevel, &level, sizeof level, &size)) return false;
+  const PSID sid = level.label.Label.Sid;
+  return *GetSidSubAuthority(sid, *GetSidSubAuthorityCount(sid) - 1u) >=
+         SECURITY_MANDATORY_HIGH_RID;
+}
+
 UniqueHandle openNamedResource(const std::string& name) {
   if (name.size() >= MAX_PATH) return {};
   UniqueHandle resource = openGraphicsObject(widen(name));

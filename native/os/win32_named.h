@@ -15,6 +15,9 @@ struct ProcessInfo {
 
 ProcessInfo describeProcess(uint32_t pid);
 
+// Whether this process has high integrity, which is how the Vulkan loader tells an elevated one.
+bool isElevated();
+
 // A shared GPU resource, or else shared memory. Empty if nothing has the name.
 UniqueHandle openNamedResource(const std::string& name);
 

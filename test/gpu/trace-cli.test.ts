@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report/report';
@@ -42,13 +42,52 @@ describe.skipIf(skip)('texscope trace', () => {
 
   test.each([
     [0, 'no faults', [SHARE]],
-    [0, 'No process has used Vulkan', ['true']],
     [2, 'exited with status 5', [SHARE, 'status=5']],
     [2, 'there is no such program', ['no such program']],
   ])('exits with %i and says "%s"', async (status, says, command) => {
     expect(await runCli(['trace', '--', ...command])).toMatchObject({
       status,
       stderr: expect.stringContaining(says),
+    });
+  });
+
+  test('never says "no faults" of nothing, and needs no "--" before the command', async () => {
+    const { status, stdout, stderr } = await runCli(['trace', 'ls', '-d', '/', '--color=never']);
+    expect({ status, stdout }).toEqual({ status: 0, stdout: '/\n' });
+    expect(stderr).toMatch(/already running[^]*texscope: Nothing was traced\.\n$/);
+    expect(stderr).not.toContain('no faults');
+  });
+
+  test('exits with 2 for a static program, unless it launches one that is traced', async () => {
+    const folder = temporaryFolder();
+    const [source, program, file] = ['a.c', 'a', 'a.json'].map((name) => join(folder, name));
+    const code =
+      'int main(int count, char** words) { return count > 1 && execv(words[1], words + 1); }';
+    writeFileSync(source, `#include <unistd.h>\n${code}`);
+    expect(await run('cc', ['-static', '-o', program, source])).toMatchObject({ status: 0 });
+    const said = expect.stringContaining('cannot trace "a": it is linked statically');
+    expect(await runCli(['trace', '--report', file, program])).toMatchObject({
+      status: 2,
+      stderr: said,
+    });
+    expect(parseReport(readFileSync(file))).toMatchObject({ exitStatus: 0, untraced: [said] });
+    expect(await runCli(['trace', program, SHARE])).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('1 shared texture: no faults in what could be traced.'),
+    });
+  });
+
+  test('exits with 2 for a set-gid program', async ({ skip }) => {
+    const other =
+      process.getuid!() === 0 ? 65534 : process.getgroups!().find((id) => id !== process.getgid!());
+    if (other === undefined) skip('It needs root, or a user with a second group.');
+    const program = join(temporaryFolder(), 'privileged');
+    copyFileSync('/bin/true', program);
+    chownSync(program, process.getuid!(), other!);
+    chmodSync(program, 0o2755);
+    expect(await runCli(['trace', program])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('it is set-uid or set-gid'),
     });
   });
 

@@ -53,4 +53,6 @@ export interface Platform {
   checkIntact?(handles: Handles): void;
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;
+  /** Whether this process, and so each that it starts, runs as administrator. */
+  isElevated?(): boolean;
 }

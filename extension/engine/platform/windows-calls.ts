@@ -17,6 +17,7 @@ declare module '../addon/gpu-calls' {
 /** The caller closes each handle that these return. */
 export interface WindowsCalls extends OsCalls {
   processInfo(args: { pid: number }): { running: boolean; name?: string; started?: string };
+  isElevated(args: object): { yes: boolean };
   openNamedResource(args: { name: string }): { handle?: bigint };
   /** With a size, creates it if there is none. */
   openMapping(args: { name: string; size?: number }): { handle?: bigint };

@@ -55,6 +55,10 @@ export class WindowsPlatform implements Platform {
     return running ? { pid, name: name && plainText(name), started } : undefined;
   }
 
+  isElevated(): boolean {
+    return this.os.isElevated({}).yes;
+  }
+
   /** Throws for an NT handle that holds no memory, before any driver sees it. */
   private examined({ handles, kmt }: OpenHandles, { handleType }: Descriptor): Handles {
     if (kmt.memory) return handles;

@@ -11,6 +11,7 @@ import { nativeDirectory } from '../addon/addon';
 import type { EngineContext } from '../context';
 import { type Environment, traceEnvironment } from './environment';
 import type { HubCalls } from './hub-calls';
+import { ELEVATION, type Obstacle, obstacleIn } from './obstacles';
 import { followOwnTextures } from './own-textures';
 import { HubReferences } from './references';
 import { Streams } from './streams';
@@ -48,6 +49,8 @@ export class TraceHub {
   private readonly streams: Streams;
   private readonly symbols: Symbols;
   private readonly ownTextures: Subscription;
+  private readonly elevation?: Obstacle;
+  private programObstacle?: Obstacle;
   private timer?: NodeJS.Timeout;
   private closedAt?: number;
   private lastFailure?: string;
@@ -72,6 +75,7 @@ export class TraceHub {
     );
     this.symbols = new Symbols(os, context.log);
     this.ownTextures = followOwnTextures(context.session, this.model, os, this.references);
+    if (context.platform.isElevated?.()) this.elevation = ELEVATION;
     this.schedule(BUSY_INTERVAL_MS);
   }
 
@@ -84,6 +88,12 @@ export class TraceHub {
       nativeDirectory: nativeDirectory(context.distDirectory),
     };
     return traceEnvironment(places, base);
+  }
+
+  /** Takes note of a program that is about to start, so that the report can say if it is missed. */
+  expectProgram(path: string): void {
+    this.programObstacle = obstacleIn(path);
+    if (this.programObstacle) this.changes.fire();
   }
 
   get open(): boolean {
@@ -101,7 +111,11 @@ export class TraceHub {
 
   /** Call sites have source lines only after `locate`. */
   report(): TraceReport {
-    return this.model.report(this.closedAt ?? Date.now());
+    const report = this.model.report(this.closedAt ?? Date.now());
+    const untraced = [this.elevation, this.programObstacle].flatMap((obstacle) =>
+      obstacle?.standsIn(report) ? obstacle.text : [],
+    );
+    return untraced.length > 0 ? { ...report, untraced } : report;
   }
 
   /** Fills in source lines, and resolves to whether any were new. */
@@ -140,11 +154,13 @@ export class TraceHub {
 
   /** Forgets the processes that have ended, and all that was found in them. */
   clear(): void {
+    this.programObstacle = undefined;
     this.model.clear();
   }
 
   /** For a new run, after which the last one's findings would only mislead. */
   clearAtNextProcess(): void {
+    this.programObstacle = undefined;
     this.model.clearsAtNextProcess = true;
   }
 

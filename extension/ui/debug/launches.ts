@@ -6,6 +6,7 @@ import {
   launchesHere,
   withVariables,
 } from '../../core/trace/debug-launch';
+import { findProgram } from '../../engine/files/find-program';
 import { confirmBriefly } from '../host/messages';
 import { setting } from '../host/settings';
 import type { UiHost } from '../host/ui-host';
@@ -31,6 +32,8 @@ export function registerTracedLaunches(host: UiHost, trace: LiveTrace): void {
     const traced = await host.attempt(() =>
       withVariables(type, launch, (own) => trace.environment({ ...process.env, ...own })),
     );
+    const program = typeof launch.program === 'string' ? findProgram(launch.program) : undefined;
+    if (traced && program) trace.hub?.expectProgram(program);
     // A trace that cannot start must not cost the user the debugging session too.
     return (traced as vscode.DebugConfiguration | undefined) ?? launch;
   }

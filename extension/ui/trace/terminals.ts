@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { findProgram } from '../../engine/files/find-program';
 import type { Environment } from '../../engine/trace/environment';
 import type { TraceHub } from '../../engine/trace/hub';
 import { answered, type Choice, choose } from '../host/prompts';
@@ -24,6 +25,13 @@ function quoteProgram(path: string, shell: string): string {
   if (/(pwsh|powershell)(\.exe)?$/i.test(shell)) return `& '${path.replace(/['‘’]/g, '$&$&')}'`;
   if (/cmd\.exe$/i.test(shell)) return `"${path}"`;
   return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+/** The file of a command line's first word. PowerShell puts "&" before a quoted one. */
+function programOf({ commandLine, cwd }: vscode.TerminalShellExecution): string | undefined {
+  const [, , inQuotes, bare] = /^\s*(?:&\s*)?(?:(["'])(.+?)\1|(\S+))/.exec(commandLine.value) ?? [];
+  const word = inQuotes ?? bare;
+  return word && cwd && findProgram(word, cwd.fsPath);
 }
 
 const SHELL_START_MS = 2000;
@@ -60,9 +68,12 @@ export class TracedTerminals {
           provideTerminalProfile: () =>
             host.attempt(() => new vscode.TerminalProfile(this.options())),
         }),
-        window.onDidStartTerminalShellExecution(({ terminal }) => {
+        window.onDidStartTerminalShellExecution(({ terminal, execution }) => {
           this.idle.delete(terminal);
-          this.hubOf(terminal)?.clearAtNextProcess();
+          const hub = this.hubOf(terminal);
+          hub?.clearAtNextProcess();
+          const program = hub && programOf(execution);
+          if (program) hub.expectProgram(program);
         }),
         window.onDidEndTerminalShellExecution(({ terminal }) => {
           const hub = this.hubOf(terminal);

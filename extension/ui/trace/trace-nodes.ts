@@ -1,10 +1,10 @@
 /** A trace, live or saved, as rows of the tree. */
 import { describePeer } from '../../core/mutex-text';
 import { type CallSite, isFault } from '../../core/rules/finding';
-import { describePlace, describeSite, tally } from '../../core/rules/finding-text';
+import { describePlace, describeSite } from '../../core/rules/finding-text';
 import { counted } from '../../core/text';
 import type { ReportSide, ReportTexture, TraceReport } from '../../core/trace/report/report';
-import { caveats } from '../../core/trace/report/report-text';
+import { caveats, verdict } from '../../core/trace/report/report-text';
 import {
   comparedFields,
   describeSide,
@@ -229,7 +229,7 @@ function processesNode({ id, report: { processes }, state }: ShownTrace): TreeNo
 
 export function traceNode(trace: ShownTrace): TraceNode {
   const { id, title, report, state } = trace;
-  const waiting = state === 'listening' && report.processes.length === 0;
+  const waiting = state === 'listening' && report.processes.length === 0 && !report.untraced;
   const lost = report.lostEvents > 0 && `${counted(report.lostEvents, 'event')} lost`;
   const notes = caveats(report).map((label, i) => ({ id: `${id}/note${i}`, label, icon: 'info' }));
   return {
@@ -239,7 +239,7 @@ export function traceNode(trace: ShownTrace): TraceNode {
     expanded: true,
     description: waiting
       ? 'waiting for a program'
-      : [state === 'stopped' && 'stopped', tally(report.findings), lost].filter(Boolean).join(', '),
+      : [state === 'stopped' && 'stopped', verdict(report), lost].filter(Boolean).join(', '),
     tooltip: report.command?.join(' '),
     icon: 'pulse',
     iconColor: state === 'listening' ? 'debugIcon.startForeground' : undefined,

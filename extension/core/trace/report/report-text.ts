@@ -1,21 +1,48 @@
 /** What is said of a trace as a whole. */
 import { describePeer } from '../../mutex-text';
+import { isFault } from '../../rules/finding';
 import { tally } from '../../rules/finding-text';
 import { counted, listed } from '../../text';
 import type { TraceReport } from './report';
 
-/** "2 processes and 1 shared texture: no faults" */
-export const summary = ({ processes, textures, findings }: TraceReport): string =>
-  `${counted(processes.length, 'process', 'processes')} and ${counted(textures.length, 'shared texture')}: ${tally(findings)}`;
+/** Whether a known obstacle kept the trace from seeing anything that it could check. */
+export const couldNotTrace = ({ textures, untraced = [] }: TraceReport): boolean =>
+  textures.length === 0 && untraced.length > 0;
+
+/** "1 error", or "no faults", which is said only of a trace that had something to check. */
+export function verdict(report: TraceReport): string {
+  const { findings, processes, textures, untraced = [] } = report;
+  if (findings.some(isFault)) return tally(findings);
+  if (textures.length === 0)
+    return processes.length > 0 ? 'nothing to check' : 'nothing was traced';
+  return untraced.length > 0 ? `${tally(findings)} in what could be traced` : tally(findings);
+}
+
+/** "Traced 2 processes and 1 shared texture: no faults." */
+export function summary(report: TraceReport): string {
+  const { findings, processes, textures } = report;
+  if (findings.length + processes.length + textures.length === 0) return 'Nothing was traced.';
+  const who = counted(processes.length, 'process', 'processes');
+  return `Traced ${who} and ${counted(textures.length, 'shared texture')}: ${verdict(report)}.`;
+}
+
+/** Why a trace may have seen no texture, where no cause is known. */
+function likelyReasons({ processes, textures, untraced = [] }: TraceReport): string[] {
+  if (textures.length > 0 || untraced.length > 0) return [];
+  const early =
+    'The program may have ended before it shared a texture, or share it through an API that is not traced.';
+  if (processes.length > 0) return ['No traced process exported or imported a texture.', early];
+  return [
+    'No process has used Vulkan, or shared a texture through another API that is traced.',
+    early,
+    'It may have passed the work to a process that was already running, or to one in a sandbox or container, or with a cleared environment.',
+    'A child that is elevated, 32-bit, static or set-uid is not traced either.',
+  ];
+}
 
 /** Why an absence of findings may not be the whole truth, a sentence each. */
-export function caveats({
-  processes,
-  textures,
-  lostEvents,
-  exitStatus,
-  signal,
-}: TraceReport): string[] {
+export function caveats(report: TraceReport): string[] {
+  const { processes, textures, lostEvents, exitStatus, signal, untraced = [] } = report;
   const failures = textures.flatMap(({ sides }) =>
     sides.flatMap(({ values }) => values.failure ?? []),
   );
@@ -24,7 +51,8 @@ export function caveats({
   return [
     signal && `The program was ended by ${signal}.`,
     exitStatus && `The program exited with status ${exitStatus}.`,
-    processes.length === 0 && 'No process has used Vulkan or imported memory into OpenGL.',
+    ...untraced,
+    ...likelyReasons(report),
     failures.length > 0 &&
       `${counted(failures.length, 'import')} failed, with ${listed([...new Set(failures)], 'and')}.`,
     lostEvents > 0 &&

@@ -84,6 +84,8 @@ export interface TraceReport {
   readonly signal?: string;
   readonly events: number;
   readonly lostEvents: number;
+  /** What is known to have kept the tracer out of a program, with the remedy. */
+  readonly untraced?: readonly string[];
   readonly findings: readonly ReportFinding[];
   readonly processes: readonly ReportProcess[];
   readonly textures: readonly ReportTexture[];
@@ -130,6 +132,7 @@ const REPORT = z.object({
   signal: optional(line()),
   events: or(amount, 0),
   lostEvents: or(amount, 0),
+  untraced: optional(listOf(sentence, 100)),
   findings: z.array(
     z.object({
       rule: line(),
