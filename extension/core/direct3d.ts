@@ -2,7 +2,7 @@
 import type { Descriptor } from './descriptor';
 import type { Device } from './device';
 import { TexscopeError } from './errors';
-import { formatByCode, type FormatName } from './formats';
+import { dxgiFamily, formatByCode, formatLabel, type FormatName, isReadable } from './formats';
 import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
 import { hex } from './text';
 import { flagNames, type Usage } from './vulkan-enums';
@@ -60,21 +60,6 @@ export function chainsKeyedMutex({ extensions }: Device, forceNv: boolean): bool
   return extensions.includes(`VK_${nv ? 'NV' : 'KHR'}_win32_keyed_mutex`);
 }
 
-/** The formats that a typeless texture may be viewed as, likeliest first. */
-const TYPELESS: Readonly<Partial<Record<number, readonly FormatName[]>>> = {
-  1: ['R32G32B32A32_SFLOAT'],
-  9: ['R16G16B16A16_SFLOAT', 'R16G16B16A16_UNORM'],
-  23: ['A2B10G10R10_UNORM_PACK32'],
-  27: ['R8G8B8A8_UNORM', 'R8G8B8A8_SRGB'],
-  33: ['R16G16_UNORM'],
-  39: ['R32_SFLOAT', 'D32_SFLOAT'],
-  48: ['R8G8_UNORM'],
-  53: ['R16_UNORM', 'D16_UNORM'],
-  60: ['R8_UNORM'],
-  90: ['B8G8R8A8_UNORM', 'B8G8R8A8_SRGB'],
-  92: ['B8G8R8X8_UNORM'],
-};
-
 export interface Findings {
   readonly queried: Descriptor;
   readonly assumed?: Descriptor;
@@ -82,16 +67,16 @@ export interface Findings {
 }
 
 function formatFindings(resource: SharedResource, declared: FormatName | undefined): Findings {
+  const views = dxgiFamily(resource.dxgiFormat).filter(isReadable);
   const typed = formatByCode('dxgi', resource.dxgiFormat)?.name;
-  if (typed) return { queried: { format: typed }, notes: [] };
-  const views = TYPELESS[resource.dxgiFormat];
-  if (!views) {
-    const problem = `The texture has DXGI format ${resource.dxgiFormat}, which Texscope cannot read`;
-    throw new TexscopeError('unsupported', problem);
+  if (typed && isReadable(typed)) return { queried: { format: typed }, notes: [] };
+  const label = formatLabel('dxgi', resource.dxgiFormat);
+  if (typed ?? views.length === 0) {
+    throw new TexscopeError('unsupported', `The texture is ${label}, which Texscope cannot read`);
   }
   if (declared && views.includes(declared)) return { queried: {}, notes: [] };
   const format = resource.depthStencil ? views.at(-1) : views[0];
-  const note = `Its DXGI format (${resource.dxgiFormat}) is typeless, so it is read as ${format ?? ''}.`;
+  const note = `Its format (${label}) is typeless, so it is read as ${format ?? ''}.`;
   // A declared format of another family would be wrong for certain.
   return { queried: declared ? { format } : {}, assumed: { format }, notes: [note] };
 }

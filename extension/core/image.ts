@@ -24,6 +24,7 @@ export interface Image extends ImageShape {
   readonly colorSpace?: ColorSpace;
 }
 
+/** Its width and height count blocks. */
 export interface PackedPlane extends Plane, Extent {
   readonly offset: number;
   readonly rowPitch: number;
@@ -35,10 +36,10 @@ export function packedPlanes({ width, height, format }: ImageShape): PackedPlane
   let offset = 0;
   return FORMATS[format].planes.map((plane) => {
     const extent = {
-      width: Math.ceil(width / plane.subsampling),
-      height: Math.ceil(height / plane.subsampling),
+      width: Math.ceil(width / plane.blockWidth),
+      height: Math.ceil(height / plane.blockHeight),
     };
-    const rowPitch = extent.width * plane.bytesPerTexel;
+    const rowPitch = extent.width * plane.bytesPerBlock;
     const packed = { ...plane, ...extent, offset, rowPitch, size: rowPitch * extent.height };
     offset += packed.size;
     return packed;

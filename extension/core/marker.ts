@@ -5,7 +5,7 @@ import { grouped } from './text';
 
 /** For each byte of a texel, the bits that `pick` selects from each channel. */
 function texelMask(plane: PackedPlane, pick: (channel: Channel) => number[]): Uint8Array {
-  const mask = new Uint8Array(plane.bytesPerTexel);
+  const mask = new Uint8Array(plane.bytesPerBlock);
   for (const channel of plane.channels) {
     for (const bit of pick(channel).map((index) => channel.offset + index)) {
       mask[bit >> 3] = (mask[bit >> 3] ?? 0) | (1 << (bit & 7));
@@ -31,7 +31,7 @@ export function marker(shape: ImageShape, seed: number): Uint8Array {
     const set = texelMask(plane, setBits);
     for (let i = 0; i < plane.size; i++) {
       state = (Math.imul(state, 1664525) + 1013904223) | 0;
-      const byte = i % plane.bytesPerTexel;
+      const byte = i % plane.bytesPerBlock;
       data[plane.offset + i] = ((state >>> 24) & (random[byte] ?? 0)) | (set[byte] ?? 0);
     }
   }
@@ -45,7 +45,7 @@ export function differenceFromMarker(written: Uint8Array, seen: Image): string |
     const defined = texelMask(plane, (channel) => (channel.name === 'X' ? [] : allBits(channel)));
     for (let i = 0, at = plane.offset; i < plane.size; i++, at++) {
       const changed = (written[at] ?? 0) ^ (seen.data[at] ?? 0);
-      if (changed & (defined[i % plane.bytesPerTexel] ?? 0)) differing++;
+      if (changed & (defined[i % plane.bytesPerBlock] ?? 0)) differing++;
     }
   }
   if (differing === 0) return undefined;

@@ -2,7 +2,7 @@
 import { viewOf } from './bytes';
 import type { Descriptor } from './descriptor';
 import { TexscopeError } from './errors';
-import { formatByCode, FORMATS, type FormatName } from './formats';
+import { formatByCode, FORMATS, type FormatName, isReadable } from './formats';
 import type { ImageShape } from './image';
 import { LIMITS } from './limits';
 
@@ -69,8 +69,10 @@ export const asciiBytes = (text: string): Uint8Array =>
   Uint8Array.from(text.replace(/[^ -~]/g, '?').slice(0, NAME_BYTES - 1), (c) => c.charCodeAt(0));
 
 /** Direct3D 9 senders write 0, or their own API's code for BGRA. */
-const recordedFormat = (code: number): FormatName | undefined =>
-  [0, 21, 22].includes(code) ? 'B8G8R8A8_UNORM' : formatByCode('dxgi', code)?.name;
+const recordedFormat = (code: number): FormatName | undefined => {
+  const name = [0, 21, 22].includes(code) ? 'B8G8R8A8_UNORM' : formatByCode('dxgi', code)?.name;
+  return name && isReadable(name) ? name : undefined;
+};
 
 export function parseSender(name: string, record: Uint8Array, decode: Decode): SpoutSender {
   if (record.length < RECORD_BYTES) return { name, problem: 'Its record is too short' };

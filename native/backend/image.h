@@ -1,4 +1,5 @@
-// What describes an image. extension/engine/addon/gpu-calls.ts declares and documents the same shapes.
+// What describes an image. extension/engine/addon/gpu-calls.ts declares and documents the same
+// shapes.
 #pragma once
 
 #include <algorithm>
@@ -19,22 +20,27 @@ struct GlFormat {
   TEXSCOPE_FIELDS(internal, format, type, swapped, drm)
 };
 
+// Rows of blocks, each of which serves that many texels of the image.
 struct FormatPlane {
-  uint32_t bytesPerTexel = 0;
-  uint32_t subsampling = 1;
+  uint32_t bytesPerBlock = 0;
+  uint32_t blockWidth = 1, blockHeight = 1;
   std::optional<GlFormat> gl;
-  TEXSCOPE_FIELDS(bytesPerTexel, subsampling, gl)
+  TEXSCOPE_FIELDS(bytesPerBlock, blockWidth, blockHeight, gl)
 };
 
 struct Format {
   std::string name;
   std::string kind;
+  bool stencil = false;
   std::vector<FormatPlane> planes;
   uint32_t vulkan = 0;
   std::optional<uint32_t> dxgi, d3d9, metal, drm;
-  TEXSCOPE_FIELDS(name, kind, planes, vulkan, dxgi, d3d9, metal, drm)
+  TEXSCOPE_FIELDS(name, kind, stencil, planes, vulkan, dxgi, d3d9, metal, drm)
 
+  // Depth, stencil or both. Each of them is a plane.
   bool isDepth() const { return kind == "depth"; }
+  bool isCompressed() const { return kind == "compressed"; }
+  bool isVideo() const { return kind == "video"; }
 };
 
 struct HandleType {
@@ -60,12 +66,12 @@ struct SemaphoreSpec {
   TEXSCOPE_FIELDS(handleType, timeline)
 };
 
-// One plane of one mip level, as it lies in a tightly packed buffer.
+// One plane of one mip level, as it lies in a tightly packed buffer. Its size counts blocks.
 struct PackedPlane {
-  uint32_t width, height, bytesPerTexel;
+  uint32_t width, height, bytesPerBlock;
   size_t offset;
 
-  size_t rowBytes() const { return size_t{width} * bytesPerTexel; }
+  size_t rowBytes() const { return size_t{width} * bytesPerBlock; }
   size_t end() const { return offset + rowBytes() * height; }
 };
 
@@ -92,11 +98,12 @@ struct ImageSpec {
   std::vector<PackedPlane> packedPlanes(uint32_t mip) const {
     std::vector<PackedPlane> packed;
     for (const FormatPlane& plane : format.planes) {
-      auto scaled = [&](uint32_t side) {
-        return (std::max(side >> mip, 1u) + plane.subsampling - 1) / plane.subsampling;
+      auto scaled = [&](uint32_t side, uint32_t block) {
+        return (std::max(side >> mip, 1u) + block - 1) / block;
       };
       const size_t start = packed.empty() ? 0 : packed.back().end();
-      packed.push_back({scaled(width), scaled(height), plane.bytesPerTexel, start});
+      packed.push_back({scaled(width, plane.blockWidth), scaled(height, plane.blockHeight),
+                        plane.bytesPerBlock, start});
     }
     return packed;
   }

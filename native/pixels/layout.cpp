@@ -14,19 +14,19 @@ bool fits(const Channel& channel, const Plane& plane) {
   const uint32_t least = channel.type == "unorm" ? 1 : 10;
   const bool word = channel.bits == 32 && channel.offset % 8 == 0 && channel.type == "float";
   const bool small = channel.bits >= least && channel.bits <= 16 - channel.offset % 8;
-  return (word || small) && uint64_t{channel.offset} + channel.bits <= 8 * plane.bytesPerTexel;
+  return (word || small) && uint64_t{channel.offset} + channel.bits <= 8 * plane.bytesPerBlock;
 }
 
 bool fits(const Plane& plane, const Layout& layout, Size available) {
-  if (!std::has_single_bit(plane.bytesPerTexel) || plane.bytesPerTexel > 16) return false;
-  if (plane.subsampling != 1 && plane.subsampling != 2) return false;
+  if (!std::has_single_bit(plane.bytesPerBlock) || plane.bytesPerBlock > 16) return false;
+  if (plane.blockWidth != 1 && plane.blockWidth != 2) return false;
   if (plane.offset < 0 || plane.rowPitch < 0) return false;
   if (plane.offset > available || plane.rowPitch > available) return false;
   for (const Channel& channel : plane.channels) {
     if (!fits(channel, plane)) return false;
   }
   const Size lastRow = plane.offset + (plane.scaled(layout.height) - 1) * plane.rowPitch;
-  return lastRow + Size{plane.scaled(layout.width)} * plane.bytesPerTexel <= available;
+  return lastRow + Size{plane.scaled(layout.width)} * plane.bytesPerBlock <= available;
 }
 
 }  // namespace

@@ -56,11 +56,11 @@ struct Field {
 
 struct Plane {
   Size offset = 0, rowPitch = 0;
-  uint32_t bytesPerTexel = 0, subsampling = 1;
+  uint32_t bytesPerBlock = 0, blockWidth = 1;
   std::vector<Channel> channels;
-  TEXSCOPE_FIELDS(offset, rowPitch, bytesPerTexel, subsampling, channels)
+  TEXSCOPE_FIELDS(offset, rowPitch, bytesPerBlock, blockWidth, channels)
 
-  uint32_t scaled(uint32_t side) const { return (side + subsampling - 1) / subsampling; }
+  uint32_t scaled(uint32_t side) const { return (side + blockWidth - 1) / blockWidth; }
   const uint8_t* row(Bytes bytes, uint32_t y) const { return bytes.data() + offset + y * rowPitch; }
 };
 

@@ -31,11 +31,11 @@ void gather(const uint8_t* row, std::span<const uint32_t> offsets, uint8_t* out,
   }
 }
 
-auto gatherFor(uint32_t bytesPerTexel) {
-  if (bytesPerTexel == 1) return &gather<1>;
-  if (bytesPerTexel == 2) return &gather<2>;
-  if (bytesPerTexel == 4) return &gather<4>;
-  return bytesPerTexel == 8 ? &gather<8> : &gather<16>;
+auto gatherFor(uint32_t bytesPerBlock) {
+  if (bytesPerBlock == 1) return &gather<1>;
+  if (bytesPerBlock == 2) return &gather<2>;
+  if (bytesPerBlock == 4) return &gather<4>;
+  return bytesPerBlock == 8 ? &gather<8> : &gather<16>;
 }
 
 // Whether any word has every bit of `infinity`, or one of `sign`. It vectorises.
@@ -53,7 +53,7 @@ bool anyWord(const uint8_t* words, size_t bytes, Word infinity, Word sign) {
 class MarkFinder {
  public:
   MarkFinder(const Plane& plane, uint32_t marks, const std::vector<uint32_t>& edges)
-      : size_(plane.bytesPerTexel), marks_(marks), edges_(edges) {
+      : size_(plane.bytesPerBlock), marks_(marks), edges_(edges) {
     for (const Channel& channel : plane.channels) {
       if (marks && channel.type != "unorm") fields_.emplace_back(channel);
     }
@@ -147,16 +147,16 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
   size_t texelBytes = 0;
   std::vector<std::vector<uint32_t>> offsets;
   for (const Plane& plane : layout.planes) {
-    texelBytes += plane.bytesPerTexel;
+    texelBytes += plane.bytesPerBlock;
     std::vector<uint32_t>& columns = offsets.emplace_back(window.width);
     for (size_t x = 0; x < columns.size(); ++x) {
-      columns[x] = middle(across, x) / plane.subsampling * plane.bytesPerTexel;
+      columns[x] = middle(across, x) / plane.blockWidth * plane.bytesPerBlock;
     }
   }
 
   const Plane& first = layout.planes[0];
   const bool reduced = tiling.columns < layout.width || tiling.rows < layout.height;
-  const bool searched = reduced && layout.planes.size() == 1 && first.subsampling == 1;
+  const bool searched = reduced && layout.planes.size() == 1 && first.blockWidth == 1;
   MarkFinder finder(first, searched ? marks : 0, across);
   Buffer row(window.width * texelBytes);
   if (changed.size() < row.size() * window.height)
@@ -168,9 +168,9 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
     uint8_t* out = row.data();
     for (size_t i = 0; i < offsets.size(); ++i) {
       const Plane& plane = layout.planes[i];
-      const uint8_t* source = plane.row(bytes, middle(down, y) / plane.subsampling);
-      gatherFor(plane.bytesPerTexel)(source, offsets[i], out, texelBytes);
-      out += plane.bytesPerTexel;
+      const uint8_t* source = plane.row(bytes, middle(down, y) / plane.blockWidth);
+      gatherFor(plane.bytesPerBlock)(source, offsets[i], out, texelBytes);
+      out += plane.bytesPerBlock;
     }
     finder.startRow();
     for (uint32_t line = down[y]; searched && line < down[y + 1]; ++line) {
@@ -191,9 +191,9 @@ Buffer probe(Bytes bytes, const Layout& layout, Point point) {
   Buffer texel;
   if (point.x >= layout.width || point.y >= layout.height) return texel;
   for (const Plane& plane : layout.planes) {
-    const uint8_t* row = plane.row(bytes, point.y / plane.subsampling);
-    const uint8_t* start = row + point.x / plane.subsampling * plane.bytesPerTexel;
-    texel.insert(texel.end(), start, start + plane.bytesPerTexel);
+    const uint8_t* row = plane.row(bytes, point.y / plane.blockWidth);
+    const uint8_t* start = row + point.x / plane.blockWidth * plane.bytesPerBlock;
+    texel.insert(texel.end(), start, start + plane.bytesPerBlock);
   }
   return texel;
 }

@@ -74,7 +74,7 @@ class Tally {
                                const Plane& plane) const {
     for (uint32_t y = 0; y < plane.scaled(layout.height); ++y) {
       const uint8_t* texel = plane.row(bytes, y);
-      for (uint32_t x = 0; x < plane.scaled(layout.width); ++x, texel += plane.bytesPerTexel) {
+      for (uint32_t x = 0; x < plane.scaled(layout.width); ++x, texel += plane.bytesPerBlock) {
         if (field_.marks(field_.code(texel)) & mark) return Point{x, y};
       }
     }
@@ -102,7 +102,7 @@ std::vector<ChannelStatistics> statisticsOf(Bytes bytes, const Layout& layout, D
     for (const Channel& channel : plane.channels) tallies.emplace_back(channel, domain);
     for (uint32_t y = 0; y < plane.scaled(layout.height); ++y) {
       for (Tally& tally : tallies) {
-        tally.addRow(plane.row(bytes, y), plane.scaled(layout.width), plane.bytesPerTexel);
+        tally.addRow(plane.row(bytes, y), plane.scaled(layout.width), plane.bytesPerBlock);
       }
     }
     for (Tally& tally : tallies) all.push_back(tally.finish(bytes, layout, plane));

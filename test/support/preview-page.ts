@@ -63,7 +63,7 @@ export class PreviewPage {
     if (message.type !== 'frame') return;
     const { header, patches } = readPacket(message.packet);
     const [{ shape, tiling, patch }] = header.panes;
-    const size = fusedPlane(shape.format).bytesPerTexel;
+    const size = fusedPlane(shape.format).bytesPerBlock;
     const length = tiling.window.width * tiling.window.height * size;
     if (length !== this.tile.length) this.tile = new Uint8Array(length);
     for (let y = 0; y < patch.height; y++) {

@@ -148,8 +148,7 @@ describe('formats', () => {
     expect(parseDescriptor('{"handle":4,"api":"d3d11","format":87}').format).toBe('B8G8R8A8_UNORM');
   });
 
-  test('a typeless or mistyped one says what to use', () => {
-    expect(() => values.parseFormat('DXGI_FORMAT_R8G8B8A8_TYPELESS')).toThrow(/of its view/);
+  test('a mistyped one says what to use', () => {
     expect(() => values.parseFormat('B8G8R8A8_UNROM')).toThrow(/Did you mean B8G8R8A8_UNORM/);
   });
 });

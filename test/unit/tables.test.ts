@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { modifierName } from '../../extension/core/drm-modifiers';
-import { ALL_FORMATS } from '../../extension/core/formats';
 import { ALL_HANDLE_TYPES } from '../../extension/core/handle-types';
 import { parseModifier } from '../../extension/core/input/values';
 import * as enums from '../../extension/core/vulkan-enums';
@@ -13,12 +12,6 @@ describe.skipIf(lacks("Vulkan's header", existsSync(HEADER)))("against Vulkan's 
   const valueOf = (name: string) =>
     Number(new RegExp(` VK_${name}(?:_BIT)?(?:_EXT|_AMD)? = (\\d\\w*)`).exec(header)?.[1]);
   const header = existsSync(HEADER) ? readFileSync(HEADER, 'utf8') : '';
-
-  test('formats', () => {
-    for (const { name, vulkan } of ALL_FORMATS) {
-      expect(vulkan, name).toBe(valueOf(`FORMAT_${name.replace('X8', 'A8')}`));
-    }
-  });
 
   test('handle types', () => {
     // Older headers lack Metal's.

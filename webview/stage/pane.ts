@@ -16,7 +16,7 @@ export class Pane implements Tile {
 
   private constructor(public update: PaneUpdate) {
     ({ width: this.width, height: this.height } = update.tiling.window);
-    this.texelBytes = fusedPlane(update.shape.format).bytesPerTexel;
+    this.texelBytes = fusedPlane(update.shape.format).bytesPerBlock;
     this.bytes = new Uint8Array(this.width * this.height * this.texelBytes);
     this.image = this.bytes.length > 0 ? new ImageData(this.width, this.height) : undefined;
   }

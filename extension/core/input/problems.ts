@@ -22,7 +22,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
 }
 
 /** Two letters in the wrong order count as one edit. */
-function editDistance(a: string, b: string): number {
+export function editDistance(a: string, b: string): number {
   let before: number[] = [];
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {

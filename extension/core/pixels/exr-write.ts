@@ -41,14 +41,14 @@ function bitRows(image: Image): (y: number) => Uint32Array {
     return (y) => (readRow(y, new Float32Array(bits.buffer)), bits);
   }
   const view = viewOf(image.data);
-  const { bytesPerTexel } = FORMATS[image.format].planes[0];
+  const { bytesPerBlock } = FORMATS[image.format].planes[0];
   return (y) => {
     channelsOf(image.format).forEach((channel, slot) => {
       // An unsigned small float is a half without its sign and its lowest bits.
       const widen = channel.type === 'ufloat' ? 15 - channel.bits : 0;
       for (let x = 0; x < image.width; x++) {
         bits[4 * x + slot] =
-          readCode(view, (y * image.width + x) * bytesPerTexel, channel) << widen;
+          readCode(view, (y * image.width + x) * bytesPerBlock, channel) << widen;
       }
     });
     return bits;

@@ -1,7 +1,14 @@
 /** KTX2 files, which hold texels in their own Vulkan format. */
 import { concatenate } from '../bytes';
 import { TexscopeError } from '../errors';
-import { type Channel, type Format, formatByCode, FORMATS } from '../formats';
+import {
+  type Channel,
+  type Format,
+  formatByCode,
+  formatLabel,
+  FORMATS,
+  isReadable,
+} from '../formats';
 import { type Image, type ImageShape, packedSize } from '../image';
 import { maxCode } from './channel';
 import { Cursor } from './cursor';
@@ -34,11 +41,11 @@ function sampleOf(channel: Channel, srgb: boolean): number[] {
 }
 
 function dataFormatDescriptor({ planes: [plane], srgb, kind }: Format): Uint8Array {
-  const samples = plane.channels.flatMap((channel) => sampleOf(channel, !!srgb));
+  const samples = plane.channels.flatMap((channel) => sampleOf(channel, srgb));
   const size = 24 + 4 * samples.length;
   const primaries = kind === 'depth' ? 0 : PRIMARIES_BT709;
   const color = MODEL_RGBSDA | (primaries << 8) | ((srgb ? TRANSFER_SRGB : TRANSFER_LINEAR) << 16);
-  return words(size + 4, 0, 2 | (size << 16), color, 0, plane.bytesPerTexel, 0, ...samples);
+  return words(size + 4, 0, 2 | (size << 16), color, 0, plane.bytesPerBlock, 0, ...samples);
 }
 
 function keyValue(key: string, value: string): Uint8Array {
@@ -51,8 +58,8 @@ export function writeKtx2(image: Image): Uint8Array {
   const video = FORMATS[image.format].kind === 'video';
   const format = FORMATS[video ? 'R16G16B16A16_SFLOAT' : image.format];
   const data = convertImage(image, { ...image, format: format.name });
-  const { bytesPerTexel, channels } = format.planes[0];
-  const typeSize = format.name.includes('PACK') ? bytesPerTexel : bytesPerTexel / channels.length;
+  const { bytesPerBlock, channels } = format.planes[0];
+  const typeSize = format.name.includes('PACK') ? bytesPerBlock : bytesPerBlock / channels.length;
   const descriptor = dataFormatDescriptor(format);
   const padded = channels.some(({ name }) => name === 'X');
   const pairs = concatenate([
@@ -60,7 +67,7 @@ export function writeKtx2(image: Image): Uint8Array {
     keyValue('KTXwriter', 'Texscope'),
   ]);
   const pairsAt = FRONT_BYTES + descriptor.length;
-  const gap = padding(pairsAt + pairs.length, Math.max(4, bytesPerTexel));
+  const gap = padding(pairsAt + pairs.length, Math.max(4, bytesPerBlock));
   return concatenate([
     IDENTIFIER,
     words(format.vulkan, typeSize, image.width, image.height, 0, 0, 1, 1, 0),
@@ -79,8 +86,8 @@ function parse(file: Uint8Array) {
   cursor.bytes(16);
   const supercompressed = cursor.int() !== 0;
   const format = formatByCode('vulkan', code);
-  if (!format || supercompressed) {
-    const what = supercompressed ? 'is supercompressed' : `has VkFormat ${code}`;
+  if (!format || !isReadable(format.name) || supercompressed) {
+    const what = supercompressed ? 'is supercompressed' : `is ${formatLabel('vulkan', code)}`;
     const remedy = 'Save it uncompressed, in a format that Texscope can share.';
     throw new TexscopeError('unsupported', `The KTX2 file ${what}`, remedy);
   }

@@ -20,8 +20,8 @@ const MAX_EDGES = 256;
 const MAX_PADDING = 4096;
 
 function firstPlane(image: Image): Rows {
-  const { size = 0, rowPitch = 1, bytesPerTexel = 1 } = packedPlanes(image)[0] ?? {};
-  return { bytes: image.data.subarray(0, size), rowBytes: rowPitch, texelBytes: bytesPerTexel };
+  const { size = 0, rowPitch = 1, bytesPerBlock = 1 } = packedPlanes(image)[0] ?? {};
+  return { bytes: image.data.subarray(0, size), rowBytes: rowPitch, texelBytes: bytesPerBlock };
 }
 
 /** Bytes below the first row that differ from the texel before: a wrong pitch fails at these. */

@@ -36,6 +36,7 @@ export const SLOTS: Readonly<Record<ChannelName, number>> = {
   A: 3,
   X: 3,
   D: 0,
+  S: 1,
   Y: 0,
   Cb: 1,
   Cr: 2,
@@ -65,11 +66,11 @@ function readChannel(
   y: number,
   row: Float32Array,
 ) {
-  const halve = plane.subsampling - 1;
+  const halve = plane.blockWidth - 1;
   const start = plane.offset + (y >> halve) * plane.rowPitch;
   const table = channel.bits < 32 ? valueTable(channel) : undefined;
   for (let i = SLOTS[channel.name], x = 0; i < row.length; i += 4, x++) {
-    const texel = start + (x >> halve) * plane.bytesPerTexel;
+    const texel = start + (x >> halve) * plane.bytesPerBlock;
     row[i] = table
       ? (table[readCode(view, texel, channel)] ?? 0)
       : view.getFloat32(texel + (channel.offset >> 3), true);
@@ -111,7 +112,7 @@ function writeRow(view: DataView, plane: PackedPlane, y: number, row: Float32Arr
     const padding = channel.name === 'X';
     for (let x = 0; x < plane.width; x++) {
       const code = codeOfValue(padding ? 1 : (row[4 * x + slot] ?? 0), channel);
-      writeCode(view, start + x * plane.bytesPerTexel, channel, code);
+      writeCode(view, start + x * plane.bytesPerBlock, channel, code);
     }
   }
 }
@@ -143,7 +144,7 @@ export function encodeTexels(picture: Picture, shape: ColoredShape): Uint8Array 
       if (coding) rgbToVideo(row, row, coding);
     }
     for (const plane of planes) {
-      const { subsampling, rowPitch } = plane;
+      const { blockHeight: subsampling, rowPitch } = plane;
       if (subsampling === 2 && y % 2 === 0) {
         upper.set(row);
         if (y + 1 < shape.height) continue;

@@ -109,7 +109,7 @@ async function ofShear(actual: Image, reference: Image): Promise<Verdict | undef
   const shear = await findShear(actual, reference);
   if (!shear) return undefined;
   const { written, read } = shear;
-  const tight = actual.width * FORMATS[actual.format].planes[0].bytesPerTexel;
+  const tight = actual.width * FORMATS[actual.format].planes[0].bytesPerBlock;
   return {
     ...verdict(
       'sheared',

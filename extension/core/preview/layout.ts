@@ -37,11 +37,11 @@ export function interpret(
   const plain = packedLayout(shape);
   const { format = shape.format } = reinterpretation;
   const { planes } = FORMATS[format];
-  const ownPitch = shape.width * FORMATS[shape.format].planes[0].bytesPerTexel;
+  const ownPitch = shape.width * FORMATS[shape.format].planes[0].bytesPerBlock;
   const { width: givenWidth, pitch: givenPitch } = reinterpretation;
   if (format === shape.format && (givenWidth ?? givenPitch) === undefined) return { layout: plain };
 
-  const fitting = Math.min(ownPitch, givenPitch ?? ownPitch) / planes[0].bytesPerTexel;
+  const fitting = Math.min(ownPitch, givenPitch ?? ownPitch) / planes[0].bytesPerBlock;
   const width = givenWidth ?? Math.max(1, Math.floor(fitting / planes.length) * planes.length);
   const row = rowBytes(format, width);
   const rowPitch = givenPitch ?? (givenWidth === undefined ? Math.max(ownPitch, row) : row);
@@ -78,11 +78,11 @@ export function repack(bytes: Uint8Array, layout: Layout): Uint8Array {
 
 /** A texel as a tile holds it: the bytes of every plane, side by side. */
 export function fusedPlane(format: FormatName): Plane {
-  let bytesPerTexel = 0;
+  let bytesPerBlock = 0;
   const channels = FORMATS[format].planes.flatMap((plane) => {
-    const before = 8 * bytesPerTexel;
-    bytesPerTexel += plane.bytesPerTexel;
+    const before = 8 * bytesPerBlock;
+    bytesPerBlock += plane.bytesPerBlock;
     return plane.channels.map((channel) => ({ ...channel, offset: before + channel.offset }));
   });
-  return { bytesPerTexel, subsampling: 1, channels };
+  return { bytesPerBlock, blockWidth: 1, blockHeight: 1, channels };
 }

@@ -16,7 +16,7 @@ export function readPacket(packet: Uint8Array): { header: FrameHeader; patches: 
   const header = JSON.parse(new TextDecoder().decode(packet.subarray(4, at))) as FrameHeader;
   const patches = header.panes.map(({ shape, patch }) => {
     const start = at;
-    at += patch.width * patch.height * fusedPlane(shape.format).bytesPerTexel;
+    at += patch.width * patch.height * fusedPlane(shape.format).bytesPerBlock;
     return packet.subarray(start, at);
   });
   return { header, patches };

@@ -25,7 +25,7 @@ const FAINTEST_DIFFERENCE = 64;
 
 function rowsOf({ shape, bytes, width, height }: Tile, plane?: number) {
   const shown = shownPlane(shape.format, plane);
-  const rowPitch = width * shown.bytesPerTexel;
+  const rowPitch = width * shown.bytesPerBlock;
   const packed = { ...shown, width, height, rowPitch, offset: 0, size: bytes.length };
   const coding = videoPlane(shape.format, plane) ? undefined : codingOf(shape);
   const [readRow, row] = [planesReader(bytes, [packed], coding), new Float32Array(4 * width)];
@@ -73,11 +73,11 @@ export class Shader {
   /** Fills the rows of `pixels` from `top` to just before `bottom`. */
   shade(tile: Tile, pixels: Uint32Array, top = 0, bottom = tile.height): void {
     const { shape, width } = tile;
-    const { bytesPerTexel, channels } = shownPlane(shape.format, this.display.plane);
+    const { bytesPerBlock, channels } = shownPlane(shape.format, this.display.plane);
     const converted = codingOf(shape) && !videoPlane(shape.format, this.display.plane);
     if (converted || channels.some(({ bits }) => bits > 16))
       this.shadeRows(tile, pixels, top, bottom);
-    else if (bytesPerTexel === 4 && channels.every(({ bits }) => bits === 8))
+    else if (bytesPerBlock === 4 && channels.every(({ bits }) => bits === 8))
       this.shadeBytes(tile, pixels, top * width, bottom * width);
     else this.shadeCodes(tile, pixels, top, bottom);
   }
@@ -140,7 +140,7 @@ export class Shader {
 
   private shadeCodes(tile: Tile, pixels: Uint32Array, top: number, bottom: number): void {
     const { shape, width } = tile;
-    const { bytesPerTexel } = shownPlane(shape.format);
+    const { bytesPerBlock } = shownPlane(shape.format);
     const [view, lookups, found] = [
       viewOf(tile.bytes),
       this.lookupsOf(shape.format),
@@ -151,7 +151,7 @@ export class Shader {
       found.fill(0);
       for (const { channel, shares, marks } of lookups) {
         for (let x = 0; x < width; x++) {
-          const code = readCode(view, (start + x) * bytesPerTexel, channel);
+          const code = readCode(view, (start + x) * bytesPerBlock, channel);
           row[x] = (row[x] ?? 0) | (shares[code] ?? 0);
           if (marks[code]) found[x] = (found[x] ?? 0) | (marks[code] ?? 0);
         }

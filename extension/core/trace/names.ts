@@ -1,5 +1,5 @@
 /** Names for the numbers in events, including those that Texscope's tables lack. */
-import { formatByCode } from '../formats';
+import { formatLabel } from '../formats';
 import { ALL_HANDLE_TYPES, type HandleTypeName } from '../handle-types';
 import { hex } from '../text';
 import { enumName, type EnumTable, flagBits, flagNames, LAYOUTS } from '../vulkan-enums';
@@ -48,9 +48,7 @@ export const handleTypeNames = (bits: number): HandleTypeName[] =>
 
 export function formatName(codes: { format?: number; glFormat?: number; drmFormat?: number }) {
   const { format, glFormat, drmFormat } = codes;
-  if (format !== undefined) return formatByCode('vulkan', format)?.name ?? `VkFormat ${format}`;
-  if (glFormat !== undefined)
-    return formatByCode('gl', glFormat)?.name ?? `GL format ${hex(glFormat)}`;
-  if (drmFormat === undefined) return undefined;
-  return formatByCode('drm', drmFormat)?.name ?? `DRM format ${hex(drmFormat)}`;
+  if (format !== undefined) return formatLabel('vulkan', format);
+  if (glFormat !== undefined) return formatLabel('gl', glFormat);
+  return drmFormat === undefined ? undefined : formatLabel('drm', drmFormat);
 }

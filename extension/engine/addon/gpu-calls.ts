@@ -6,8 +6,9 @@ import type { Scene } from '../../core/scene';
 import type { MemoryFacts } from '../../core/session';
 
 export interface NativePlane {
-  readonly bytesPerTexel: number;
-  readonly subsampling: number;
+  readonly bytesPerBlock: number;
+  readonly blockWidth: number;
+  readonly blockHeight: number;
   /** The OpenGL texture that holds this plane. */
   readonly gl?: {
     readonly internal: number;
@@ -21,7 +22,9 @@ export interface NativePlane {
 
 export interface NativeFormat {
   readonly name: string;
-  readonly kind: 'color' | 'depth' | 'video';
+  readonly kind: 'color' | 'depth' | 'video' | 'compressed';
+  /** The last plane is stencil. */
+  readonly stencil: boolean;
   readonly planes: readonly NativePlane[];
   readonly vulkan: number;
   readonly dxgi?: number;

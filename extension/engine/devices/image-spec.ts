@@ -1,6 +1,7 @@
 /** Turns names into the numbers that the addon takes, so that C++ needs no tables of its own. */
 import type { FullDescriptor } from '../../core/descriptor';
-import { ALL_FORMATS, type Format, FORMATS, type Plane } from '../../core/formats';
+import { ALL_FORMATS, type Format, FORMATS, hasStencil, type Plane } from '../../core/formats';
+import { glTransfer } from '../../core/formats/gl-transfer';
 import { HANDLE_TYPES, type HandleType } from '../../core/handle-types';
 import {
   CREATE_FLAGS,
@@ -12,21 +13,25 @@ import {
 } from '../../core/vulkan-enums';
 import type { ImageSpec, NativeFormat, NativeHandleType, NativePlane } from '../addon/gpu-calls';
 
-function nativePlane(format: Format, { bytesPerTexel, subsampling, channels }: Plane): NativePlane {
+function nativePlane(format: Format, plane: Plane): NativePlane {
+  const { bytesPerBlock, blockWidth, blockHeight, channels } = plane;
   // OpenGL has no video formats: each plane is a texture of the colour format with its shape.
-  const sameShape = ({ planes: [plane] }: Format) =>
-    plane.bytesPerTexel === bytesPerTexel && plane.channels.length === channels.length;
-  const { gl, drm } = (format.kind === 'video' && ALL_FORMATS.find(sameShape)) || format;
+  const sameShape = ({ planes: [other] }: Format) =>
+    other.bytesPerBlock === bytesPerBlock && other.channels.length === channels.length;
+  const held = (format.kind === 'video' && ALL_FORMATS.find(sameShape)) || format;
+  const transfer = glTransfer(held);
   return {
-    bytesPerTexel,
-    subsampling,
-    gl: gl && {
-      internal: gl.internal[1],
-      format: gl.transfer[0],
-      type: gl.transfer[1],
-      swapped: gl.swapped ?? false,
-      drm: drm?.[1],
-    },
+    bytesPerBlock,
+    blockWidth,
+    blockHeight,
+    gl: held.gl &&
+      transfer && {
+        internal: held.gl[1],
+        format: transfer[0],
+        type: transfer[1],
+        swapped: held.glSwapped,
+        drm: held.drm?.[1],
+      },
   };
 }
 
@@ -35,6 +40,7 @@ function nativeFormat(format: Format): NativeFormat {
   return {
     name,
     kind,
+    stencil: hasStencil(format),
     planes: planes.map((plane) => nativePlane(format, plane)),
     vulkan,
     dxgi: format.dxgi?.[1],

@@ -33,7 +33,7 @@ export class Tile {
     this.has = { snapshot, key };
     const { width, height, format } = layout;
     const data = this.nextRoom(
-      tiling.window.width * tiling.window.height * fusedPlane(format).bytesPerTexel,
+      tiling.window.width * tiling.window.height * fusedPlane(format).bytesPerBlock,
     );
     const { rect, filled } = current
       ? UNCHANGED

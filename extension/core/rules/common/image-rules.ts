@@ -1,6 +1,7 @@
 /** Rules on how the two sides describe the image. */
 import { describeModifier } from '../../drm-modifiers';
 import type { Format } from '../../formats';
+import { glTransfer } from '../../formats/gl-transfer';
 import { grouped, listed } from '../../text';
 import { type Details, type Finding, found, type Verdict } from '../finding';
 import { comparePlanes } from './plane-rules';
@@ -15,15 +16,32 @@ import {
 
 const EXCHANGED: Readonly<Record<string, string>> = { R: 'B', B: 'R' };
 
-/** The channels' places. Padding counts as alpha, whose place it has. */
-const arrangement = ({ planes }: Format, rename: Readonly<Record<string, string>> = {}) =>
-  planes
-    .flatMap(({ channels }) => channels)
-    .map(({ name, offset, bits, type }) => {
+/** What the bits mean, but for sRGB. Padding counts as alpha, whose place it has. */
+function arrangement({ name, planes }: Format, rename: Readonly<Record<string, string>> = {}) {
+  if (planes[0].channels.length === 0)
+    return name.replace('SRGB', 'UNORM').replace('RGB_', 'RGBA_');
+  const places = planes.map(({ channels, blockWidth, blockHeight }) => [
+    `${blockWidth}x${blockHeight}`,
+    channels.map(({ name, offset, bits, type }) => {
       const channel = name === 'X' ? 'A' : (rename[name] ?? name);
       return `${channel}${offset}:${bits}${type}`;
-    })
+    }),
+  ]);
+  return [name.includes('SCALED'), places].join();
+}
+
+const colorsOf = ({ planes: [{ channels }] }: Format) =>
+  channels
+    .filter(({ name }) => 'RGB'.includes(name))
+    .map(({ name, bits, type }) => `${name}${bits}${type}`)
+    .sort()
     .join();
+
+/** Such as GL_RGB8, which most drivers pad to four bytes. A dma-buf's format says how it lies. */
+function driverLaysOut(side: Side, format: Format): boolean {
+  const chosen = side.api === 'opengl' && side.handleType !== 'DMA_BUF';
+  return chosen && format.kind === 'color' && !glTransfer(format);
+}
 
 function compareFormats(exporter: Side, importer: Side): Verdict[] {
   if (!differ(exporter.format, importer.format)) return [];
@@ -43,12 +61,17 @@ function compareFormats(exporter: Side, importer: Side): Verdict[] {
   }
   const same = arrangement(theirs) === arrangement(ours);
   const swapped = !same && arrangement(theirs, EXCHANGED) === arrangement(ours);
+  const unsettled = driverLaysOut(exporter, theirs) || driverLaysOut(importer, ours);
+  if (!same && unsettled && colorsOf(theirs) && colorsOf(theirs) === colorsOf(ours)) {
+    const symptom = "That works only where OpenGL's driver happens to lay its format out that way.";
+    return [clash('format-mismatch', { severity: 'info', symptom })];
+  }
   if (!same && !swapped) return [clash('format-mismatch', {})];
 
   // A dma-buf's format has no sRGB tag, and a mutable image is read through views.
   const untagged = importer.handleType === 'DMA_BUF' && importer.api === 'opengl';
   const byViews = [exporter, importer].some(({ flags }) => flags?.includes('MUTABLE_FORMAT'));
-  const swizzles = importer.api === 'opengl' && !untagged && theirs.gl?.swapped;
+  const swizzles = importer.api === 'opengl' && !untagged && theirs.glSwapped;
   return [
     swapped &&
       clash('format-mismatch', {
@@ -147,31 +170,36 @@ function compareFlags(exporter: Side, importer: Side, field: 'usage' | 'flags'):
 export const startOf = ({ offset, planes }: Side): number | undefined =>
   offset === undefined ? undefined : offset + (planes?.[0]?.offset ?? 0);
 
-/** The plane of a video image that `view` takes as an image of its own, as OpenGL must. */
-function viewedPlane(whole: Side, view: Side): number {
+/**
+ * The plane of a video image that `view` takes as an image of its own, as OpenGL must. It comes as
+ * a side with the format of `view`.
+ */
+function viewedPlane(whole: Side, view: Side): Side | undefined {
   const [video, single] = [formatOf(whole), formatOf(view)];
-  if (video?.kind !== 'video' || single?.kind !== 'color') return -1;
-  const [{ bytesPerTexel, channels }] = single.planes;
-  return video.planes.findIndex(
-    (plane) => plane.bytesPerTexel === bytesPerTexel && plane.channels.length === channels.length,
-  );
-}
-
-/** That plane of `whole` as a side, with the format of `view`. */
-function planeAsImage(whole: Side, view: Side, index: number): Side {
-  const shrink = (size?: number) =>
-    size && Math.ceil(size / (formatOf(whole)?.planes[index]?.subsampling ?? 1));
-  const layout = whole.planes?.[index];
-  return {
-    ...whole,
-    format: view.format,
-    usage: undefined,
-    flags: undefined,
-    width: shrink(whole.width),
-    height: shrink(whole.height),
-    planes: layout && [layout],
-    offset: layout || index === 0 ? whole.offset : undefined,
-  };
+  if (video?.kind !== 'video' || single?.kind !== 'color') return undefined;
+  const [texel] = single.planes;
+  const fitting = video.planes.flatMap((plane, index): Side[] => {
+    // A block of YUY2 may be taken as one texel of four channels, or as two of two.
+    const texelsPerBlock = plane.bytesPerBlock / texel.bytesPerBlock;
+    if (texelsPerBlock !== 1 && video.planes.length > 1) return [];
+    if (plane.channels.length !== texelsPerBlock * texel.channels.length) return [];
+    const layout = whole.planes?.[index];
+    const side: Side = {
+      ...whole,
+      format: view.format,
+      usage: undefined,
+      flags: undefined,
+      width: whole.width && Math.ceil(whole.width / plane.blockWidth) * texelsPerBlock,
+      height: whole.height && Math.ceil(whole.height / plane.blockHeight),
+      planes: layout && [layout],
+      offset: layout || index === 0 ? whole.offset : undefined,
+    };
+    return [side];
+  });
+  // Each of three planes has one channel, so only its place or its size tells which is meant.
+  const sized = fitting.filter((side) => describeExtent(side) === describeExtent(view));
+  const likely = sized.length > 0 ? sized : fitting;
+  return likely.find((side) => !differ(startOf(side), startOf(view))) ?? likely[0];
 }
 
 function compareOffsets(exporter: Side, importer: Side): Verdict {
@@ -190,8 +218,7 @@ function compareOffsets(exporter: Side, importer: Side): Verdict {
 }
 
 export function compareImages(whole: Side, importer: Side): Finding[] {
-  const plane = viewedPlane(whole, importer);
-  const exporter = plane < 0 ? whole : planeAsImage(whole, importer, plane);
+  const exporter = viewedPlane(whole, importer) ?? whole;
   // A buffer may cover any part of the memory; only its rows can be wrong.
   if (exporter.isBuffer || importer.isBuffer) return found(comparePlanes(exporter, importer));
   const shape = found([

@@ -5,7 +5,7 @@ import { finding, type Finding, found, type Verdict } from '../finding';
 import { capitalised, disagreement, formatOf, type Side } from '../side';
 
 const inTexels = (side: Side, index: number, given: number, wanted: number) => {
-  const bytes = formatOf(side)?.planes[index]?.bytesPerTexel ?? 1;
+  const bytes = formatOf(side)?.planes[index]?.bytesPerBlock ?? 1;
   return bytes > 1 && given * bytes === wanted ? 'That is the pitch in texels, not in bytes.' : '';
 };
 
@@ -47,9 +47,9 @@ export function checkPitches(side: Side): Finding[] {
   const linear = side.modifier === MODIFIER_LINEAR || side.tiling === 'LINEAR';
   if (!linear || side.isBuffer) return [];
   return found(
-    (formatOf(side)?.planes ?? []).map(({ bytesPerTexel, subsampling }, index) => {
+    (formatOf(side)?.planes ?? []).map(({ bytesPerBlock, blockWidth }, index) => {
       const pitch = side.planes?.[index]?.rowPitch;
-      const row = Math.ceil((side.width ?? 0) / subsampling) * bytesPerTexel;
+      const row = Math.ceil((side.width ?? 0) / blockWidth) * bytesPerBlock;
       if (pitch === undefined || pitch >= row) return undefined;
       const message = `${capitalised(side.who)} gives plane ${index} a pitch of ${grouped(pitch)} bytes, but a row takes ${grouped(row)}.`;
       return finding('pitch-mismatch', `${message} ${inTexels(side, index, pitch, row)}`.trim(), {

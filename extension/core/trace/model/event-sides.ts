@@ -72,7 +72,9 @@ export function resourceSide(
 export function withRows(side: Side, event: EventOf<'rows'>, site?: CallSite): Side {
   const plane = formatByCode('vulkan', event.format)?.planes[event.plane];
   if (!plane) return side;
-  const layout = { offset: event.offset, rowPitch: event.rowLength * plane.bytesPerTexel };
+  // A row's length counts the texels of its own plane, which for the first are the image's.
+  const blocks = Math.ceil(event.rowLength / (event.plane === 0 ? plane.blockWidth : 1));
+  const layout = { offset: event.offset, rowPitch: blocks * plane.bytesPerBlock };
   const known = side.planes?.[event.plane];
   if (known?.offset === layout.offset && known.rowPitch === layout.rowPitch) return side;
   const count = Math.max(side.planes?.length ?? 0, event.plane + 1);

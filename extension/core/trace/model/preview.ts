@@ -1,6 +1,7 @@
 /** The descriptor of a traced texture, so that nobody has to write one. */
 import type { Descriptor, KeyedMutexInfo } from '../../descriptor';
 import { TexscopeError } from '../../errors';
+import { isReadable } from '../../formats';
 import { formatOf } from '../../rules/side';
 import {
   CREATE_FLAGS,
@@ -44,7 +45,7 @@ export function previewOf(surface: Surface | undefined): Preview {
   const memory = exporterOf(payload)?.side ?? side;
   const format = formatOf(side)?.name;
   const unreadable = [
-    !format && `the format ${side.format ?? ''}`,
+    !(format && isReadable(format)) && `the format ${side.format ?? ''}`,
     (side.samples ?? 1) > 1 && 'multisampled images',
     (side.depth ?? 1) > 1 && '3D images',
     memory.handleType?.startsWith('MTL') && "another process's Metal objects",

@@ -55,8 +55,8 @@ export function reduceImage(image: Image, longest: number): Image {
       const row = Math.floor(((y + 0.5) * source.height) / plane.height);
       for (let x = 0; x < plane.width; x++) {
         const column = Math.floor(((x + 0.5) * source.width) / plane.width);
-        const from = source.offset + row * source.rowPitch + column * plane.bytesPerTexel;
-        for (let i = 0; i < plane.bytesPerTexel; i++) data[to++] = image.data[from + i] ?? 0;
+        const from = source.offset + row * source.rowPitch + column * plane.bytesPerBlock;
+        for (let i = 0; i < plane.bytesPerBlock; i++) data[to++] = image.data[from + i] ?? 0;
       }
     }
   });
