@@ -92,7 +92,9 @@ export interface TraceReport {
 }
 
 const sentence = line(4000);
-const many = <Item extends z.ZodMiniType>(item: Item, most = 100_000) => or(listOf(item, most), []);
+const list = <Item extends z.ZodMiniType>(item: Item, most = 100_000) => listOf(item, most);
+/** A list that is empty if it is absent. */
+const many = <Item extends z.ZodMiniType>(item: Item, most?: number) => or(list(item, most), []);
 const place = { file: optional(path), line: optional(z.uint32()) };
 
 const site = z.object({
@@ -145,7 +147,7 @@ const REPORT = z.object({
       expected: optional(sentence),
       actual: optional(sentence),
       sites: many(site),
-      moments: optional(many(z.object({ pid: amount, time: amount, queue: optional(line()) }))),
+      moments: optional(list(z.object({ pid: amount, time: amount, queue: optional(line()) }))),
       count: or(amount, 1),
       textures: many(line()),
     }),
@@ -193,9 +195,9 @@ const REPORT = z.object({
         }),
       ),
       skippedEntries: or(amount, 0),
-      frames: optional(many(frame)),
+      frames: optional(list(frame)),
       skippedFrames: optional(amount),
-      frameNotes: optional(many(sentence)),
+      frameNotes: optional(list(sentence)),
     }),
   ),
 });
