@@ -12,6 +12,8 @@
  *
  * Every call that can fail returns TEXSCOPE_OK or a reason; a timeout is never success.
  *
+ * In Texscope's repository this file is assembled from native/header: make changes there.
+ *
  * SPDX-License-Identifier: MIT */
 #ifndef TEXSCOPE_H
 #define TEXSCOPE_H
@@ -174,6 +176,22 @@ typedef struct texscope_offer_ {
   texscope_texture texture;
 } texscope_offer_;
 
+static inline texscope_texture texscope_normalised_(const texscope_texture* texture) {
+  texscope_texture t = *texture;
+  if (t.mips == 0) t.mips = 1;
+  if (t.layers == 0) t.layers = 1;
+  if (t.plane_count > 4) t.plane_count = 4;
+  return t;
+}
+
+static inline texscope_mutex_shared_ texscope_fresh_mutex_(uint64_t now) {
+  texscope_mutex_shared_ fresh;
+  memset(&fresh, 0, sizeof fresh);
+  fresh.magic = TEXSCOPE_MUTEX_MAGIC_;
+  fresh.since = now;
+  return fresh;
+}
+
 static inline const char* texscope_describe(texscope_result result) {
   switch (result) {
     case TEXSCOPE_OK:
@@ -203,10 +221,52 @@ static inline const char* texscope_describe(texscope_result result) {
   }
 }
 
+#define TEXSCOPE_MAX_IMPORTERS_ 128
+
+/* Each system supplies these. */
+static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]);
+static inline int texscope_is_absolute_(const char* path);
+static inline FILE* texscope_create_text_(const char* path);
+static inline int texscope_replace_(const char* from, const char* to);
+static inline int32_t texscope_pid_(void);
+/* Each system calls these, which follow its code. */
+static inline texscope_result texscope_finish_offer_(texscope_publication* p,
+                                                     texscope_result result, const char* name,
+                                                     int listed,
+                                                     texscope_publication** publication);
+static inline void texscope_trace_(const char* action, const void* mutex, const char* name,
+                                   uint64_t value);
+static inline texscope_result texscope_trace_guard_(texscope_result result, const char* name,
+                                                    const texscope_texture* texture);
+
+#ifdef _WIN32
+#define TEXSCOPE_SEPARATOR_ '\\'
+#else
+#define TEXSCOPE_SEPARATOR_ '/'
+#endif
+
 static inline int texscope_valid_name_(const char* name) {
   const size_t length = strlen(name);
   const char* allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
   return length > 0 && length <= 48 && name[0] != '.' && strspn(name, allowed) == length;
+}
+
+/* A name becomes a file in the directory; an absolute path stays as it is. */
+static inline texscope_result texscope_path_(char path[TEXSCOPE_MAX_PATH], const char* name,
+                                             const char* suffix) {
+  size_t used = 0;
+  if (texscope_is_absolute_(name)) {
+    suffix = "";
+  } else {
+    if (!texscope_valid_name_(name)) return TEXSCOPE_BAD_NAME;
+    const texscope_result result = texscope_directory_(path);
+    if (result != TEXSCOPE_OK) return result;
+    used = strlen(path);
+    path[used++] = TEXSCOPE_SEPARATOR_;
+  }
+  const size_t room = TEXSCOPE_MAX_PATH - used;
+  const size_t length = (size_t)snprintf(path + used, room, "%s%s", name, suffix);
+  return length < room ? TEXSCOPE_OK : TEXSCOPE_BAD_NAME;
 }
 
 static inline void texscope_print_string_(FILE* file, const char* text) {
@@ -267,79 +327,6 @@ static inline void texscope_print_descriptor_(FILE* file, const texscope_texture
   fputs("}\n", file);
 }
 
-static inline texscope_texture texscope_normalised_(const texscope_texture* texture) {
-  texscope_texture t = *texture;
-  if (t.mips == 0) t.mips = 1;
-  if (t.layers == 0) t.layers = 1;
-  if (t.plane_count > 4) t.plane_count = 4;
-  return t;
-}
-
-#define TEXSCOPE_MAX_IMPORTERS_ 128
-#ifdef _WIN32
-#define TEXSCOPE_SEPARATOR_ '\\'
-#else
-#define TEXSCOPE_SEPARATOR_ '/'
-#endif
-
-/* Under a Texscope trace, its library hears of each turn of the mutex. Otherwise nothing happens.
- */
-#ifdef __linux__
-#ifdef __cplusplus
-extern "C"
-#endif
-    __attribute__((weak, visibility("default"))) void
-    texscope_trace_v1(const char* action, const void* mutex, const char* name, uint64_t value);
-#endif
-static inline void texscope_trace_(const char* action, const void* mutex, const char* name,
-                                   uint64_t value);
-
-static inline texscope_result texscope_trace_guard_(texscope_result result, const char* name,
-                                                    const texscope_texture* texture) {
-  if (result == TEXSCOPE_OK && texture->keyed_mutex == TEXSCOPE_SOFTWARE_MUTEX) {
-    texscope_trace_("guard", NULL, name, (uint64_t)texture->handle);
-  }
-  return result;
-}
-
-/* Each system supplies these. */
-static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]);
-static inline int texscope_is_absolute_(const char* path);
-static inline FILE* texscope_create_text_(const char* path);
-static inline int texscope_replace_(const char* from, const char* to);
-static inline int32_t texscope_pid_(void);
-/* And each calls this. */
-static inline texscope_result texscope_finish_offer_(texscope_publication* p,
-                                                     texscope_result result, const char* name,
-                                                     int listed,
-                                                     texscope_publication** publication);
-
-static inline texscope_mutex_shared_ texscope_fresh_mutex_(uint64_t now) {
-  texscope_mutex_shared_ fresh;
-  memset(&fresh, 0, sizeof fresh);
-  fresh.magic = TEXSCOPE_MUTEX_MAGIC_;
-  fresh.since = now;
-  return fresh;
-}
-
-/* A name becomes a file in the directory; an absolute path stays as it is. */
-static inline texscope_result texscope_path_(char path[TEXSCOPE_MAX_PATH], const char* name,
-                                             const char* suffix) {
-  size_t used = 0;
-  if (texscope_is_absolute_(name)) {
-    suffix = "";
-  } else {
-    if (!texscope_valid_name_(name)) return TEXSCOPE_BAD_NAME;
-    const texscope_result result = texscope_directory_(path);
-    if (result != TEXSCOPE_OK) return result;
-    used = strlen(path);
-    path[used++] = TEXSCOPE_SEPARATOR_;
-  }
-  const size_t room = TEXSCOPE_MAX_PATH - used;
-  const size_t length = (size_t)snprintf(path + used, room, "%s%s", name, suffix);
-  return length < room ? TEXSCOPE_OK : TEXSCOPE_BAD_NAME;
-}
-
 /* Written under another name first, so that no reader sees half of it. */
 static inline texscope_result texscope_list_(char path[TEXSCOPE_MAX_PATH], const char* name,
                                              const texscope_texture* texture, const char* socket,
@@ -372,12 +359,6 @@ static inline texscope_result texscope_list_(char path[TEXSCOPE_MAX_PATH], const
 #ifdef __linux__
 #include <linux/futex.h>
 #include <sys/syscall.h>
-/* Locks that belong to an open file and not to a process; named only under _GNU_SOURCE. */
-#define TEXSCOPE_GET_LOCK_ 36
-#define TEXSCOPE_SET_LOCK_ 37
-#else
-#define TEXSCOPE_GET_LOCK_ F_OFD_GETLK
-#define TEXSCOPE_SET_LOCK_ F_OFD_SETLK
 #endif
 
 static inline uint64_t texscope_load_(const uint64_t* word) {
@@ -454,6 +435,16 @@ static inline texscope_result texscope_directory_(char path[TEXSCOPE_MAX_PATH]) 
   const int is_private = S_ISDIR(info.st_mode) && info.st_uid == geteuid() && !(info.st_mode & 077);
   return is_private ? TEXSCOPE_OK : TEXSCOPE_DENIED;
 }
+
+#ifdef __linux__
+/* Locks that belong to an open file and not to a process; named only under _GNU_SOURCE. */
+#define TEXSCOPE_GET_LOCK_ 36
+#define TEXSCOPE_SET_LOCK_ 37
+#else
+/* F_OFD_GETLK and F_OFD_SETLK, which older macOS SDKs keep private. */
+#define TEXSCOPE_GET_LOCK_ 92
+#define TEXSCOPE_SET_LOCK_ 90
+#endif
 
 /* A participant locks one byte of the file, and the system unlocks it however the process ends. */
 static inline int texscope_lock_slot_(int64_t file, uint32_t slot, int command) {
@@ -795,19 +786,14 @@ static inline void texscope_close(texscope_connection* connection) {
 
 /* ---- Windows -------------------------------------------------------------------------------- */
 
-/* The "socket" is a file that holds the offer, and an importer duplicates the handles itself, so an
- * exporter at a breakpoint can still be opened. Everyone present locks a slot of that file. */
-
+/* Its min and max macros would break the includer's std::min and std::max. */
+#if defined(__cplusplus) && !defined(NOMINMAX)
+#define NOMINMAX
 #include <windows.h>
-
-/* Locks here forbid reading, so they lie far past the end of the file. */
-#define TEXSCOPE_LOCK_OFFSET_ 0x40000000u
-#define TEXSCOPE_EXPORTER_SLOT_ TEXSCOPE_MAX_IMPORTERS_
-
-typedef struct texscope_notice_ {
-  texscope_offer_ offer;
-  int32_t pids[TEXSCOPE_MAX_IMPORTERS_ + 1]; /* by slot */
-} texscope_notice_;
+#undef NOMINMAX
+#else
+#include <windows.h>
+#endif
 
 static inline HANDLE texscope_handle_(int64_t value) { return (HANDLE)(intptr_t)value; }
 
@@ -951,6 +937,9 @@ static inline OVERLAPPED texscope_at_(size_t offset) {
   return place;
 }
 
+/* Locks here forbid reading, so they lie far past the end of the file. */
+#define TEXSCOPE_LOCK_OFFSET_ 0x40000000u
+
 /* The system unlocks a slot however the process ends. */
 static inline int texscope_claim_slot_(int64_t file, uint32_t slot) {
   OVERLAPPED place = texscope_at_(TEXSCOPE_LOCK_OFFSET_ + slot);
@@ -1031,6 +1020,16 @@ static inline texscope_result texscope_copy_handles_(HANDLE owner, texscope_text
   if (texscope_memory_is_nt_(t)) CloseHandle(texscope_handle_(t->handle));
   return result;
 }
+
+/* The "socket" is a file that holds the offer, and an importer duplicates the handles itself, so an
+ * exporter at a breakpoint can still be opened. Everyone present locks a slot of that file. */
+
+#define TEXSCOPE_EXPORTER_SLOT_ TEXSCOPE_MAX_IMPORTERS_
+
+typedef struct texscope_notice_ {
+  texscope_offer_ offer;
+  int32_t pids[TEXSCOPE_MAX_IMPORTERS_ + 1]; /* by slot */
+} texscope_notice_;
 
 static inline int texscope_read_notice_(int64_t file, texscope_notice_* notice) {
   OVERLAPPED start = texscope_at_(0);
@@ -1175,6 +1174,15 @@ static inline void texscope_close(texscope_connection* connection) {
 
 /* ---- Every system --------------------------------------------------------------------------- */
 
+/* Under a Texscope trace, its library hears of each turn of the mutex. */
+#ifdef __linux__
+#ifdef __cplusplus
+extern "C"
+#endif
+    __attribute__((weak, visibility("default"))) void
+    texscope_trace_v1(const char* action, const void* mutex, const char* name, uint64_t value);
+#endif
+
 static inline void texscope_trace_(const char* action, const void* mutex, const char* name,
                                    uint64_t value) {
   typedef void (*listener)(const char*, const void*, const char*, uint64_t);
@@ -1188,6 +1196,14 @@ static inline void texscope_trace_(const char* action, const void* mutex, const 
   const listener hear = NULL;
 #endif
   if (hear) hear(action, mutex, name, value);
+}
+
+static inline texscope_result texscope_trace_guard_(texscope_result result, const char* name,
+                                                    const texscope_texture* texture) {
+  if (result == TEXSCOPE_OK && texture->keyed_mutex == TEXSCOPE_SOFTWARE_MUTEX) {
+    texscope_trace_("guard", NULL, name, (uint64_t)texture->handle);
+  }
+  return result;
 }
 
 /* The steps of publishing that follow once the name is claimed, as `result` says. */
