@@ -1,4 +1,4 @@
-add_library(texscope MODULE binding.cpp convert.cpp
+add_library(texscope MODULE binding.cpp convert.cpp signature.cpp
   gpu_bindings.cpp handle_bindings.cpp mutex_bindings.cpp publication_bindings.cpp)
 set_target_properties(texscope PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(texscope SYSTEM PRIVATE ${CMAKE_JS_INC})
@@ -13,6 +13,10 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(texscope PRIVATE LINKER:-z,nodelete)
   target_link_options(texscope PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+endif()
+if(APPLE)
+  # Node-API's functions come from the host. cmake-js says so for shared libraries, but not modules.
+  target_link_options(texscope PRIVATE LINKER:-undefined,dynamic_lookup)
 endif()
 
 if(WIN32)

@@ -57,6 +57,28 @@ struct Lifetime {
   bool ended = false;
 };
 
+struct Signature {
+  std::string name;
+  bool returnsPromise = false;
+  std::vector<Field> values;
+  TEXSCOPE_FIELDS(name, returnsPromise, values)
+};
+
+struct Signatures {
+  std::vector<Signature> calls;
+  TEXSCOPE_FIELDS(calls)
+};
+
+Signatures describeCalls(const Nothing&) {
+  Signatures result;
+  for (const auto& [name, handler] : handlers()) {
+    result.calls.push_back({name, handler.returnsPromise, handler.listFields()});
+  }
+  return result;
+}
+
+const Binding kBinding("describeCalls", now(&describeCalls));
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new std::shared_ptr<Lifetime>(std::make_shared<Lifetime>()));
 #ifdef __MINGW32__
@@ -66,7 +88,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   for (const auto& [name, handler] : handlers()) {
     auto call = [handler = &handler](const Napi::CallbackInfo& info) {
       try {
-        return (*handler)(info.Env(), info[0]);
+        return handler->call(info.Env(), info[0]);
       } catch (const Napi::Error&) {
         throw;
       } catch (...) {

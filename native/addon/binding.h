@@ -6,11 +6,16 @@
 #include <memory>
 
 #include "addon/convert.h"
+#include "addon/signature.h"
 #include "backend/front_end.h"
 
 namespace texscope::addon {
 
-using Handler = std::function<Napi::Value(Napi::Env, Napi::Value argument)>;
+struct Handler {
+  std::function<Napi::Value(Napi::Env, Napi::Value argument)> call;
+  bool returnsPromise;
+  std::vector<Field> (*listFields)();
+};
 
 struct Binding {
   Binding(const char* name, Handler handler);
@@ -29,18 +34,19 @@ void onNewThread(Job job);
 // A call that never blocks.
 template <class Args, class Result>
 Handler now(Result (*function)(const Args&)) {
-  return [function](Napi::Env env, Napi::Value argument) {
+  auto call = [function](Napi::Env env, Napi::Value argument) {
     Args args;
     Reader().read(argument, args);
     Result result = function(args);
     return Writer(env).write(result);
   };
+  return {call, false, &fieldsOfCall<Args, Result>};
 }
 
 // A call that runs wherever `start` posts it.
 template <class Args, class Start, class Function>
 Handler posted(Start start, Function function) {
-  return [start, function](Napi::Env env, Napi::Value argument) {
+  auto call = [start, function](Napi::Env env, Napi::Value argument) {
     Reader reader;
     auto args = std::make_shared<Args>();
     reader.read(argument, *args);
@@ -51,6 +57,7 @@ Handler posted(Start start, Function function) {
               [result = function(*args)](Writer& writer) mutable { return writer.write(result); };
         });
   };
+  return {call, true, &fieldsOfCall<Args, std::invoke_result_t<Function, Args&>>};
 }
 
 // A call that may wait for another program.

@@ -36,7 +36,12 @@ MutexArgs open(const Path& args) {
   return {participants.add(participant)};
 }
 
-MutexArgs acquire(const MutexArgs& args) {
+struct Acquired {
+  uint64_t key = 0;
+  TEXSCOPE_FIELDS(key)
+};
+
+Acquired acquire(const MutexArgs& args) {
   const auto participant = participants.at(args.mutex);
   uint64_t key = args.key.value_or(0);
   const texscope_result result =
@@ -49,7 +54,7 @@ MutexArgs acquire(const MutexArgs& args) {
   if (result == TEXSCOPE_TIMEOUT) throw Error("mutex-timeout", "The keyed mutex timed out");
   if (result == TEXSCOPE_ABANDONED) throw Error("mutex-abandoned", "The keyed mutex is abandoned");
   check(result, "The keyed mutex was not acquired");
-  return {args.mutex, key};
+  return {key};
 }
 
 Nothing release(const MutexArgs& args) {

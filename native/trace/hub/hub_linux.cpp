@@ -96,7 +96,7 @@ struct File {
 };
 
 struct Answer {
-  std::optional<bool> yes;
+  bool yes = false;
   TEXSCOPE_FIELDS(yes)
 };
 
