@@ -32,23 +32,7 @@ if(TEXSCOPE_SANITIZE)
   add_link_options(-fsanitize=${TEXSCOPE_SANITIZE})
 endif()
 
-# Node's names for the target, as in linux-x64.
-if(WIN32)
-  set(platform win32)
-else()
-  string(TOLOWER ${CMAKE_SYSTEM_NAME} platform)
-endif()
-if(CMAKE_OSX_ARCHITECTURES)
-  set(processor ${CMAKE_OSX_ARCHITECTURES})
-else()
-  set(processor ${CMAKE_SYSTEM_PROCESSOR})
-endif()
-if(processor MATCHES "^(aarch64|arm64|ARM64)$")
-  set(TEXSCOPE_TARGET ${platform}-arm64)
-else()
-  set(TEXSCOPE_TARGET ${platform}-x64)
-endif()
-
+include(${CMAKE_CURRENT_LIST_DIR}/target.cmake)
 set(TEXSCOPE_OUTPUT "${PROJECT_SOURCE_DIR}/dist/native/${TEXSCOPE_TARGET}"
     CACHE PATH "Where the files that ship are written")
 
@@ -62,14 +46,21 @@ function(texscope_output target directory)
   endif()
 endfunction()
 
+include(${CMAKE_CURRENT_LIST_DIR}/glibc.cmake)
+
+# Lets a library load into programs that bring an older C or C++ library.
+function(texscope_portable target)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TEXSCOPE_SANITIZE)
+    target_link_options(${target} PRIVATE -static-libstdc++ -static-libgcc
+      LINKER:--exclude-libs,ALL LINKER:--gc-sections $<$<CONFIG:Release>:-s>)
+    texscope_link_oldest_glibc(${target})
+  endif()
+endfunction()
+
 # Marks a target as part of the package.
 function(texscope_ship target)
   texscope_output(${target} "${TEXSCOPE_OUTPUT}")
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TEXSCOPE_SANITIZE)
-    # It is loaded into programs that may bring an older C++ library.
-    target_link_options(${target} PRIVATE -static-libstdc++ -static-libgcc
-      LINKER:--exclude-libs,ALL LINKER:--gc-sections $<$<CONFIG:Release>:-s>)
-  endif()
+  texscope_portable(${target})
 endfunction()
 
 # Marks a target as one that only tests use. It lands in build/TARGET/bin.
@@ -89,6 +80,11 @@ find_path(VOLK_HEADERS volk.c HINTS ${header_hints} PATH_SUFFIXES volk Volk
 set(portable_headers ${PROJECT_BINARY_DIR}/portable-headers)
 file(COPY ${VULKAN_HEADERS}/vulkan ${VULKAN_HEADERS}/vk_video ${VOLK_HEADERS}/volk.h
      ${VOLK_HEADERS}/volk.c DESTINATION ${portable_headers} PATTERN "*.hpp" EXCLUDE)
+if(CMAKE_CROSSCOMPILING AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  find_path(EGL_HEADERS EGL/egl.h HINTS ${header_hints} NO_CMAKE_FIND_ROOT_PATH REQUIRED)
+  file(COPY ${EGL_HEADERS}/EGL ${EGL_HEADERS}/KHR DESTINATION ${portable_headers})
+  include_directories(SYSTEM ${portable_headers})
+endif()
 add_library(texscope_vulkan_headers INTERFACE)
 target_include_directories(texscope_vulkan_headers SYSTEM INTERFACE ${portable_headers})
 if(WIN32)

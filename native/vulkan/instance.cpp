@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "os/library.h"
+#include "vulkan/loader_paths.h"
 
 namespace texscope::vulkan {
 namespace {
@@ -30,16 +31,16 @@ void reportValidation(VkInstance instance) {
         "vkCreateDebugUtilsMessengerEXT");
 }
 
+// Not volkInitialize, which misses most places on macOS, and tries the current directory.
 bool loadVulkan() {
-#ifdef _WIN32
-  // volk would look in the current directory too, which may be an untrusted workspace.
-  void* loader = os::loadLibrary("vulkan-1.dll");
-  void* entry = loader ? os::findSymbol(loader, "vkGetInstanceProcAddr") : nullptr;
-  if (entry) volkInitializeCustom(reinterpret_cast<PFN_vkGetInstanceProcAddr>(entry));
-  return entry != nullptr;
-#else
-  return volkInitialize() == VK_SUCCESS;
-#endif
+  for (const std::string& path : loaderPaths(kThisSystem)) {
+    void* loader = os::loadLibrary(path.c_str());
+    void* entry = loader ? os::findSymbol(loader, "vkGetInstanceProcAddr") : nullptr;
+    if (!entry) continue;
+    volkInitializeCustom(reinterpret_cast<PFN_vkGetInstanceProcAddr>(entry));
+    return true;
+  }
+  return false;
 }
 
 bool offers(std::string_view name) {

@@ -1,0 +1,8 @@
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_library(glibc_user MODULE glibc_user.cpp)
+  set_target_properties(glibc_user PROPERTIES PREFIX "")
+  target_compile_options(glibc_user PRIVATE -O0)
+  target_link_libraries(glibc_user PRIVATE Threads::Threads)
+  texscope_portable(glibc_user)
+  texscope_fixture(glibc_user)
+endif()

@@ -1,0 +1,11 @@
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_executable(which_library which_library.cpp ${PROJECT_SOURCE_DIR}/native/os/posix_library.cpp)
+  # Like Electron, it looks in its own folder first.
+  target_link_options(which_library PRIVATE LINKER:--disable-new-dtags)
+  set_target_properties(which_library PROPERTIES BUILD_RPATH "$ORIGIN")
+  target_link_libraries(which_library PRIVATE ${CMAKE_DL_LIBS})
+  texscope_fixture(which_library)
+elseif(MINGW)
+  add_executable(which_library which_library.cpp ${PROJECT_SOURCE_DIR}/native/os/win32_library.cpp)
+  texscope_fixture(which_library)
+endif()
