@@ -17,6 +17,8 @@ export default defineConfig({
         globalSetup: 'test/support/wine/global-setup.ts',
       }),
       project('host'),
+      project('cross', slow),
+      project('old-glibc', slow),
       project('install', { testTimeout: 900_000 }),
       project('ui', {
         ...slow,

@@ -1,11 +1,13 @@
 /** npm start [-- --browser --port N --no-open] */
 import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { installCodeServer } from './lib/code-server-install.mjs';
 import { DEMO_EXTENSIONS, serveDemo } from './lib/demo-server.mjs';
 import { desktopCommand, hasDisplay } from './lib/desktop.mjs';
-import { ROOT } from './lib/project.mjs';
+import { missingBuildTools } from './lib/prerequisites.mjs';
+import { HOST_TARGET, ROOT } from './lib/project.mjs';
 import { findProgram, main, Refusal, run } from './lib/run.mjs';
 import { setUp } from './lib/set-up.mjs';
 
@@ -39,6 +41,15 @@ async function serve({ port, open }) {
   if (failed) throw new Refusal(`code-server ended:\n${server.log()}`);
 }
 
+/** Without a compiler, an addon that was built elsewhere, as in WSL, still runs the demo. */
+function keepsAddon() {
+  const missing = missingBuildTools();
+  const addon = join(ROOT, 'dist', 'native', HOST_TARGET, 'texscope.node');
+  if (missing.length === 0 || !existsSync(addon)) return false;
+  console.log(`Skipped the native build: it needs ${missing.join('; ')}. Using ${addon} as it is.`);
+  return true;
+}
+
 await main(async () => {
   const { values } = parseArgs({
     options: {
@@ -52,9 +63,15 @@ await main(async () => {
     throw new Refusal(`--port takes a number up to 65535, not "${values.port}".`);
   }
   const desktop = values.browser ? undefined : desktopCommand();
+  if (!desktop && process.platform === 'win32') {
+    throw new Refusal(
+      'On Windows the demo opens in desktop VS Code, since code-server does not run there. ' +
+        (values.browser ? 'Leave out --browser.' : 'Install VS Code, with "Add to PATH" ticked.'),
+    );
+  }
   await setUp(desktop ? ['build', 'drivers'] : ['build', 'drivers', 'codeServer']);
   const { build } = await import('./lib/build.mjs');
-  const preparations = [build(), desktop ?? installCodeServer()];
+  const preparations = [build({ bundles: keepsAddon() }), desktop ?? installCodeServer()];
   // Both end first, so that one's failure is not buried under the other's output.
   await Promise.allSettled(preparations);
   await Promise.all(preparations);

@@ -1,8 +1,9 @@
 /** npm test [-- STAGE...] */
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
-import { main } from './lib/run.mjs';
-import { chooseStages, runStages } from './lib/schedule.mjs';
+import { whyUnmet } from './lib/prerequisites.mjs';
+import { main, Refusal } from './lib/run.mjs';
+import { chooseStages, runStages, skippedStages } from './lib/schedule.mjs';
 import { setUp } from './lib/set-up.mjs';
 import { STAGES } from './lib/stages.mjs';
 
@@ -17,11 +18,11 @@ function summary({ name, ok, seconds, passed }) {
 await main(async () => {
   const start = performance.now();
   const stages = chooseStages(STAGES, parseArgs({ allowPositionals: true }).positionals);
-  for (const [name, stage] of stages) {
-    if (stage.runsHere !== false) continue;
-    console.log(`Skipped: ${name} does not run on this system.`);
-    stages.delete(name);
-  }
+  const leftOut = skippedStages(stages, whyUnmet);
+  const skipLines = [...leftOut].map(([name, why]) => `Skipped ${name}: ${why}.`);
+  for (const line of skipLines) console.log(line);
+  for (const name of leftOut.keys()) stages.delete(name);
+  if (stages.size === 0) throw new Refusal('None of these stages can run on this machine.');
   await setUp([...stages.values()].flatMap((stage) => stage.needs ?? []));
 
   console.log(`Running ${[...stages.keys()].join(', ')}`);
@@ -33,9 +34,10 @@ await main(async () => {
 
   const sum = (/** @type {'passed' | 'failed' | 'skipped'} */ key) =>
     outcomes.reduce((total, outcome) => total + outcome[key], 0);
-  console.log(`\n${outcomes.map(summary).join('\n')}`);
+  console.log(`\n${[...outcomes.map(summary), ...skipLines].join('\n')}`);
   console.log(`${((performance.now() - start) / 1000).toFixed(0)} s in all\n`);
-  const skipped = sum('skipped') > 0 ? `, ${sum('skipped')} skipped` : '';
+  const skips = sum('skipped') + leftOut.size;
+  const skipped = skips > 0 ? `, ${skips} skipped` : '';
   console.log(`${sum('passed')} passed, ${sum('failed')} failed${skipped}`);
   if (sum('failed') > 0) process.exitCode = 1;
 });

@@ -1,8 +1,8 @@
 /** Installs code-server: VS Code's own workbench and extension host, from the npm registry. */
 import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
-import { HOST_TARGET, ROOT } from './project.mjs';
+import { delimiter, join } from 'node:path';
+import { CACHE, HOST_TARGET } from './project.mjs';
 import { Refusal, runNpm } from './run.mjs';
 
 const VERSION = '4.139.1';
@@ -16,7 +16,7 @@ const NODE_PACKAGE = {
 }[HOST_TARGET];
 
 // Apart from the project's own packages, where that Node would shadow the user's.
-const FOLDER = resolve(ROOT, process.env.TEXSCOPE_CACHE ?? '.cache', `code-server-${VERSION}`);
+const FOLDER = join(CACHE, `code-server-${VERSION}`);
 const NODE_FOLDER = join(FOLDER, 'node_modules', NODE_PACKAGE ?? '');
 const PACKAGE = join(FOLDER, 'node_modules', 'code-server');
 const STAMP = join(FOLDER, 'installed');

@@ -1,8 +1,10 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { missingBuildTools } from './prerequisites.mjs';
 import { HOST_TARGET, packageCommand, readJson, ROOT } from './project.mjs';
 import { Refusal, runNode } from './run.mjs';
+import { ZIG_HOST, ZIG_TARGETS, zigCommands } from './zig.mjs';
 
 export const TARGETS = [
   'linux-x64',
@@ -15,19 +17,25 @@ export const TARGETS = [
 
 const SYSTEMS = { linux: 'Linux', win32: 'Windows', darwin: 'macOS' };
 
+/** @param {string} name */
+const toolchain = (name) =>
+  `--CDCMAKE_TOOLCHAIN_FILE=${join(ROOT, 'native', 'cmake', `${name}.cmake`)}`;
+
 /**
  * What cmake-js needs to build `target` on this machine.
  * @param {string} target
+ * @param {(text: string) => void} [output]
  */
-function targetFlags(target) {
+async function targetFlags(target, output) {
   if (target === HOST_TARGET) return [];
   if (!TARGETS.includes(target)) {
     throw new Refusal(`There is no target "${target}". Use one of ${TARGETS.join(', ')}.`);
   }
   const [system, arch] = /** @type {[keyof SYSTEMS, string]} */ (target.split('-'));
   if (system === process.platform && system !== 'linux') return ['--arch', arch];
-  if (target === 'win32-x64') {
-    return [`--CDCMAKE_TOOLCHAIN_FILE=${join(ROOT, 'native', 'cmake', 'mingw-w64.cmake')}`];
+  if (target === 'win32-x64') return [toolchain('mingw-w64')];
+  if (HOST_TARGET === ZIG_HOST && target in ZIG_TARGETS) {
+    return [toolchain('zig'), `--CDZIG_COMMANDS=${await zigCommands(target, output)}`];
   }
   const machine = system === 'linux' ? `Linux on ${arch}` : SYSTEMS[system];
   throw new Refusal(`Building ${target} needs ${machine}. Run this command there.`);
@@ -52,7 +60,18 @@ export async function buildNative({ target = HOST_TARGET, tests, werror, sanitiz
     runNode([packageCommand('cmake-js'), ...args, '--out', folder, '--log-level', 'error'], {
       output,
     });
-  const flags = targetFlags(target);
+  const missing = missingBuildTools();
+  if (missing.length > 0) {
+    throw new Refusal(
+      `Building the native module needs:\n${missing.map((tool) => `  - ${tool}\n`).join('')}` +
+        'Install these and open a new terminal. To use Texscope without building it, install ' +
+        `texscope-${target}.vsix as the README says.`,
+    );
+  }
+  if (sanitize && target !== HOST_TARGET) {
+    throw new Refusal(`--sanitize builds only for this machine, not for ${target}.`);
+  }
+  const flags = await targetFlags(target, output);
   if (tests) flags.push('--CDTEXSCOPE_TESTS=ON');
   if (werror) flags.push('--CDTEXSCOPE_WERROR=ON');
   if (sanitize) {

@@ -1,7 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 
 export const ROOT = join(import.meta.dirname, '..', '..');
+
+/** Where large tools are installed. */
+export const CACHE = resolve(ROOT, process.env.TEXSCOPE_CACHE ?? '.cache');
 
 /** This machine, as VS Code and Node name it: "linux-x64". */
 export const HOST_TARGET = `${process.platform}-${process.arch}`;

@@ -9,7 +9,7 @@ import { Refusal } from './run.mjs';
  * @typedef {object} Stage
  * @property {readonly string[]} [after]
  * @property {readonly Need[]} [needs]
- * @property {boolean} [runsHere]
+ * @property {boolean} [runsHere] False on a system that it is not written for.
  * @property {boolean} [onlyByName] Too slow for every run.
  * @property {(tools: { output(text: string): void, count(tests: Counts): void }) => Promise<void>} run
  */
@@ -31,6 +31,34 @@ export function chooseStages(stages, names) {
     for (const earlier of stages[name]?.after ?? []) chosen.add(earlier);
   }
   return new Map(Object.entries(stages).filter(([name]) => chosen.has(name)));
+}
+
+/**
+ * Why each stage that cannot run on this machine is skipped.
+ * @param {ReadonlyMap<string, Stage>} stages
+ * @param {(need: Need) => string | undefined} whyUnmet
+ */
+export function skippedStages(stages, whyUnmet) {
+  /**
+   * @param {string} name
+   * @returns {string | undefined}
+   */
+  function reason(name) {
+    const { runsHere, needs = [], after = [] } = stages.get(name) ?? {};
+    if (runsHere === false) return 'it does not run on this system';
+    // Installing a compiler would not help a stage that also needs Linux, so the compiler comes last.
+    const ranked = [...needs].sort((a, b) => Number(a === 'build') - Number(b === 'build'));
+    const unmet = ranked.map(whyUnmet).find(Boolean);
+    const earlier = after.find(reason);
+    return unmet ?? (earlier && `it needs the stage ${earlier}`);
+  }
+  /** @type {Map<string, string>} */
+  const skipped = new Map();
+  for (const name of stages.keys()) {
+    const why = reason(name);
+    if (why) skipped.set(name, why);
+  }
+  return skipped;
 }
 
 /**

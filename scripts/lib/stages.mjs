@@ -1,11 +1,14 @@
 /** What `npm test` does. Longer stages come first, so that no core idles at the end. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { headerIsCurrent } from './c-header.mjs';
 import { installCodeServer } from './code-server-install.mjs';
 import { buildNative, SANITIZED } from './native.mjs';
-import { packageCommand, ROOT } from './project.mjs';
+import { unpackOldGlibc } from './old-glibc.mjs';
+import { HOST_TARGET, packageCommand, ROOT } from './project.mjs';
 import { findProgram, Refusal, run, runNode } from './run.mjs';
 import { vitest } from './vitest-stage.mjs';
+import { ZIG_HOST, ZIG_TARGETS } from './zig.mjs';
 
 /** @import { Stage } from './schedule.mjs' */
 
@@ -37,12 +40,12 @@ export const STAGES = {
     needs: ['build'],
     async run({ output }) {
       await bundle();
-      await buildNative({ tests: true, werror: true, output });
+      // The code is kept free of GCC's and Clang's warnings, but not of Visual Studio's.
+      await buildNative({ tests: true, werror: process.platform !== 'win32', output });
     },
   },
   'code-server': { needs: ['codeServer'], run: ({ output }) => installCodeServer(output) },
   'build-windows': {
-    runsHere: ON_LINUX,
     needs: ['build', 'crossBuild'],
     run: ({ output }) => buildNative({ target: 'win32-x64', tests: true, werror: true, output }),
   },
@@ -61,7 +64,6 @@ export const STAGES = {
     },
   },
   windows: {
-    runsHere: ON_LINUX,
     after: ['build', 'build-windows'],
     needs: ['drivers', 'wine'],
     run: vitest('windows'),
@@ -73,7 +75,14 @@ export const STAGES = {
   },
   host: { after: ['build', 'code-server'], needs: ['drivers', 'browser'], run: vitest('host') },
   eslint: tool('eslint', 'eslint', '--max-warnings=0', '.'),
-  unit: { after: ['build'], run: vitest('unit') },
+  // Some of them use tools and headers that the build installs on Debian, and skip elsewhere.
+  unit: { after: ON_LINUX ? ['build'] : [], run: vitest('unit') },
+  // Off Linux the gpu stage cannot run, so the machine's own drivers are tried instead.
+  selftest: {
+    onlyByName: ON_LINUX,
+    after: ['build'],
+    run: ({ output }) => runNode([join(ROOT, 'dist', 'cli.js'), 'selftest'], { output }),
+  },
   tsc: {
     async run({ output }) {
       for (const project of ['.', 'webview']) {
@@ -92,6 +101,34 @@ export const STAGES = {
       ),
   },
   install: { onlyByName: true, needs: ['build', 'drivers', 'gpuTests'], run: vitest('install') },
+  cross: {
+    onlyByName: true,
+    runsHere: HOST_TARGET === ZIG_HOST,
+    after: ['build'],
+    async run(tools) {
+      for (const target of Object.keys(ZIG_TARGETS)) {
+        await buildNative({ target, werror: true, output: tools.output });
+      }
+      await vitest('cross')(tools);
+    },
+  },
+  'old-glibc': {
+    onlyByName: true,
+    runsHere: ON_LINUX,
+    after: ['build'],
+    async run(tools) {
+      await unpackOldGlibc(tools.output);
+      await vitest('old-glibc')(tools);
+    },
+  },
+  'c-header': {
+    async run() {
+      if (headerIsCurrent()) return;
+      throw new Refusal(
+        'native/include/texscope.h differs from native/header. Run "npm run build".',
+      );
+    },
+  },
   manifest: {
     async run() {
       const { manifestIsCurrent } = await import('./manifest.mjs');

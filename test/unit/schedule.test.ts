@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { chooseStages, runStages } from '../../scripts/lib/schedule.mjs';
+import { chooseStages, runStages, skippedStages } from '../../scripts/lib/schedule.mjs';
 
 const fine = async () => undefined;
 const STAGES = {
@@ -20,4 +20,21 @@ test('a failed build counts as a failure, blocks its dependants and spares the r
     gpu: { ok: false, failed: 1, log: expect.stringContaining('because build failed') },
     unit: { ok: true, passed: 3, failed: 0, skipped: 1 },
   });
+});
+
+test('a stage that this machine cannot run is skipped with its reason, and so are its dependants', () => {
+  const stages = {
+    build: { needs: ['build'], run: fine },
+    wine: { needs: ['build', 'wine'], run: fine },
+    selftest: { after: ['build'], run: fine },
+    sanitized: { runsHere: false, run: fine },
+    lint: { needs: ['format'], run: fine },
+  };
+  const reasons = { build: 'it needs CMake', wine: 'it runs only on Linux' };
+  expect([...skippedStages(chooseStages(stages, []), (need) => reasons[need])]).toEqual([
+    ['build', 'it needs CMake'],
+    ['wine', 'it runs only on Linux'],
+    ['selftest', 'it needs the stage build'],
+    ['sanitized', 'it does not run on this system'],
+  ]);
 });
