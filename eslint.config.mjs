@@ -43,7 +43,6 @@ export default defineConfig(
   },
   {
     files: ['extension/**/*.ts', 'webview/**/*.ts'],
-    ignores: ['extension/core/trace/**', 'extension/core/rules/**'],
     plugins: { texscope: { rules: { 'no-import-circles': noImportCircles } } },
     rules: { 'texscope/no-import-circles': 'error' },
   },

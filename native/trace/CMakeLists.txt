@@ -4,7 +4,7 @@ endif()
 
 # One library is both the Vulkan layer and, on Linux, the preloaded one, so they share their state.
 add_library(texscope_trace MODULE runtime/call_site.cpp runtime/header_hook.cpp runtime/message.cpp
-  runtime/step.cpp runtime/stream.cpp runtime/watched_handles.cpp)
+  runtime/stream.cpp runtime/watched_handles.cpp)
 target_sources(texscope_trace PRIVATE vulkan/commands.cpp vulkan/layer.cpp vulkan/memory.cpp
   vulkan/passes.cpp vulkan/queue.cpp vulkan/recorder.cpp vulkan/resources.cpp)
 set_target_properties(texscope_trace PROPERTIES PREFIX "")
@@ -13,6 +13,19 @@ target_compile_definitions(texscope_trace PRIVATE VK_NO_PROTOTYPES)
 # As one unit it compiles several times faster, and calls between its files are inlined.
 set_target_properties(texscope_trace PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 texscope_ship(texscope_trace)
+# GCC reports the copying of an empty std::optional (its bug 80635), and events have many.
+target_compile_options(texscope_trace PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+# The events' structures and the ring's layout come from the TypeScript schema.
+find_program(NODE node NO_CMAKE_FIND_ROOT_PATH REQUIRED)
+file(GLOB schema CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/extension/core/trace/events/*.ts)
+set(generated ${PROJECT_BINARY_DIR}/generated)
+file(MAKE_DIRECTORY ${generated}/trace)
+add_custom_command(OUTPUT ${generated}/trace/events.h
+  DEPENDS ${schema} ${PROJECT_SOURCE_DIR}/extension/core/trace/limits.ts
+  COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/event-writers.mjs ${generated}/trace/events.h)
+target_sources(texscope_trace PRIVATE ${generated}/trace/events.h)
+target_include_directories(texscope_trace PRIVATE ${generated})
 
 if(WIN32)
   target_sources(texscope_trace PRIVATE runtime/system_win32.cpp)

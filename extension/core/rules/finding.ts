@@ -122,6 +122,42 @@ export const RULES = {
     'The waiting side hangs or times out, and its picture freezes.',
     'Release the mutex on every path, with the key that the other side waits for.',
   ),
+  'access-race': error(
+    'The picture flickers, tears, lags a frame or stays black, as timing has it.',
+    'Wait until the earlier access has finished before the later one is submitted, or order them with a shared semaphore.',
+  ),
+  'unflushed-write': error(
+    'The other side sees black, or an old frame.',
+    'Call Flush after the write and before telling the other side, or use a keyed mutex or a shared fence.',
+  ),
+  'semaphore-deadlock': error(
+    'The waiting side hangs, times out or loses its device.',
+    'Signal the semaphore once for every wait, on every path, and with the value that is waited for.',
+  ),
+  'semaphore-mismatch': error(
+    'The import fails, or waits pass too early or never.',
+    'Create both semaphores with the same type, and send that type with the handle.',
+  ),
+  'import-leak': warning(
+    'Memory grows with every frame, until an import or an allocation fails.',
+    'Import each texture once and keep it, and free the import when its texture is replaced.',
+  ),
+  'stale-import': warning(
+    'The picture freezes on an old frame, or keeps its old size.',
+    "Import again whenever the exporter makes a new texture. Cache by an id that it sends: a handle's number is reused.",
+  ),
+  'never-written': warning(
+    'The picture is black, or shows whatever the memory held before.',
+    'Draw into the shared image itself, or copy the finished frame into it before handing it over.',
+  ),
+  'import-failed': warning(
+    'Nothing is shared, unless the program falls back on another way.',
+    "Check the handle, its type and the device against the exporter's.",
+  ),
+  'invalid-usage': error(
+    'The behaviour is undefined: it may work here, and fail on another driver.',
+    'Follow the valid-usage rule that is named.',
+  ),
   'not-shared': error(
     'Each side sees only its own pixels.',
     'Use another handle type, device or driver.',

@@ -9,7 +9,14 @@ import {
   type HandleType,
   type HandleTypeName,
 } from '../handle-types';
-import { type CallSite, type Details, finding, type Finding, type RuleName } from './finding';
+import {
+  type CallSite,
+  type Details,
+  finding,
+  type Finding,
+  type RuleName,
+  type TimelinePoint,
+} from './finding';
 
 export interface SideDevice extends DeviceIds {
   readonly name?: string;
@@ -43,6 +50,11 @@ export interface Side {
   readonly imageTypeBits?: number;
   readonly dedicated?: boolean;
   readonly miscFlags?: number;
+  /** An imported host pointer, and what it and the size must be multiples of. */
+  readonly hostPointer?: bigint;
+  readonly hostAlignment?: number;
+  /** Which of its reads or writes the trace cannot see. */
+  readonly unseen?: string;
 
   readonly isBuffer?: boolean;
   /** A `FormatName`, or a description of a format that Texscope does not know. */
@@ -56,6 +68,12 @@ export interface Side {
   readonly tiling?: string;
   readonly usage?: readonly string[];
   readonly flags?: readonly string[];
+  readonly viewFormats?: readonly string[];
+  /** A mask of ASPECTS. */
+  readonly aspects?: number;
+  readonly preinitialized?: boolean;
+  /** Several queue families may use it without a transfer. */
+  readonly concurrent?: boolean;
   readonly offset?: number;
   readonly requiredSize?: number;
   readonly planes?: readonly (PlaneLayout | undefined)[];
@@ -70,7 +88,16 @@ export interface Side {
 }
 
 /** The call that settles a field. */
-export type Stage = 'memory' | 'image' | 'bind';
+export type Stage = 'memory' | 'export' | 'image' | 'bind';
+
+/** One side's barrier or access. */
+export interface Act {
+  readonly side: Side;
+  readonly site?: CallSite;
+  readonly moment?: TimelinePoint;
+}
+
+export const nounOf = ({ isBuffer }: Side): string => (isBuffer ? 'buffer' : 'image');
 
 export const formatOf = ({ format }: Side): Format | undefined =>
   format !== undefined && Object.hasOwn(FORMATS, format)
@@ -110,13 +137,4 @@ export function disagreement(
     sites: [importer.sites?.[stage], exporter.sites?.[stage]],
     ...details,
   });
-}
-
-/** Vulkan asks for identical images only of dedicated opaque imports; the rest goes unnumbered. */
-export function identicalImageVuid(importer: Side): string | undefined {
-  const type = handleTypeOf(importer);
-  if (importer.api === 'opengl' || !importer.dedicated) return undefined;
-  if (type?.name === 'MTLTEXTURE') return 'VUID-VkMemoryAllocateInfo-pNext-10396';
-  if (!type?.opaque) return undefined;
-  return `VUID-VkMemoryDedicatedAllocateInfo-image-${type.kind === 'fd' ? '01878' : '01876'}`;
 }

@@ -23,7 +23,7 @@ export class Backlog {
 
   add(event: TraceEvent, time: number, thread: number): void {
     if (this.end === this.times.length) this.makeRoom();
-    // The clock may step back, but a process's own order is certain.
+    // Two threads may write in another order than they read the clock; the ring's order counts.
     this.times[this.end] = this.lastTime = Math.max(this.lastTime, time);
     this.threads[this.end] = thread;
     this.events[this.end++] = event;

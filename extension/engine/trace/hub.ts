@@ -9,6 +9,7 @@ import { TraceModel } from '../../core/trace/model/model';
 import type { TraceReport } from '../../core/trace/report/report';
 import { nativeDirectory } from '../addon/addon';
 import type { EngineContext } from '../context';
+import { traceTime } from './clock';
 import { type Environment, traceEnvironment } from './environment';
 import type { HubCalls } from './hub-calls';
 import { ELEVATION, type Obstacle, obstacleIn } from './obstacles';
@@ -111,7 +112,7 @@ export class TraceHub {
 
   /** Call sites have source lines only after `locate`. */
   report(): TraceReport {
-    const report = this.model.report(this.closedAt ?? Date.now());
+    const report = this.model.report(this.closedAt ?? traceTime());
     const untraced = [this.elevation, this.programObstacle].flatMap((obstacle) =>
       obstacle?.standsIn(report) ? obstacle.text : [],
     );
@@ -178,7 +179,7 @@ export class TraceHub {
     this.flush();
     clearTimeout(this.timer);
     this.timer = undefined;
-    this.closedAt = Date.now();
+    this.closedAt = traceTime();
     this.ownTextures.dispose();
     this.streams.close();
     this.references.dispose();

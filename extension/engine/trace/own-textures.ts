@@ -1,11 +1,14 @@
 /** Shows the textures that Texscope created to a trace, as if their exporter were traced too. */
 import type { Subscription } from '../../core/events';
-import { FORMATS } from '../../core/formats';
+import { formatCode, FORMATS } from '../../core/formats';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import type { Session, TextureRecord } from '../../core/session';
-import type { TracedHandle, TraceEvent } from '../../core/trace/events/events';
+import { traitsOf } from '../../core/trace/apis';
+import type { EventOf, TraceEvent } from '../../core/trace/events/events';
+import type { TracedHandle } from '../../core/trace/events/values';
 import type { TraceModel } from '../../core/trace/model/model';
 import { CREATE_FLAGS, flagBits, LAYOUTS, TILINGS, USAGES } from '../../core/vulkan-enums';
+import { traceTime } from './clock';
 import type { HubCalls } from './hub-calls';
 import { globalIdentity, type HubReferences, inodeIdentity } from './references';
 
@@ -13,16 +16,42 @@ import { globalIdentity, type HubReferences, inodeIdentity } from './references'
 const idsOf = ({ id }: TextureRecord) =>
   [1, 2, 3].map((n) => Number(id) * 4 + n) as [number, number, number];
 
+/** The image in the terms of the API that created it. */
+function blocksOf({ descriptor, device: { api } }: TextureRecord): Partial<EventOf<'image'>> {
+  const { tiling, usage, flags = [], modifier, miscFlags } = descriptor;
+  const format = FORMATS[descriptor.format];
+  if (api.startsWith('d3d')) {
+    const [, code] = formatCode(format, api === 'd3d9' ? 'd3d9' : 'dxgi') ?? [];
+    return code === undefined ? {} : { direct3d: { format: code, miscFlags } };
+  }
+  return {
+    drm: { modifier },
+    vulkan: {
+      format: format.vulkan,
+      tiling: TILINGS[tiling],
+      usage: flagBits(USAGES, usage),
+      flags: flagBits(CREATE_FLAGS, flags),
+    },
+  };
+}
+
 function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
   const { descriptor, label: name, memory: facts } = record;
-  const { width, height, mips, layers, planes, modifier, offset, dedicated } = descriptor;
+  const { width, height, mips, layers, planes, offset, dedicated } = descriptor;
   const [device, memory, id] = idsOf(record);
-  const { bit } = HANDLE_TYPES[descriptor.handleType];
   const layout = LAYOUTS[descriptor.layout];
-  const vulkan = record.device.api === 'vulkan';
   const site = 0;
+  // Texscope fills a new texture, and through Vulkan leaves it released after every use.
+  const release: TraceEvent = {
+    type: 'barrier',
+    id,
+    site,
+    layouts: { from: layout, to: layout },
+    transfer: 'release',
+  };
   return [
-    { ...record.device, type: 'device', id: device, api: 'vulkan' },
+    { ...record.device, type: 'device', id: device },
+    { type: 'unseen', id: device, reason: "Texscope's own reads and writes" },
     {
       type: 'memory',
       id: memory,
@@ -30,9 +59,16 @@ function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
       site,
       dedicated,
       size: descriptor.allocationSize,
-      typeIndex: descriptor.memoryTypeIndex,
+      keyedMutex: descriptor.keyedMutex?.kind === 'native',
+      vulkan: { typeIndex: descriptor.memoryTypeIndex },
     },
-    { type: 'export', id: memory, site, handleType: bit, handle },
+    {
+      type: 'export',
+      id: memory,
+      site,
+      handleType: HANDLE_TYPES[descriptor.handleType].bit,
+      handle,
+    },
     {
       type: 'image',
       id,
@@ -43,19 +79,15 @@ function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
       height,
       mips,
       layers,
-      modifier,
-      format: FORMATS[descriptor.format].vulkan,
       samples: 1,
       planes: planes && [...planes],
       requiredSize: facts.requiredSize,
-      ...(vulkan && {
-        tiling: TILINGS[descriptor.tiling],
-        usage: flagBits(USAGES, descriptor.usage),
-        flags: flagBits(CREATE_FLAGS, descriptor.flags ?? []),
-      }),
+      ...blocksOf(record),
     },
     { type: 'bind', id, memory, offset, site },
-    { type: 'barrier', id, site, from: layout, to: layout, transfer: 'release' },
+    { type: 'submit', site },
+    { type: 'access', id, site, mode: 'write' },
+    ...(traitsOf(record.device).transfersOwnership ? [release] : []),
   ];
 }
 
@@ -66,7 +98,7 @@ export function followOwnTextures(
   references: HubReferences,
 ): Subscription {
   const self = model.begin({ type: 'process', pid: process.pid, executable: 'Texscope' }, true);
-  const apply = (event: TraceEvent) => model.apply(self, event, Date.now(), 0);
+  const apply = (event: TraceEvent) => model.apply(self, event, traceTime(), 0);
   let following = true;
 
   async function add(record: TextureRecord): Promise<void> {

@@ -1,7 +1,7 @@
 /** The hub's own handles to the programs' memory and semaphores. */
 import { fstatSync } from 'node:fs';
 import { looksLikeKmt } from '../../core/direct3d';
-import type { TracedHandle } from '../../core/trace/events/events';
+import type { TracedHandle } from '../../core/trace/events/values';
 import type { References } from '../../core/trace/model/identities';
 import { TRACE_LIMITS } from '../../core/trace/limits';
 import type { HubCalls } from './hub-calls';
@@ -60,8 +60,8 @@ export class HubReferences implements References {
     }
   }
 
-  identify({ identity, parcel, backing }: TracedHandle): string | undefined {
-    const handle = this.claim(parcel ?? backing?.parcel);
+  identify({ identity, parcel }: TracedHandle): string | undefined {
+    const handle = this.claim(parcel);
     if (handle === undefined) return identity;
     const name = identity ?? this.compare(handle);
     if (this.held.has(name)) {

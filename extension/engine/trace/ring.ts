@@ -1,21 +1,17 @@
-/** Reads one process's events from the file that native/trace/stream.cpp maps. */
+/** Reads one process's events from the file that native/trace/runtime/stream.cpp maps. */
 import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { viewOf } from '../../core/bytes';
 import { parseEvent, type TraceEvent } from '../../core/trace/events/events';
-import { TRACE_LIMITS } from '../../core/trace/limits';
+import { RING } from '../../core/trace/events/ring-layout';
 
-export const RING = {
-  magic: 0x31545854,
-  at: { pid: 4, head: 8, lostActivity: 12, lostFacts: 16, tail: 64, bytes: 128 },
-  recordHeader: 16,
-  slots: 1024,
-} as const;
-
-const CAPACITY = TRACE_LIMITS.ringBytes;
+const CAPACITY = RING.capacity;
 
 export interface Losses {
+  /** What the program could not fit into the ring. */
   readonly activity: number;
   readonly facts: number;
+  /** What it wrote, but makes no sense. */
+  readonly unreadable: number;
 }
 
 export type Receive = (event: TraceEvent, time: number, thread: number) => void;
@@ -30,7 +26,7 @@ export class Ring {
   private readonly slots: (TraceEvent | undefined)[] = [];
   private readonly header = Buffer.alloc(RING.at.lostFacts + 4);
   private tail = 0;
-  private lost: Losses = { activity: 0, facts: 0 };
+  private lost = { activity: 0, facts: 0 };
 
   constructor(private readonly path: string) {
     this.fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOFOLLOW);
@@ -38,12 +34,12 @@ export class Ring {
 
   /** Passes on the new events, and returns how many more have been lost. */
   read(receive: Receive): Losses {
-    if (!this.readHeader()) return { activity: 0, facts: 0 };
+    if (!this.readHeader()) return { activity: 0, facts: 0, unreadable: 0 };
     const field = (name: keyof typeof RING.at) => this.header.readUInt32LE(RING.at[name]);
     this.pid = field('pid');
     const head = field('head');
     const length = (head - this.tail) >>> 0;
-    const damaged = length > CAPACITY ? 1 : this.decode(this.readBytes(length), receive);
+    const unreadable = length > CAPACITY ? 1 : this.decode(this.readBytes(length), receive);
     if (length > 0) this.advance(head);
     const [before, after] = [
       this.lost,
@@ -52,7 +48,8 @@ export class Ring {
     this.lost = after;
     return {
       activity: (after.activity - before.activity) >>> 0,
-      facts: ((after.facts - before.facts) >>> 0) + damaged,
+      facts: (after.facts - before.facts) >>> 0,
+      unreadable,
     };
   }
 
@@ -94,14 +91,15 @@ export class Ring {
     const view = viewOf(bytes);
     let damaged = 0;
     for (let at = 0; at + RING.recordHeader <= bytes.length;) {
-      const size = view.getUint16(at, true);
-      const slot = view.getUint16(at + 2, true) % RING.slots;
-      const time = view.getFloat64(at + 8, true);
+      const size = view.getUint16(at + RING.recordAt.size, true);
+      const slot = view.getUint16(at + RING.recordAt.slot, true) % RING.slots;
+      const time = view.getFloat64(at + RING.recordAt.time, true);
       const body = at + RING.recordHeader;
-      if (size > TRACE_LIMITS.messageBytes || body + size > bytes.length) return damaged + 1;
+      if (size > RING.messageBytes || body + size > bytes.length) return damaged + 1;
       if (size > 0) this.slots[slot] = parseEvent(bytes.toString('utf8', body, body + size));
       const event = this.slots[slot];
-      if (event && time >= 0 && time < Infinity) receive(event, time, view.getUint32(at + 4, true));
+      if (event && time >= 0 && time < Infinity)
+        receive(event, time, view.getUint32(at + RING.recordAt.thread, true));
       else damaged++;
       at = body + Math.ceil(size / RING.recordHeader) * RING.recordHeader;
     }

@@ -5,6 +5,7 @@ import { TRACE_LIMITS } from '../../core/trace/limits';
 import type { TraceModel } from '../../core/trace/model/model';
 import type { TracedProcess } from '../../core/trace/model/objects';
 import { Backlog } from './backlog';
+import { CLOCK_ORIGIN, traceTime } from './clock';
 import { Ring } from './ring';
 
 interface Stream {
@@ -47,11 +48,12 @@ export class Streams {
       const { ring } = stream;
       // Asked first, so that nothing can be written after the last read.
       const ended = ring.pid !== undefined && !this.isWritten(ring);
-      const { activity, facts } = this.drain(stream);
+      const { activity, facts, unreadable } = this.drain(stream);
       this.model.lose(stream.process, activity + facts, facts > 0);
-      lost ||= activity + facts > 0;
+      this.model.reject(stream.process, unreadable);
+      lost ||= activity + facts + unreadable > 0;
       if (!ended) continue;
-      stream.endTime = Math.max(stream.backlog.lastTime, Date.now());
+      stream.endTime = Math.max(stream.backlog.lastTime, traceTime());
       this.ended.add(stream);
       ring.close();
       this.streams.delete(file);
@@ -101,7 +103,7 @@ export class Streams {
   private drain(stream: Stream) {
     return stream.ring.read((event, time, thread) => {
       if (!stream.process && event.type === 'process') stream.process = this.model.begin(event);
-      stream.backlog.add(event, time, thread);
+      stream.backlog.add(event, CLOCK_ORIGIN + time, thread);
     });
   }
 

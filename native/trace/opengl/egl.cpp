@@ -14,7 +14,6 @@ constexpr int kNone = 0x3038, kHeight = 0x3056, kWidth = 0x3057, kFourcc = 0x327
 constexpr int kPlaneFds[] = {0x3272, 0x3275, 0x3278, 0x3440};
 constexpr int kModifierLow = 0x3443, kModifierHigh = 0x3444;
 constexpr uint32_t kDmaBufType = 0x200;
-constexpr int kFailed = -13;
 
 struct EglObjects {
   uint32_t device = 0, generation = 0;
@@ -31,42 +30,41 @@ std::optional<uint32_t> valueOf(const Attribute* list, int name) {
 }
 
 template <class Attribute>
-Fields describeImage(const Attribute* list) {
-  std::vector<Fields> planes;
+events::Image describeImage(const Attribute* list) {
+  std::vector<events::Plane> planes;
   for (const int fd : kPlaneFds) {
     if (!valueOf(list, fd)) break;
-    planes.push_back(Fields()
-                         .add("offset", valueOf(list, fd + 1).value_or(0))
-                         .add("rowPitch", valueOf(list, fd + 2).value_or(0)));
+    planes.push_back({valueOf(list, fd + 1).value_or(0), valueOf(list, fd + 2).value_or(0)});
   }
-  Fields fields = event("image");
-  fields.add("drmFormat", valueOf(list, kFourcc))
-      .add("width", valueOf(list, kWidth).value_or(0))
-      .add("height", valueOf(list, kHeight).value_or(0))
-      .add("planes", planes);
+  events::ImageDrm drm{.format = valueOf(list, kFourcc)};
   if (const auto low = valueOf(list, kModifierLow)) {
-    fields.add("modifier", Wide{uint64_t{valueOf(list, kModifierHigh).value_or(0)} << 32 | *low});
+    drm.modifier = Wide{uint64_t{valueOf(list, kModifierHigh).value_or(0)} << 32 | *low};
   }
-  return fields;
+  return {.width = valueOf(list, kWidth).value_or(0),
+          .height = valueOf(list, kHeight).value_or(0),
+          .planes = planes,
+          .drm = drm};
 }
 
-uint32_t announce(uint32_t fd, Fields image) {
+uint32_t announce(uint32_t fd, events::Image image) {
   const uint32_t site = callSite("eglCreateImage");
   const Lock lock;
   EglObjects& egl = forever<EglObjects>();
   if (!egl.device || egl.generation != streamGeneration()) {
     egl = {nextId(), streamGeneration()};
-    emitFact(event("device").add("id", egl.device).add("api", "opengl").add("name", "EGL"));
+    emitFact(events::Device{.id = egl.device, .api = events::DeviceApi::Opengl, .name = "EGL"});
+    emitFact(events::Unseen{.id = egl.device, .reason = "OpenGL's draws and reads"});
   }
-  const uint32_t memory = nextId(), id = nextId();
-  emitFact(
-      event("memory")
-          .add("id", memory)
-          .add("device", egl.device)
-          .add("import", Fields().add("handleType", kDmaBufType).add("handle", describeHandle(fd)))
-          .add("site", site));
-  emitFact(image.add("id", id).add("device", egl.device).add("site", site));
-  emitFact(event("bind").add("id", id).add("memory", memory).add("offset", 0).add("site", site));
+  const uint32_t memory = nextId();
+  emitFact(events::Memory{.id = memory,
+                          .device = egl.device,
+                          .site = site,
+                          .import = events::MemoryImport{kDmaBufType, describeHandle(fd)}});
+  image.id = nextId();
+  image.device = egl.device;
+  image.site = site;
+  emitFact(image);
+  emitFact(events::Bind{.id = image.id, .memory = memory, .site = site});
   return memory;
 }
 
@@ -82,7 +80,7 @@ void* createImage(void* (*real)(void*, void*, unsigned, void*, const Attribute*)
   if (image) {
     forever<EglObjects>().images[image] = memory;
   } else {
-    emitFact(event("failed").add("id", memory).add("result", kFailed));
+    emitFact(events::Failed{.id = memory});
   }
   return image;
 }
@@ -91,8 +89,8 @@ unsigned destroyImage(unsigned (*real)(void*, void*), void* display, void* image
   if (ownsStream()) {
     const Lock lock;
     if (const auto node = forever<EglObjects>().images.extract(image)) {
-      emitFact(event("destroy").add("id", node.mapped() + 1));
-      emitFact(event("destroy").add("id", node.mapped()));
+      emitFact(events::Destroy{.id = node.mapped() + 1});
+      emitFact(events::Destroy{.id = node.mapped()});
     }
   }
   return real(display, image);

@@ -64,16 +64,17 @@ uint32_t currentDevice(void* context) {
   uint8_t device[16] = {}, driver[16] = {};
   callGl<void>("glGetUnsignedBytei_vEXT", kDeviceUuid, 0u, device);
   callGl<void>("glGetUnsignedBytevEXT", kDriverUuid, driver);
-  Fields fields = event("device");
-  fields.add("api", "opengl")
-      .add("name", text(kRenderer))
-      .add("driver", text(kVersion))
-      .addHex("deviceUuid", device, sizeof device)
-      .addHex("driverUuid", driver, sizeof driver);
+  events::Device facts{.api = events::DeviceApi::Opengl,
+                       .name = text(kRenderer),
+                       .driver = text(kVersion),
+                       .deviceUuid = hexOf(device, sizeof device),
+                       .driverUuid = hexOf(driver, sizeof driver)};
   const Lock lock;
   const uint32_t id = forever<GlObjects>()[{Kind::Device, streamGeneration(), context}].id =
       nextId();
-  emitFact(fields.add("id", id));
+  facts.id = id;
+  emitFact(facts);
+  emitFact(events::Unseen{.id = id, .reason = "OpenGL's draws and reads"});
   return id;
 }
 
@@ -108,14 +109,13 @@ void importMemory(void (*real)(Name, uint64_t, Enum, int), Name memory, uint64_t
   {
     const Lock lock;
     GlObject& object = forever<GlObjects>()[{Kind::Memory, memory, context}];
-    const Fields handle = describeHandle(static_cast<uint32_t>(fd));
-    emitFact(event("memory")
-                 .add("id", id = object.id = nextId())
-                 .add("device", device)
-                 .add("size", size)
-                 .add("dedicated", object.dedicated)
-                 .add("import", Fields().add("handleType", kOpaqueFdType).add("handle", handle))
-                 .add("site", site));
+    const events::Handle handle = describeHandle(static_cast<uint32_t>(fd));
+    emitFact(events::Memory{.id = id = object.id = nextId(),
+                            .device = device,
+                            .site = site,
+                            .size = size,
+                            .dedicated = object.dedicated,
+                            .import = events::MemoryImport{kOpaqueFdType, handle}});
   }
   importFd(fd, id, site, [&] { real(memory, size, type, fd); });
 }
@@ -128,16 +128,12 @@ void importGlSemaphore(void (*real)(Name, Enum, int), Name semaphore, Enum type,
   {
     const Lock lock;
     id = forever<GlObjects>()[{Kind::Semaphore, semaphore, context}].id = nextId();
-    emitFact(event("semaphore")
-                 .add("id", id)
-                 .add("device", device)
-                 .add("timeline", false)
-                 .add("site", site));
-    emitFact(event("semaphore-import")
-                 .add("id", id)
-                 .add("handleType", kOpaqueFdType)
-                 .add("handle", describeHandle(static_cast<uint32_t>(fd)))
-                 .add("site", site));
+    emitFact(
+        events::Sync{.id = id, .device = device, .site = site, .kind = events::SyncKind::Binary});
+    emitFact(events::SyncImport{.id = id,
+                                .site = site,
+                                .handleType = kOpaqueFdType,
+                                .handle = describeHandle(static_cast<uint32_t>(fd))});
   }
   importFd(fd, id, site, [&] { real(semaphore, type, fd); });
 }
@@ -150,7 +146,7 @@ void deleteObjects(void (*real)(int, const Name*), int count, const Name* names)
     for (const Name name : std::span(names, std::max(count, 0))) {
       const auto found = findObject(kind, name, context);
       if (found == forever<GlObjects>().end()) continue;
-      if (found->second.id) emitFact(event("destroy").add("id", found->second.id));
+      if (found->second.id) emitFact(events::Destroy{.id = found->second.id});
       forever<GlObjects>().erase(found);
     }
   }
@@ -159,18 +155,20 @@ void deleteObjects(void (*real)(int, const Name*), int count, const Name* names)
 }
 
 // `texture` is 0 for a buffer.
-void bindGlResource(const char* function, Fields resource, Name texture, Name memory,
+template <Event Description>
+void bindGlResource(const char* function, Description resource, Name texture, Name memory,
                     uint64_t offset) {
   void* context = currentGlContext();
   const uint32_t device = currentDevice(context), site = callSite(function);
   const Lock lock;
   const uint32_t memoryId = idOf(Kind::Memory, memory, context);
   if (!memoryId) return;
-  const uint32_t id = nextId();
-  if (texture) forever<GlObjects>()[{Kind::Texture, texture, context}].id = id;
-  emitFact(resource.add("id", id).add("device", device).add("site", site));
-  emitFact(
-      event("bind").add("id", id).add("memory", memoryId).add("offset", offset).add("site", site));
+  resource.id = nextId();
+  resource.device = device;
+  resource.site = site;
+  if (texture) forever<GlObjects>()[{Kind::Texture, texture, context}].id = resource.id;
+  emitFact(resource);
+  emitFact(events::Bind{.id = resource.id, .memory = memoryId, .offset = offset, .site = site});
 }
 
 struct Storage {
@@ -211,15 +209,14 @@ void stored(Name object, const Storage& storage, Name memory, uint64_t offset) {
   callGl<void>(direct ? "glGetTextureParameteriv" : "glGetTexParameteriv", object, kTiling,
                &tiling);
   const int layers = direct ? layersOf(object, storage) : layersAt(object, storage);
-  const Fields image = event("image")
-                           .add("glFormat", storage.format)
-                           .add("width", storage.width)
-                           .add("height", storage.height)
-                           .add("depth", layers == 1 ? storage.slices : 1)
-                           .add("layers", layers)
-                           .add("mips", storage.mips)
-                           .add("samples", storage.samples)
-                           .add("tiling", tiling == kLinearTiling ? 1 : 0);
+  const auto count = [](int value) { return static_cast<uint32_t>(value); };
+  const events::Image image{.width = count(storage.width),
+                            .height = count(storage.height),
+                            .depth = count(layers == 1 ? storage.slices : 1),
+                            .mips = count(storage.mips),
+                            .layers = count(layers),
+                            .samples = count(storage.samples),
+                            .opengl = events::ImageOpengl{storage.format, tiling == kLinearTiling}};
   bindGlResource(direct ? "glTextureStorageMem" : "glTexStorageMem", image, texture, memory,
                  offset);
 }
@@ -249,7 +246,8 @@ void storageMultisample(void (*real)(Name, int, Enum, int, int, uint8_t, Name, u
 void bufferStorage(void (*real)(Name, intptr_t, Name, uint64_t), Name object, intptr_t size,
                    Name memory, uint64_t offset) {
   if (!passesThrough())
-    bindGlResource("glBufferStorageMemEXT", event("buffer").add("size", size), 0, memory, offset);
+    bindGlResource("glBufferStorageMemEXT", events::Buffer{.size = static_cast<uint64_t>(size)}, 0,
+                   memory, offset);
   real(object, size, memory, offset);
 }
 
@@ -272,22 +270,21 @@ void synchronise(void (*real)(Name, unsigned, const Name*, unsigned, const Name*
     const uint32_t site = callSite(waits ? "glWaitSemaphoreEXT" : "glSignalSemaphoreEXT");
     const double time = system::now();
     const Lock lock;
-    const Message turn =
-        event(waits ? "wait" : "signal").add("id", idOf(Kind::Semaphore, semaphore, context));
-    emitActivity(event("submit").add("site", site), time);
-    if (waits) emitActivity(turn, time);
+    const uint32_t sync = idOf(Kind::Semaphore, semaphore, context);
+    emitActivity(events::Submit{.site = site}, time);
+    if (waits) emitActivity(events::Wait{.id = sync}, time);
     for (unsigned i = 0; textures && layouts && i < textureCount; ++i) {
-      const uint32_t id = idOf(Kind::Texture, textures[i], context);
+      const uint32_t id = idOf(Kind::Texture, textures[i], context),
+                     layout = vulkanLayout(layouts[i]);
       if (!id) continue;
-      emitActivity(event("barrier")
-                       .add("id", id)
-                       .add("from", vulkanLayout(layouts[i]))
-                       .add("to", vulkanLayout(layouts[i]))
-                       .add("transfer", waits ? "acquire" : "release")
-                       .add("site", site),
+      using Transfer = events::BarrierTransfer;
+      emitActivity(events::Barrier{.id = id,
+                                   .site = site,
+                                   .layouts = events::BarrierLayouts{layout, layout},
+                                   .transfer = waits ? Transfer::Acquire : Transfer::Release},
                    time);
     }
-    if (!waits) emitActivity(turn, time);
+    if (!waits) emitActivity(events::Signal{.id = sync}, time);
   }
   real(semaphore, bufferCount, buffers, textureCount, textures, layouts);
 }
@@ -300,7 +297,7 @@ void label(void (*real)(Enum, Name, int, const char*), Enum type, Name object, i
   const Lock lock;
   if (const uint32_t id = idOf(Kind::Texture, object, context)) {
     const auto name = length < 0 ? std::string_view(text) : std::string_view(text, length);
-    emitFact(event("name").add("id", id).add("name", name));
+    emitFact(events::Name{.id = id, .name = std::string(name)});
   }
 }
 

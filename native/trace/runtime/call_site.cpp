@@ -55,12 +55,12 @@ uint32_t siteOf(const char* call, std::span<const void* const> frames) {
     if (found != sites().byStack.end()) return found->second;
     if (sites().byStack.size() >= kMaxSites) return 0;
   }
-  std::vector<Fields> stack;
+  std::vector<events::SiteStackItem> stack;
   for (const void* frame : frames) {
     // A return address may already belong to the next line.
     const system::CodePlace place = system::placeOf(static_cast<const char*>(frame) - 1);
     if (stack.empty() && isGraphicsModule(place.module)) continue;
-    stack.push_back(Fields().add("module", place.module).add("offset", place.offset));
+    stack.push_back({place.module, place.offset});
     if (stack.size() == kReportedFrames) break;
   }
   // The layer's hooks for commands go by their own names, which lack the prefix.
@@ -68,7 +68,7 @@ uint32_t siteOf(const char* call, std::span<const void* const> frames) {
       std::string(std::string_view(call).starts_with("Cmd") ? "vk" : "") + call;
   const Lock lock;
   const uint32_t id = sites().byStack[hash] = nextId();
-  emitFact(event("site").add("id", id).add("call", name).add("stack", stack));
+  emitFact(events::Site{.id = id, .call = name, .stack = stack});
   return id;
 }
 

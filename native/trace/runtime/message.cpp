@@ -13,36 +13,19 @@ void appendHex(std::string& text, uint8_t byte) {
 
 }  // namespace
 
-Fields& Fields::addHex(std::string_view name, const uint8_t* bytes, size_t count) {
+std::string hexOf(const uint8_t* bytes, size_t count) {
   std::string digits;
   for (size_t i = 0; i < count; ++i) appendHex(digits, bytes[i]);
-  return add(name, digits);
+  return digits;
 }
 
-Fields& Fields::merge(const Fields& other) {
-  if (!text_.empty() && !other.text_.empty()) text_ += ',';
-  text_ += other.text_;
-  return *this;
-}
-
-void Fields::key(std::string_view name) {
-  if (text_.empty()) text_.reserve(120);
-  text_ += text_.empty() ? "\"" : ",\"";
+void Message::putKey(std::string_view name) {
+  text_ += text_.back() == '{' ? "\"" : ",\"";
   text_ += name;
   text_ += "\":";
 }
 
-void Fields::putNumber(uint64_t magnitude, bool negative) {
-  char digits[21];
-  char* first = std::end(digits);
-  do {
-    *--first = static_cast<char>('0' + magnitude % 10);
-  } while (magnitude /= 10);
-  if (negative) *--first = '-';
-  text_.append(first, std::end(digits) - first);
-}
-
-void Fields::put(std::string_view text) {
+void Message::put(std::string_view text) {
   text_ += '"';
   for (const char letter : text.substr(0, kMaxTextBytes)) {
     const auto byte = static_cast<uint8_t>(letter);
@@ -57,26 +40,26 @@ void Fields::put(std::string_view text) {
   text_ += '"';
 }
 
-void Fields::put(bool flag) { text_ += flag ? "true" : "false"; }
+void Message::put(bool flag) { text_ += flag ? "true" : "false"; }
 
-void Fields::put(Wide number) {
-  text_ += '"';
-  putNumber(number.value, false);
-  text_ += '"';
+void Message::put(uint64_t number) {
+  char digits[20];
+  char* first = std::end(digits);
+  do {
+    *--first = static_cast<char>('0' + number % 10);
+  } while (number /= 10);
+  text_.append(first, std::end(digits) - first);
 }
 
-void Fields::put(const Fields& object) { text_.append("{").append(object.text_).append("}"); }
-
-Fields event(const char* type) {
-  Fields fields;
-  fields.add("type", type);
-  return fields;
+void Message::put(int32_t number) {
+  if (number < 0) text_ += '-';
+  put(static_cast<uint64_t>(number < 0 ? -int64_t{number} : number));
 }
 
-Message::Message(const Fields& fields) {
-  text.reserve(fields.text().size() + 2);
-  text.append("{").append(fields.text()).append("}");
-  hash = std::hash<std::string>()(text);
+void Message::put(Wide number) {
+  text_ += '"';
+  put(number.value);
+  text_ += '"';
 }
 
 }  // namespace texscope::trace

@@ -1,55 +1,61 @@
-// One event, as a JSON object. extension/core/trace/events.ts lists them all.
+// One event as JSON. trace/events.h, which the build generates from the schema, has the events.
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <string>
-#include <string_view>
 #include <type_traits>
-#include <vector>
+
+#include "trace/events.h"
 
 namespace texscope::trace {
 
-// A value that JavaScript's numbers would round. It is written as a string.
-struct Wide {
-  uint64_t value;
-};
+using events::Wide;
 
-class Fields {
+template <class Type>
+concept Event = requires { Type::kType; };
+
+// Bytes as the hexadecimal text that UUIDs and LUIDs travel in.
+std::string hexOf(const uint8_t* bytes, size_t count);
+
+// An event that is ready to be written, any number of times.
+class Message {
  public:
-  template <class Value>
-  Fields& add(std::string_view name, const Value& value) {
-    key(name);
-    put(value);
-    return *this;
+  template <Event Type>
+  Message(const Type& event) {
+    text_.reserve(160);
+    text_ += "{\"type\":";
+    put(Type::kType);
+    putFields(event);
+    hash_ = std::hash<std::string>()(text_);
   }
 
-  template <class Value>
-  Fields& add(std::string_view name, const std::optional<Value>& value) {
-    return value ? add(name, *value) : *this;
-  }
-
-  Fields& addHex(std::string_view name, const uint8_t* bytes, size_t count);
-  Fields& merge(const Fields& other);
-
-  // What stands between the braces.
   const std::string& text() const { return text_; }
+  size_t hash() const { return hash_; }
 
  private:
-  void key(std::string_view name);
-  void putNumber(uint64_t magnitude, bool negative);
-  void put(std::string_view text);
-  void put(const char* text) { put(std::string_view(text)); }
-  void put(bool flag);
-  void put(Wide number);
-  void put(const Fields& object);
+  template <class Struct>
+  void putFields(const Struct& value) {
+    value.forEachField([this](std::string_view name, const auto& field) { add(name, field); });
+    text_ += '}';
+  }
 
-  template <class Number>
-    requires std::is_integral_v<Number> || std::is_enum_v<Number>
-  void put(Number number) {
-    const auto bits = static_cast<uint64_t>(number);
-    const bool negative = sizeof number < 8 && static_cast<int64_t>(number) < 0;
-    putNumber(negative ? 0 - bits : bits, negative);
+  template <class Value>
+  void add(std::string_view name, const Value& value) {
+    putKey(name);
+    put(value);
+  }
+
+  template <class Value>
+  void add(std::string_view name, const std::optional<Value>& value) {
+    if (value) add(name, *value);
+  }
+
+  template <class Value>
+  void put(const Value& value) {
+    if constexpr (std::is_enum_v<Value>) {
+      put(spellingsOf(value)[static_cast<size_t>(value)]);
+    } else {
+      text_ += '{';
+      putFields(value);
+    }
   }
 
   template <class Item>
@@ -62,17 +68,60 @@ class Fields {
     text_ += ']';
   }
 
+  void putKey(std::string_view name);
+  void put(std::string_view text);
+  void put(const std::string& text) { put(std::string_view(text)); }
+  void put(bool flag);
+  void put(uint64_t number);
+  void put(uint32_t number) { put(uint64_t{number}); }
+  void put(int32_t number);
+  void put(Wide number);
+
   std::string text_;
+  size_t hash_;
 };
 
-Fields event(const char* type);
+// Hashes an event's numbers, which is far cheaper than writing its text.
+class NumberHash {
+ public:
+  template <class Value>
+  void operator()(std::string_view, const Value& value) {
+    if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value>) {
+      hash_ = (hash_ ^ static_cast<uint64_t>(value)) * 0x9e3779b97f4a7c15;
+    } else if constexpr (std::is_same_v<Value, Wide>) {
+      (*this)({}, value.value);
+    } else if constexpr (requires { value.forEachField(*this); }) {
+      value.forEachField(*this);
+    } else if constexpr (requires { value.has_value(); }) {
+      if (value) (*this)({}, *value);
+    }
+  }
 
-// An event that is ready to be written, any number of times.
-struct Message {
-  Message(const Fields& fields);
+  size_t result() const { return static_cast<size_t>(hash_ >> 40); }
 
-  std::string text;
-  size_t hash;
+ private:
+  uint64_t hash_ = 0;
+};
+
+// The messages of the latest events of one type, most of which come again in every frame.
+template <Event Type>
+class RecentMessages {
+ public:
+  // Valid until the next call.
+  const Message& of(const Type& event) {
+    NumberHash hash;
+    event.forEachField(hash);
+    std::optional<Known>& known = recent_[hash.result() % recent_.size()];
+    if (!known || !(known->event == event)) known.emplace(Known{event, event});
+    return known->message;
+  }
+
+ private:
+  struct Known {
+    Type event;
+    Message message;
+  };
+  std::array<std::optional<Known>, 512> recent_;
 };
 
 }  // namespace texscope::trace

@@ -7,18 +7,19 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
+#include <cstddef>
 #include <cstring>
 #include <mutex>
 
 namespace texscope::trace {
 namespace {
 
-// extension/engine/trace/ring.ts reads this layout.
-constexpr uint32_t kMagic = 0x31545854;
-constexpr uint32_t kCapacity = 1 << 20;
+using ring_layout::kCapacity;
+using ring_layout::kMagic;
+using ring_layout::kMessageBytes;
+using ring_layout::kSlots;
+
 constexpr uint32_t kActivityCapacity = kCapacity / 4 * 3;
-constexpr size_t kMaxMessageBytes = 16384;
-constexpr size_t kSlots = 1024;
 constexpr uint32_t kMaxUnreadParcels = 256;
 
 struct Ring {
@@ -37,6 +38,19 @@ struct RecordHeader {
   uint32_t thread;
   double time;
 };
+
+// The hub reads the ring by these offsets.
+static_assert(offsetof(Ring, pid) == ring_layout::kAtPid);
+static_assert(offsetof(Ring, head) == ring_layout::kAtHead);
+static_assert(offsetof(Ring, lostActivity) == ring_layout::kAtLostActivity);
+static_assert(offsetof(Ring, lostFacts) == ring_layout::kAtLostFacts);
+static_assert(offsetof(Ring, tail) == ring_layout::kAtTail);
+static_assert(offsetof(Ring, bytes) == ring_layout::kAtBytes);
+static_assert(sizeof(RecordHeader) == ring_layout::kRecordHeader);
+static_assert(offsetof(RecordHeader, size) == ring_layout::kRecordAtSize);
+static_assert(offsetof(RecordHeader, slot) == ring_layout::kRecordAtSlot);
+static_assert(offsetof(RecordHeader, thread) == ring_layout::kRecordAtThread);
+static_assert(offsetof(RecordHeader, time) == ring_layout::kRecordAtTime);
 
 struct Stream {
   std::mutex mutex;
@@ -70,10 +84,10 @@ bool hasRoom(Stream& stream, size_t size, uint32_t capacity) {
 }
 
 bool writeRecord(Stream& stream, const Message& message, double time, uint32_t capacity) {
-  const auto slot = static_cast<uint16_t>(message.hash % kSlots);
-  const size_t size = stream.slots[slot] == message.text ? 0 : message.text.size();
+  const auto slot = static_cast<uint16_t>(message.hash() % kSlots);
+  const size_t size = stream.slots[slot] == message.text() ? 0 : message.text().size();
   const size_t total = (size + 2 * sizeof(RecordHeader) - 1) & ~(sizeof(RecordHeader) - 1);
-  if (size > kMaxMessageBytes || !hasRoom(stream, total, capacity)) return false;
+  if (size > kMessageBytes || !hasRoom(stream, total, capacity)) return false;
 
   if (!thisThread.id) thisThread.id = system::threadId();
   Ring& ring = *stream.ring;
@@ -83,9 +97,9 @@ bool writeRecord(Stream& stream, const Message& message, double time, uint32_t c
   if (size) {
     const size_t at = (head + sizeof header) % kCapacity;
     const size_t beforeWrap = std::min(size, kCapacity - at);
-    std::memcpy(ring.bytes + at, message.text.data(), beforeWrap);
-    std::memcpy(ring.bytes, message.text.data() + beforeWrap, size - beforeWrap);
-    stream.slots[slot] = message.text;
+    std::memcpy(ring.bytes + at, message.text().data(), beforeWrap);
+    std::memcpy(ring.bytes, message.text().data() + beforeWrap, size - beforeWrap);
+    stream.slots[slot] = message.text();
   }
   ring.head.store(head + static_cast<uint32_t>(total), std::memory_order_release);
   return true;
@@ -107,8 +121,8 @@ void followForks() {
 }
 
 void openRing() {
-  // It asks the dynamic loader, whose lock must never be waited for under ours.
-  const Fields process = event("process").merge(system::describeProcess());
+  // This takes the dynamic loader's lock, which could deadlock if we already held our own.
+  const events::Process process = system::describeProcess();
   static std::once_flag following;
   std::call_once(following, followForks);
   const Lock lock;
@@ -127,7 +141,7 @@ void openRing() {
 
 // References that a stopped hub has not collected keep memory alive, so their number is bounded.
 bool maySendParcel(Stream& stream) {
-  if (!stream.ring || !hasRoom(stream, kMaxMessageBytes, kCapacity)) return false;
+  if (!stream.ring || !hasRoom(stream, kMessageBytes, kCapacity)) return false;
   refreshTail(stream);
   if (static_cast<int32_t>(stream.tail - stream.lastParcelAt) > 0) stream.unreadParcels = 0;
   if (stream.unreadParcels >= kMaxUnreadParcels) return false;
@@ -182,16 +196,15 @@ void countLostActivity() {
   if (Ring* ring = forever<Stream>().ring) ++ring->lostActivity;
 }
 
-Fields describeHandle(uint64_t handle, bool send) {
-  const system::HandleFacts facts = system::examine(handle);
-  Fields fields;
-  fields.add("value", Wide{handle}).add("kind", facts.kind).add("size", facts.size);
-  if (!facts.identity.empty()) fields.add("identity", facts.identity);
-  const std::string_view kind = facts.kind;
-  if (send && (kind == "fd" || kind == "nt") && maySendParcel(forever<Stream>())) {
-    if (const auto ticket = system::sendParcel(handle)) fields.add("parcel", Wide{*ticket});
+events::Handle describeHandle(uint64_t handle, bool send) {
+  events::Handle facts = system::examine(handle);
+  facts.value = {handle};
+  const bool sendable =
+      facts.kind == events::HandleKind::Fd || facts.kind == events::HandleKind::Nt;
+  if (send && sendable && maySendParcel(forever<Stream>())) {
+    if (const auto ticket = system::sendParcel(handle)) facts.parcel = Wide{*ticket};
   }
-  return fields;
+  return facts;
 }
 
 }  // namespace texscope::trace

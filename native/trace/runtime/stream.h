@@ -49,11 +49,15 @@ uint32_t nextId();
 
 // What exists, and how it is shared.
 void emitFact(const Message& message);
-// What is done with it. This gives way first, so that a flood cannot crowd out the facts.
+// What is done with it. A full ring drops these first, so a flood cannot crowd out the facts.
 void emitActivity(const Message& message, double time);
+template <Event Type>
+void emitActivity(const Type& event, double time) {
+  emitActivity(forever<RecentMessages<Type>>().of(event), time);
+}
 void countLostActivity();
 
-// The fields that tell the hub which object a handle is. With `send`, it gets a reference too.
-Fields describeHandle(uint64_t handle, bool send = true);
+// Tells the hub which object a handle is. With `send`, it gets a reference too.
+events::Handle describeHandle(uint64_t handle, bool send = true);
 
 }  // namespace texscope::trace

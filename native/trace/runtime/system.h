@@ -18,10 +18,9 @@ void* mapRingFile(size_t size);
 
 uint32_t processId();
 uint32_t threadId();
-// Milliseconds since 1970, with a fraction.
+// Milliseconds on the monotonic clock, which all processes share.
 double now();
-// The fields of the "process" event.
-Fields describeProcess();
+events::Process describeProcess();
 
 // Fills `frames` with return addresses, innermost first, and returns how many there are.
 size_t captureStack(std::span<const void*> frames);
@@ -34,15 +33,8 @@ struct CodePlace {
 
 CodePlace placeOf(const void* address);
 
-struct HandleFacts {
-  // "fd", "nt" or "kmt"; "other" for what cannot hold memory, "closed" for no handle at all.
-  const char* kind = "closed";
-  // Names the object in every process; empty where only a comparison of two handles can tell.
-  std::string identity;
-  std::optional<uint64_t> size;
-};
-
-HandleFacts examine(uint64_t handle);
+// The handle's kind, its size, and its identity unless only a comparison of two handles can tell.
+events::Handle examine(uint64_t handle);
 
 // Names the memory at a host pointer, and finds an open handle to it if there is one.
 std::string identifyPointer(const void* pointer, std::optional<uint64_t>& handle);

@@ -121,16 +121,15 @@ uint32_t threadId() { return syscall(SYS_gettid); }
 
 double now() {
   timespec time;
-  clock_gettime(CLOCK_REALTIME, &time);
+  clock_gettime(CLOCK_MONOTONIC, &time);
   return time.tv_sec * 1e3 + time.tv_nsec / 1e6;
 }
 
-Fields describeProcess() {
-  return Fields()
-      .add("pid", processId())
-      .add("parent", getppid())
-      .add("executable", executablePath())
-      .add("preloaded", isPreloaded());
+events::Process describeProcess() {
+  return {.pid = processId(),
+          .parent = static_cast<uint32_t>(getppid()),
+          .executable = executablePath(),
+          .preloaded = isPreloaded()};
 }
 
 size_t captureStack(std::span<const void*> frames) {
@@ -168,14 +167,19 @@ CodePlace placeOf(const void* address) {
   return place;
 }
 
-HandleFacts examine(uint64_t handle) {
+events::Handle examine(uint64_t handle) {
+  using Kind = events::HandleKind;
   struct stat info;
   if (handle > INT_MAX || fstat(static_cast<int>(handle), &info) != 0) return {};
-  if (S_ISFIFO(info.st_mode) || S_ISSOCK(info.st_mode) || S_ISDIR(info.st_mode)) return {"other"};
+  if (S_ISFIFO(info.st_mode) || S_ISSOCK(info.st_mode) || S_ISDIR(info.st_mode)) {
+    return {.kind = Kind::Other};
+  }
   // Memfds and dma-bufs have an inode each, which holds their size. A device node, or the kernel's
   // one anonymous inode, stands behind many objects and has no size.
-  if (info.st_size <= 0) return {"fd"};
-  return {"fd", inodeName(info.st_dev, info.st_ino), info.st_size};
+  if (info.st_size <= 0) return {.kind = Kind::Fd};
+  return {.kind = Kind::Fd,
+          .identity = inodeName(info.st_dev, info.st_ino),
+          .size = static_cast<uint64_t>(info.st_size)};
 }
 
 std::string identifyPointer(const void* pointer, std::optional<uint64_t>& handle) {

@@ -78,14 +78,14 @@ uint32_t processId() { return GetCurrentProcessId(); }
 uint32_t threadId() { return GetCurrentThreadId(); }
 
 double now() {
-  constexpr uint64_t kTicksTo1970 = 116444736000000000;
-  FILETIME time;
-  GetSystemTimePreciseAsFileTime(&time);
-  return static_cast<double>(ticksOf(time) - kTicksTo1970) / 1e4;
+  LARGE_INTEGER ticks, perSecond;
+  QueryPerformanceCounter(&ticks);
+  QueryPerformanceFrequency(&perSecond);
+  return static_cast<double>(ticks.QuadPart) * 1e3 / static_cast<double>(perSecond.QuadPart);
 }
 
-Fields describeProcess() {
-  return Fields().add("pid", processId()).add("executable", modulePath(nullptr));
+events::Process describeProcess() {
+  return {.pid = processId(), .executable = modulePath(nullptr)};
 }
 
 size_t captureStack(std::span<const void*> frames) {
@@ -102,15 +102,15 @@ CodePlace placeOf(const void* address) {
           reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(module)};
 }
 
-HandleFacts examine(uint64_t handle) {
+events::Handle examine(uint64_t handle) {
   // The kernel's global handles have one of the top two bits set; NT handles are small indices.
   const auto low = static_cast<uint32_t>(handle);
   if (low & 0xc0000000 && toHandle(handle) != INVALID_HANDLE_VALUE) {
-    return {"kmt", "kmt:" + std::to_string(low)};
+    return {.kind = events::HandleKind::Kmt, .identity = "kmt:" + std::to_string(low)};
   }
   DWORD flags;
   if (low & 0xc0000000 || !GetHandleInformation(toHandle(handle), &flags)) return {};
-  return {"nt"};
+  return {.kind = events::HandleKind::Nt};
 }
 
 std::string identifyPointer(const void*, std::optional<uint64_t>&) { return ""; }

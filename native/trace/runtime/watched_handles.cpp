@@ -19,6 +19,8 @@ constexpr bool kImportConsumes = true;
 constexpr size_t kMaxWatched = 4096;
 constexpr size_t kFilterSize = 1 << 16;
 
+using Reason = events::OwnedReason;
+
 enum class Owner { Program, Driver, Nobody };
 
 struct Watched {
@@ -43,7 +45,7 @@ std::unordered_map<uint64_t, Watched>& watched() {
 
 void reportReleased(uint64_t handle, const Watched& entry) {
   system::dropMark(entry.mark);
-  if (entry.owner == Owner::Program) emitFact(event("closed").add("handle", Wide{handle}));
+  if (entry.owner == Owner::Program) emitFact(events::Closed{.handle = {handle}});
 }
 
 std::optional<Watched> forget(uint64_t handle) {
@@ -72,10 +74,10 @@ void auditAtExit() {
   const Lock lock;
 #endif
   audit([](const Watched&) { return true; });
-  emitFact(event("exit"));
+  emitFact(events::Exit{});
 }
 
-void watch(uint64_t handle, const Watched& entry, const char* reason) {
+void watch(uint64_t handle, const Watched& entry, Reason reason = {}) {
   [[maybe_unused]] static const int registered = std::atexit(auditAtExit);
   forget(handle);
   // Often enough that handles which were closed unseen never add up to a leak.
@@ -87,18 +89,16 @@ void watch(uint64_t handle, const Watched& entry, const char* reason) {
   watched()[handle] = entry;
   if (handle < kFilterSize) filter[handle] = true;
   if (entry.owner != Owner::Program) return;
-  emitFact(event("owned")
-               .add("handle", Wide{handle})
-               .add("reason", reason)
-               .add("object", entry.object)
-               .add("site", entry.site));
+  emitFact(events::Owned{
+      .handle = {handle}, .reason = reason, .object = entry.object, .site = entry.site});
 }
 
 }  // namespace
 
 void watchExported(uint64_t handle, uint32_t object, uint32_t site) {
   const system::HandleMark mark = system::mark(handle);
-  if (mark.first || mark.second) watch(handle, {Owner::Program, object, site, mark}, "export");
+  if (mark.first || mark.second)
+    watch(handle, {Owner::Program, object, site, mark}, Reason::Export);
 }
 
 HandleImport::HandleImport(uint64_t handle, uint32_t object, uint32_t site)
@@ -114,9 +114,10 @@ void HandleImport::finish(bool succeeded) {
   if (succeeded && kImportConsumes) {
     // Another thread may have been given the number already.
     if (watched().contains(handle_)) return;
-    watch(handle_, {open ? Owner::Driver : Owner::Nobody, object_, site_, mark_}, "");
+    watch(handle_, {open ? Owner::Driver : Owner::Nobody, object_, site_, mark_});
   } else if (open) {
-    watch(handle_, {Owner::Program, object_, site_, mark_}, succeeded ? "import" : "failed-import");
+    watch(handle_, {Owner::Program, object_, site_, mark_},
+          succeeded ? Reason::Import : Reason::FailedImport);
   } else {
     system::dropMark(mark_);
   }
@@ -160,7 +161,7 @@ int closeWatched(int fd, const void* caller, int (*close)(int)) {
   if ((driversFd || twice) && !isGraphicsStack(caller)) {
     const uint32_t site = callSite("close");
     const Lock lock;
-    emitFact(event("closed-after-import").add("importSite", entry->site).add("site", site));
+    emitFact(events::ClosedAfterImport{.importSite = entry->site, .site = site});
   }
   errno = after;
   return result;

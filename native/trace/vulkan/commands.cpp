@@ -1,4 +1,5 @@
 // Command buffers, and the barriers, copies and clears that are recorded into them.
+#include <algorithm>
 #include <cstdlib>
 
 #include "trace/vulkan/recorder.h"
@@ -112,11 +113,18 @@ VkImageSubresourceRange rangeOf(const VkImageSubresourceLayers& layers) {
   return {layers.aspectMask, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount};
 }
 
-uint64_t areaOf(VkExtent3D extent) { return uint64_t{extent.width} * extent.height; }
+events::Box boxOf(VkOffset3D at, VkExtent3D size) {
+  const auto place = [](int32_t value) { return static_cast<uint32_t>(value); };
+  return {place(at.x), place(at.y), place(at.z), size.width, size.height, size.depth};
+}
 
-uint64_t areaOf(const VkOffset3D (&corners)[2]) {
-  return std::llabs((int64_t{corners[1].x} - corners[0].x) *
-                    (int64_t{corners[1].y} - corners[0].y));
+events::Box boxOf(const VkOffset3D (&corners)[2]) {
+  const auto& [a, b] = corners;
+  const auto apart = [](int32_t from, int32_t to) {
+    return static_cast<uint32_t>(std::llabs(int64_t{to} - from));
+  };
+  return boxOf({std::min(a.x, b.x), std::min(a.y, b.y), std::min(a.z, b.z)},
+               {apart(a.x, b.x), apart(a.y, b.y), apart(a.z, b.z)});
 }
 
 // A copy, a resolve or a blit.
@@ -124,12 +132,13 @@ template <class Region>
 void betweenImages(Recorder& recorder, VkImage source, VkImage target, uint32_t count,
                    const Region* regions) {
   for (const Region& region : std::span(regions, count)) {
-    uint64_t read, written;
+    events::Box read, written;
     if constexpr (requires { region.extent; }) {
-      read = written = areaOf(region.extent);
+      read = boxOf(region.srcOffset, region.extent);
+      written = boxOf(region.dstOffset, region.extent);
     } else {
-      read = areaOf(region.srcOffsets);
-      written = areaOf(region.dstOffsets);
+      read = boxOf(region.srcOffsets);
+      written = boxOf(region.dstOffsets);
     }
     recorder.use(source, rangeOf(region.srcSubresource), Access::Read, read);
     recorder.use(target, rangeOf(region.dstSubresource), Access::Write, written);
@@ -145,16 +154,15 @@ void withBuffer(Recorder& recorder, VkCommandBuffer commands, VkBuffer buffer, V
   const Resource* texels = lookUp(device.images, image);
   for (const Region& region : std::span(regions, count)) {
     const VkImageSubresourceLayers& part = region.imageSubresource;
-    recorder.use(image, rangeOf(part), ofImage, areaOf(region.imageExtent));
+    recorder.use(image, rangeOf(part), ofImage, boxOf(region.imageOffset, region.imageExtent));
     if (!rows || !rows->shared || !texels || part.mipLevel || region.imageExtent.height < 2)
       continue;
-    recorder.add(
-        {.kind = Step::Kind::Rows,
-         .id = rows->id,
-         .format = static_cast<uint32_t>(texels->image.format),
-         .plane = part.aspectMask / VK_IMAGE_ASPECT_PLANE_1_BIT,
-         .rowLength = region.bufferRowLength ? region.bufferRowLength : region.imageExtent.width,
-         .offset = region.bufferOffset});
+    recorder.add(events::Rows{
+        .id = rows->id,
+        .plane = part.aspectMask / VK_IMAGE_ASPECT_PLANE_1_BIT,
+        .offset = region.bufferOffset,
+        .rowLength = region.bufferRowLength ? region.bufferRowLength : region.imageExtent.width,
+        .vulkan = events::RowsVulkan{static_cast<uint32_t>(texels->image.format)}});
   }
 }
 

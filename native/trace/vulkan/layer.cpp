@@ -108,23 +108,25 @@ VKAPI_ATTR void VKAPI_CALL DestroyInstance(VkInstance handle,
   delete instance;
 }
 
-Fields describeDevice(const Device& device) {
+events::Device describeDevice(const Device& device) {
   const Instance& instance = *device.instance;
   VkPhysicalDeviceDriverProperties driver{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
   VkPhysicalDeviceIDProperties ids{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &ids};
   instance.GetPhysicalDeviceProperties(device.physical, &all.properties);
-  Fields fields;
-  fields.add("api", "vulkan").add("name", all.properties.deviceName);
-  if (!instance.GetPhysicalDeviceProperties2) return fields;
+  events::Device facts{.api = events::DeviceApi::Vulkan,
+                       .name = all.properties.deviceName,
+                       .vulkan = events::DeviceVulkan{device.handleTypes}};
+  if (!instance.GetPhysicalDeviceProperties2) return facts;
   if (all.properties.apiVersion >= VK_API_VERSION_1_2) ids.pNext = &driver;
   instance.GetPhysicalDeviceProperties2(device.physical, &all);
-  if (ids.deviceLUIDValid) fields.addHex("luid", ids.deviceLUID, VK_LUID_SIZE);
+  if (ids.deviceLUIDValid) facts.luid = hexOf(ids.deviceLUID, VK_LUID_SIZE);
   if (*driver.driverName) {
-    fields.add("driver", std::string(driver.driverName) + " " + driver.driverInfo);
+    facts.driver = std::string(driver.driverName) + " " + driver.driverInfo;
   }
-  return fields.addHex("deviceUuid", ids.deviceUUID, VK_UUID_SIZE)
-      .addHex("driverUuid", ids.driverUUID, VK_UUID_SIZE);
+  facts.deviceUuid = hexOf(ids.deviceUUID, VK_UUID_SIZE);
+  facts.driverUuid = hexOf(ids.driverUUID, VK_UUID_SIZE);
+  return facts;
 }
 
 void beginTracing(Device& device, const VkDeviceCreateInfo& info) {
@@ -145,10 +147,10 @@ void beginTracing(Device& device, const VkDeviceCreateInfo& info) {
   VkPhysicalDeviceMemoryProperties memory;
   device.instance->GetPhysicalDeviceMemoryProperties(device.physical, &memory);
   device.memoryTypeCount = memory.memoryTypeCount;
-  const Fields facts = describeDevice(device).add("handleTypes", device.handleTypes);
+  events::Device facts = describeDevice(device);
   const Lock lock;
-  device.id = nextId();
-  emitFact(event("device").add("id", device.id).merge(facts));
+  facts.id = device.id = nextId();
+  emitFact(facts);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical,
@@ -187,7 +189,7 @@ VKAPI_ATTR void VKAPI_CALL DestroyDevice(VkDevice handle, const VkAllocationCall
   }
   if (device->id) {
     const Lock lock;
-    emitFact(event("destroy").add("id", device->id));
+    emitFact(events::Destroy{.id = device->id});
   }
   delete device;
 }

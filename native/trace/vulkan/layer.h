@@ -9,8 +9,8 @@
 #include <unordered_set>
 
 #include "trace/runtime/call_site.h"
-#include "trace/runtime/step.h"
 #include "trace/runtime/stream.h"
+#include "trace/vulkan/step.h"
 #include "vulkan/metal_extension.h"
 
 namespace texscope::trace {
@@ -126,10 +126,6 @@ struct Device {
   std::unordered_map<VkRenderPass, std::vector<Attachment>> renderPasses;
   std::unordered_map<VkDescriptorSet, std::vector<BoundView>> descriptorSets;
   std::unordered_map<VkCommandBuffer, Recording> recordings;
-  StepMessages stepMessages;
-  // Kept because most submits come from the same place as the last.
-  std::optional<Message> lastSubmit;
-  uint32_t lastSubmitSite = 0;
 };
 
 // The device of a VkDevice, a VkQueue or a VkCommandBuffer.
@@ -172,8 +168,12 @@ void eraseLocked(Map& map, const Key& key) {
   map.erase(key);
 }
 
-// Tells the hub of an export, and watches the handle. `given` is what the caller already knows.
-void reportExport(SharedObject& object, uint64_t handle, Fields given, uint32_t site);
+// Tells the hub of an export, and watches the handle.
+void reportExport(SharedObject& object, uint64_t handle, uint32_t type, uint32_t site);
+
+inline events::Failed failureOf(uint32_t id, VkResult result) {
+  return {.id = id, .vulkan = events::FailedVulkan{result}};
+}
 
 // The NV extensions number their handle types differently.
 constexpr VkExternalMemoryHandleTypeFlags fromNv(VkExternalMemoryHandleTypeFlagsNV types) {

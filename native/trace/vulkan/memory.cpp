@@ -11,13 +11,10 @@ namespace {
 uint64_t numberOf(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer); }
 
 // Metal objects are pointers, which are compared and never followed.
-Fields describeMetalObject(const void* object) {
+events::Handle describeMetalObject(const void* object) {
   const std::string identity =
       "metal:" + std::to_string(system::processId()) + ":" + std::to_string(numberOf(object));
-  return Fields()
-      .add("value", Wide{numberOf(object)})
-      .add("kind", "metal")
-      .add("identity", identity);
+  return {.value = {numberOf(object)}, .kind = events::HandleKind::Metal, .identity = identity};
 }
 
 struct Import {
@@ -25,7 +22,7 @@ struct Import {
   // An fd or a Windows handle.
   std::optional<uint64_t> handle;
   // Describes whatever else is imported.
-  Fields other;
+  events::Handle other;
   // Reaches the same memory as a host pointer.
   std::optional<uint64_t> backing;
   uint32_t typeBits = 0;
@@ -43,9 +40,7 @@ Import findHandleImport(const Device& device, const void* chain) {
   if (!info) return {};
   Import import{static_cast<VkExternalMemoryHandleTypeFlags>(info->handleType)};
   if (info->name) {
-    import.other.add("value", Wide{0})
-        .add("kind", "nt")
-        .add("identity", "name:" + os::narrow(info->name));
+    import.other = {.kind = events::HandleKind::Nt, .identity = "name:" + os::narrow(info->name)};
     return import;
   }
   import.handle = numberOf(info->handle);
@@ -81,8 +76,8 @@ Import findHandleImport(const Device& device, const void* chain) {
 Import hostImport(const Device& device, const VkImportMemoryHostPointerInfoEXT& info) {
   Import import{static_cast<VkExternalMemoryHandleTypeFlags>(info.handleType)};
   const std::string identity = system::identifyPointer(info.pHostPointer, import.backing);
-  import.other.add("value", Wide{numberOf(info.pHostPointer)}).add("kind", "pointer");
-  if (!identity.empty()) import.other.add("identity", identity);
+  import.other = {.value = {numberOf(info.pHostPointer)}, .kind = events::HandleKind::Pointer};
+  if (!identity.empty()) import.other.identity = identity;
   VkMemoryHostPointerPropertiesEXT properties{VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
   if (device.GetMemoryHostPointerPropertiesEXT &&
       device.GetMemoryHostPointerPropertiesEXT(device.handle, info.handleType, info.pHostPointer,
@@ -140,25 +135,24 @@ std::optional<uint32_t> dedicatedImageId(Device& device, const void* chain) {
   return image ? std::optional(image->id) : std::nullopt;
 }
 
-Fields describeImport(const Device& device, const Import& import) {
-  Fields handle = import.handle ? describeHandle(*import.handle) : import.other;
-  if (import.backing) handle.add("backing", describeHandle(*import.backing));
-  Fields fields;
-  fields.add("handleType", import.type).add("handle", handle);
+void addImport(events::Memory& memory, const Device& device, const Import& import) {
+  memory.import = events::MemoryImport{
+      import.type, import.handle ? describeHandle(*import.handle) : import.other};
+  if (import.backing) memory.import->handle.parcel = describeHandle(*import.backing).parcel;
   // Wine answers with types that do not exist.
   if (import.typeBits && uint64_t{import.typeBits} >> device.memoryTypeCount == 0) {
-    fields.add("typeBits", import.typeBits);
+    memory.vulkan->typeBits = import.typeBits;
   }
-  return fields;
 }
 
 // An importer may open the export by this name, with no handle at all.
-void addExportName([[maybe_unused]] Fields& fields, [[maybe_unused]] const void* chain) {
+std::optional<std::string> exportNameOf([[maybe_unused]] const void* chain) {
 #ifdef _WIN32
   const auto* info = inChain<VkExportMemoryWin32HandleInfoKHR>(
       chain, VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
-  if (info && info->name) fields.add("identity", "name:" + os::narrow(info->name));
+  if (info && info->name) return "name:" + os::narrow(info->name);
 #endif
+  return {};
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* info,
@@ -176,17 +170,16 @@ VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAll
   {
     // Written first, because a wrong import may be the last thing that the program does.
     const Lock lock;
-    Fields fields = event("memory");
-    fields.add("id", id = nextId())
-        .add("device", device.id)
-        .add("size", info->allocationSize)
-        .add("typeIndex", info->memoryTypeIndex)
-        .add("dedicated", isDedicated(info->pNext))
-        .add("exportTypes", exportTypes)
-        .add("site", site);
-    if (import.type) fields.add("import", describeImport(device, import));
-    addExportName(fields, info->pNext);
-    emitFact(fields);
+    events::Memory facts{.id = id = nextId(),
+                         .device = device.id,
+                         .site = site,
+                         .size = info->allocationSize,
+                         .dedicated = isDedicated(info->pNext),
+                         .identity = exportNameOf(info->pNext),
+                         .vulkan = events::MemoryVulkan{.typeIndex = info->memoryTypeIndex,
+                                                        .exportTypes = exportTypes}};
+    if (import.type) addImport(facts, device, import);
+    emitFact(facts);
   }
   std::optional<HandleImport> handleImport;
   if (import.handle) handleImport.emplace(*import.handle, id, site);
@@ -200,10 +193,9 @@ VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAll
   if (result == VK_SUCCESS) {
     device.memories[*memory] = {id};
   } else {
-    emitFact(event("failed")
-                 .add("id", id)
-                 .add("result", result)
-                 .add("image", dedicatedImageId(device, info->pNext)));
+    events::Failed failure = failureOf(id, result);
+    failure.image = dedicatedImageId(device, info->pNext);
+    emitFact(failure);
   }
   return result;
 }
@@ -224,7 +216,7 @@ VKAPI_ATTR void VKAPI_CALL FreeMemory(VkDevice handle, VkDeviceMemory memory,
   const uint32_t site = callSite("vkFreeMemory");
   const Lock lock;
   auditHandles(id);
-  emitFact(event("destroy").add("id", id).add("site", site));
+  emitFact(events::Destroy{.id = id, .site = site});
 }
 
 void exported(Device& device, const char* call, VkDeviceMemory memory, uint32_t type,
@@ -232,7 +224,7 @@ void exported(Device& device, const char* call, VkDeviceMemory memory, uint32_t 
   const uint32_t site = callSite(call);
   const Lock lock;
   if (SharedObject* object = lookUp(device.memories, memory)) {
-    reportExport(*object, handle, Fields().add("handleType", type), site);
+    reportExport(*object, handle, type, site);
   }
 }
 
@@ -282,23 +274,21 @@ VKAPI_ATTR VkResult VKAPI_CALL GetMemoryMetalHandleEXT(VkDevice handle,
   const uint32_t site = callSite("vkGetMemoryMetalHandleEXT");
   const Lock lock;
   if (const SharedObject* object = lookUp(device.memories, info->memory)) {
-    emitFact(event("export")
-                 .add("id", object->id)
-                 .add("handleType", info->handleType)
-                 .add("handle", describeMetalObject(*out))
-                 .add("site", site));
+    emitFact(events::Export{.id = object->id,
+                            .site = site,
+                            .handleType = static_cast<uint32_t>(info->handleType),
+                            .handle = describeMetalObject(*out)});
   }
   return result;
 }
 
 }  // namespace
 
-void reportExport(SharedObject& object, uint64_t handle, Fields given, uint32_t site) {
-  const Fields facts = describeHandle(handle, !object.sent);
+void reportExport(SharedObject& object, uint64_t handle, uint32_t type, uint32_t site) {
+  const events::Handle facts = describeHandle(handle, !object.sent);
   // Without a name of its own, an object is known only by comparing with each of its exports.
-  object.sent = object.sent || !system::examine(handle).identity.empty();
-  emitFact(
-      event("export").add("id", object.id).merge(given).add("handle", facts).add("site", site));
+  object.sent = object.sent || facts.identity;
+  emitFact(events::Export{.id = object.id, .site = site, .handleType = type, .handle = facts});
   watchExported(handle, object.id, site);
 }
 

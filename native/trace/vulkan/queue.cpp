@@ -9,11 +9,11 @@ namespace {
 SharedObject& share(Device& device, VkSemaphore semaphore, uint32_t site) {
   SharedObject& object = device.semaphores[semaphore];
   if (object.id) return object;
-  emitFact(event("semaphore")
-               .add("id", object.id = nextId())
-               .add("device", device.id)
-               .add("timeline", device.timelines.contains(semaphore))
-               .add("site", site));
+  const bool timeline = device.timelines.contains(semaphore);
+  emitFact(events::Sync{.id = object.id = nextId(),
+                        .device = device.id,
+                        .site = site,
+                        .kind = timeline ? events::SyncKind::Timeline : events::SyncKind::Binary});
   return object;
 }
 
@@ -51,7 +51,7 @@ VKAPI_ATTR void VKAPI_CALL DestroySemaphore(VkDevice handle, VkSemaphore semapho
   if (!id) return;
   const Lock lock;
   auditHandles(id);
-  emitFact(event("destroy").add("id", id));
+  emitFact(events::Destroy{.id = id});
 }
 
 template <class Info>
@@ -61,7 +61,7 @@ void exported(Device& device, const char* call, const Info& info, uint64_t handl
   SharedObject& object = share(device, info.semaphore, site);
   // A sync fd is a new object every time, and means nothing once it has been waited for.
   if (info.handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) object.sent = true;
-  reportExport(object, handle, Fields().add("handleType", info.handleType), site);
+  reportExport(object, handle, info.handleType, site);
 }
 
 template <class Info, class Import>
@@ -74,11 +74,10 @@ VkResult importSemaphore(Device& device, const char* call, const Info& info, uin
     const Lock lock;
     const bool lasting = info.handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
     id = share(device, info.semaphore, site).id;
-    emitFact(event("semaphore-import")
-                 .add("id", id)
-                 .add("handleType", info.handleType)
-                 .add("handle", describeHandle(handle, lasting))
-                 .add("site", site));
+    emitFact(events::SyncImport{.id = id,
+                                .site = site,
+                                .handleType = static_cast<uint32_t>(info.handleType),
+                                .handle = describeHandle(handle, lasting)});
   }
   HandleImport watched(handle, id, site);
   VkResult result;
@@ -88,7 +87,7 @@ VkResult importSemaphore(Device& device, const char* call, const Info& info, uin
   }
   watched.finish(result == VK_SUCCESS);
   const Lock lock;
-  if (result != VK_SUCCESS) emitFact(event("failed").add("id", id).add("result", result));
+  if (result != VK_SUCCESS) emitFact(failureOf(id, result));
   return result;
 }
 
@@ -141,68 +140,63 @@ class Submission {
         info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
     for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
       const bool valued = values && i < values->waitSemaphoreValueCount;
-      semaphore("wait", info.pWaitSemaphores[i], valued ? values->pWaitSemaphoreValues[i] : 0);
+      semaphore<events::Wait>(info.pWaitSemaphores[i],
+                              valued ? values->pWaitSemaphoreValues[i] : 0);
     }
     for (const auto commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
       execute(commands);
     }
     for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
       const bool valued = values && i < values->signalSemaphoreValueCount;
-      semaphore("signal", info.pSignalSemaphores[i],
-                valued ? values->pSignalSemaphoreValues[i] : 0);
+      semaphore<events::Signal>(info.pSignalSemaphores[i],
+                                valued ? values->pSignalSemaphoreValues[i] : 0);
     }
   }
 
   void batch(const VkSubmitInfo2& info) {
     for (const auto& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
-      semaphore("wait", wait.semaphore, wait.value);
+      semaphore<events::Wait>(wait.semaphore, wait.value);
     }
     for (const auto& entry : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
       execute(entry.commandBuffer);
     }
     for (const auto& signal :
          std::span(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)) {
-      semaphore("signal", signal.semaphore, signal.value);
+      semaphore<events::Signal>(signal.semaphore, signal.value);
     }
   }
 
-  void mutexes(const char* action, std::span<const VkDeviceMemory> memories, const uint64_t* keys) {
+  void mutexes(events::MutexAction action, std::span<const VkDeviceMemory> memories,
+               const uint64_t* keys) {
     for (size_t i = 0; i < memories.size(); ++i) {
       const SharedObject* memory = lookUp(device_.memories, memories[i]);
       if (!memory) continue;
-      emit(event("mutex")
-               .add("memory", memory->id)
-               .add("action", action)
-               .add("key", Wide{keys[i]})
-               .add("site", site_));
+      emit(events::Mutex{.memory = memory->id, .action = action, .key = {keys[i]}, .site = site_});
     }
   }
 
  private:
-  void emit(const Message& message) {
-    if (time_ == 0) emitActivity(opening(), time_ = system::now());
-    emitActivity(message, time_);
-  }
-
-  const Message& opening() {
-    if (!device_.lastSubmit || device_.lastSubmitSite != site_) {
-      device_.lastSubmit = event("submit").add("site", device_.lastSubmitSite = site_);
-    }
-    return *device_.lastSubmit;
+  template <Event Type>
+  void emit(const Type& event) {
+    if (time_ == 0) emitActivity(events::Submit{.site = site_}, time_ = system::now());
+    emitActivity(event, time_);
   }
 
   void execute(VkCommandBuffer commands) {
     if (const Recording* recording = lookUp(device_.recordings, commands)) {
-      for (const Step& step : recording->steps) emit(device_.stepMessages.of(step));
+      for (const Step& step : recording->steps) {
+        std::visit([this](const auto& event) { emit(event); }, step);
+      }
     }
   }
 
-  void semaphore(const char* action, VkSemaphore handle, uint64_t value) {
+  template <Event Turn>
+  void semaphore(VkSemaphore handle, uint64_t value) {
     const SharedObject* shared = lookUp(device_.semaphores, handle);
     if (!shared) return;
-    Fields fields = event(action);
-    if (device_.timelines.contains(handle)) fields.add("value", Wide{value});
-    emit(fields.add("id", shared->id));
+    Turn turn{.id = shared->id};
+    if (device_.timelines.contains(handle)) turn.value = Wide{value};
+    emit(turn);
   }
 
   const Lock lock_;
@@ -244,7 +238,7 @@ VkResult submit(Submit Device::* next, const char* call, const void* caller, VkQ
     for (const Info& batch : batches) {
       const KeyedMutexes mutexes = keyedMutexesOf(batch.pNext);
       keyed = keyed || !mutexes.acquired.empty() || !mutexes.released.empty();
-      submission.mutexes("wait", mutexes.acquired, mutexes.acquireKeys);
+      submission.mutexes(events::MutexAction::Wait, mutexes.acquired, mutexes.acquireKeys);
     }
     if (!keyed) {
       for (const Info& batch : batches) submission.batch(batch);
@@ -258,11 +252,12 @@ VkResult submit(Submit Device::* next, const char* call, const void* caller, VkQ
   Submission submission(device, site);
   for (const Info& batch : batches) {
     const KeyedMutexes mutexes = keyedMutexesOf(batch.pNext);
-    submission.mutexes(result == VK_SUCCESS ? "acquired" : "timeout", mutexes.acquired,
-                       mutexes.acquireKeys);
+    submission.mutexes(
+        result == VK_SUCCESS ? events::MutexAction::Acquired : events::MutexAction::Timeout,
+        mutexes.acquired, mutexes.acquireKeys);
     if (result != VK_SUCCESS) continue;
     submission.batch(batch);
-    submission.mutexes("release", mutexes.released, mutexes.releaseKeys);
+    submission.mutexes(events::MutexAction::Release, mutexes.released, mutexes.releaseKeys);
   }
   return result;
 }

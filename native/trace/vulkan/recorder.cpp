@@ -31,52 +31,52 @@ Recorder::~Recorder() {
   }
   Recording& recording = device_.recordings[commands_];
   for (Step& step : steps_) {
-    step.site = site;
+    std::visit([&](auto& event) { event.site = site; }, step);
     appendStep(recording, step);
   }
 }
 
-std::optional<Step> Recorder::stepOn(Step::Kind kind, VkImage image,
-                                     const VkImageSubresourceRange& range) const {
+template <Event Type>
+std::optional<Type> Recorder::stepOn(VkImage image, const VkImageSubresourceRange& range) const {
   const Resource* resource = lookUp(device_.images, image);
   if (!resource || !resource->shared) return {};
-  Step step{.kind = kind, .id = resource->id};
+  Type step{.id = resource->id};
   const VkImageCreateInfo& info = resource->image;
   if (info.mipLevels == 1 && info.arrayLayers == 1) return step;
-  step.range = {range.baseMipLevel, std::min(range.levelCount, info.mipLevels - range.baseMipLevel),
-                range.baseArrayLayer,
-                std::min(range.layerCount, info.arrayLayers - range.baseArrayLayer)};
+  step.range = events::Range{
+      range.baseMipLevel, std::min(range.levelCount, info.mipLevels - range.baseMipLevel),
+      range.baseArrayLayer, std::min(range.layerCount, info.arrayLayers - range.baseArrayLayer)};
   return step;
 }
 
 void Recorder::barrier(VkImage image, const VkImageSubresourceRange& range, VkImageLayout from,
                        VkImageLayout to, uint32_t fromFamily, uint32_t toFamily,
                        VkAccessFlags2 earlier) {
-  std::optional<Step> step = stepOn(Step::Kind::Barrier, image, range);
+  auto step = stepOn<events::Barrier>(image, range);
   if (!step) return;
-  step->from = from;
-  step->to = to;
-  step->wrote = earlier & kShaderWrites && from != VK_IMAGE_LAYOUT_UNDEFINED;
+  step->layouts = events::BarrierLayouts{static_cast<uint32_t>(from), static_cast<uint32_t>(to)};
+  if (earlier & kShaderWrites && from != VK_IMAGE_LAYOUT_UNDEFINED) step->wrote = true;
   if (isOutside(fromFamily) != isOutside(toFamily)) {
-    step->transfer = isOutside(fromFamily) ? Step::Transfer::Acquire : Step::Transfer::Release;
+    using Transfer = events::BarrierTransfer;
+    step->transfer = isOutside(fromFamily) ? Transfer::Acquire : Transfer::Release;
   }
   add(*step);
 }
 
 void Recorder::use(VkImage image, const VkImageSubresourceRange& range, Access access,
-                   std::optional<uint64_t> texels) {
-  std::optional<Step> step =
-      stepOn(access == Access::Read ? Step::Kind::Read : Step::Kind::Write, image, range);
+                   std::optional<events::Box> box) {
+  auto step = stepOn<events::Access>(image, range);
   if (!step) return;
-  step->texels = texels;
+  step->mode = access;
+  step->box = box;
   add(*step);
 }
 
 void appendStep(Recording& recording, const Step& step) {
   // A texture that every draw samples is one step, not thousands.
-  if (step.kind == Step::Kind::Read && !recording.steps.empty() && recording.steps.back() == step) {
-    return;
-  }
+  const auto* access = std::get_if<events::Access>(&step);
+  const bool repeats = !recording.steps.empty() && recording.steps.back() == step;
+  if (repeats && access && access->mode == Access::Read) return;
   if (recording.steps.size() == kMaxSteps) return countLostActivity();
   recording.steps.push_back(step);
 }

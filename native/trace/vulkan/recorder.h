@@ -5,7 +5,7 @@
 
 namespace texscope::trace {
 
-enum class Access { Read, Write };
+using Access = events::AccessMode;
 
 class Recorder {
  public:
@@ -19,14 +19,14 @@ class Recorder {
   void barrier(VkImage image, const VkImageSubresourceRange& range, VkImageLayout from,
                VkImageLayout to, uint32_t fromFamily = VK_QUEUE_FAMILY_IGNORED,
                uint32_t toFamily = VK_QUEUE_FAMILY_IGNORED, VkAccessFlags2 earlier = 0);
-  // Without `texels`, it is all of them.
+  // Without `box`, it is all of the texels.
   void use(VkImage image, const VkImageSubresourceRange& range, Access access,
-           std::optional<uint64_t> texels = {});
+           std::optional<events::Box> box = {});
   void add(const Step& step) { steps_.push_back(step); }
 
  private:
-  std::optional<Step> stepOn(Step::Kind kind, VkImage image,
-                             const VkImageSubresourceRange& range) const;
+  template <Event Type>
+  std::optional<Type> stepOn(VkImage image, const VkImageSubresourceRange& range) const;
 
   Device& device_;
   VkCommandBuffer commands_;

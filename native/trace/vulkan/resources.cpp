@@ -25,13 +25,13 @@ uint32_t planeCount(VkFormat format) {
   return 1;
 }
 
-Fields describePlane(const VkSubresourceLayout& layout) {
-  return Fields().add("offset", layout.offset).add("rowPitch", layout.rowPitch);
+events::Plane describePlane(const VkSubresourceLayout& layout) {
+  return {layout.offset, layout.rowPitch};
 }
 
-std::vector<Fields> queryPlanes(const Device& device, VkImage image, uint32_t count,
-                                VkImageAspectFlags firstAspect) {
-  std::vector<Fields> planes;
+std::vector<events::Plane> queryPlanes(const Device& device, VkImage image, uint32_t count,
+                                       VkImageAspectFlags firstAspect) {
+  std::vector<events::Plane> planes;
   for (uint32_t i = 0; i < count; ++i) {
     const VkImageSubresource plane{firstAspect << i};
     VkSubresourceLayout layout{};
@@ -54,37 +54,38 @@ std::vector<VkDrmFormatModifierPropertiesEXT> modifiersOf(const Device& device, 
   return modifiers;
 }
 
-void addModifier(Fields& fields, const Device& device, const VkImageCreateInfo& info,
+void addModifier(events::Image& facts, const Device& device, const VkImageCreateInfo& info,
                  VkImage image) {
   const auto listed = modifiersOf(device, info.format);
   std::vector<Wide> numbers;
   for (const auto& entry : listed) numbers.push_back({entry.drmFormatModifier});
-  fields.add("listedModifiers", numbers);
+  facts.drm = events::ImageDrm{.listedModifiers = numbers};
 
   if (const auto* given = inChain<VkImageDrmFormatModifierExplicitCreateInfoEXT>(
           info.pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT)) {
-    std::vector<Fields> planes;
+    std::vector<events::Plane> planes;
     for (const auto& layout :
          std::span(given->pPlaneLayouts, std::min(given->drmFormatModifierPlaneCount, 4u))) {
       planes.push_back(describePlane(layout));
     }
-    fields.add("modifier", Wide{given->drmFormatModifier}).add("planes", planes);
+    facts.drm->modifier = Wide{given->drmFormatModifier};
+    facts.planes = planes;
     return;
   }
   VkImageDrmFormatModifierPropertiesEXT chosen{
       VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_PROPERTIES_EXT};
   const auto query = device.GetImageDrmFormatModifierPropertiesEXT;
   if (!image || !query || query(device.handle, image, &chosen) != VK_SUCCESS) return;
-  fields.add("modifier", Wide{chosen.drmFormatModifier});
+  facts.drm->modifier = Wide{chosen.drmFormatModifier};
   for (const auto& entry : listed) {
     if (entry.drmFormatModifier != chosen.drmFormatModifier) continue;
-    fields.add("planes", queryPlanes(device, image, entry.drmFormatModifierPlaneCount,
-                                     VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT));
+    facts.planes = queryPlanes(device, image, entry.drmFormatModifierPlaneCount,
+                               VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT);
   }
 }
 
 // With which of the enabled handle types the device can import such an image.
-void addImportSupport(Fields& fields, const Device& device, const VkImageCreateInfo& info) {
+void addImportSupport(events::Image& facts, const Device& device, const VkImageCreateInfo& info) {
   const auto query = device.instance->GetPhysicalDeviceImageFormatProperties2;
   if (!query) return;
   uint32_t importable = 0, dedicatedOnly = 0;
@@ -108,55 +109,59 @@ void addImportSupport(Fields& fields, const Device& device, const VkImageCreateI
     if (features & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) importable |= type;
     if (features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) dedicatedOnly |= type;
   }
-  fields.add("importable", importable).add("dedicatedOnly", dedicatedOnly);
+  facts.vulkan->importable = importable;
+  facts.vulkan->dedicatedOnly = dedicatedOnly;
 }
 
 // `image` is null if creating it failed.
-Fields describeImage(const Device& device, const VkImageCreateInfo& info, VkImage image,
-                     bool askSupport) {
-  Fields fields = event("image");
-  fields.add("format", info.format)
-      .add("width", info.extent.width)
-      .add("height", info.extent.height)
-      .add("depth", info.extent.depth)
-      .add("mips", info.mipLevels)
-      .add("layers", info.arrayLayers)
-      .add("samples", info.samples)
-      .add("tiling", info.tiling)
-      .add("usage", info.usage)
-      .add("flags", info.flags);
+events::Image describeImage(const Device& device, const VkImageCreateInfo& info, VkImage image,
+                            bool askSupport) {
+  events::Image facts{.width = info.extent.width,
+                      .height = info.extent.height,
+                      .depth = info.extent.depth,
+                      .mips = info.mipLevels,
+                      .layers = info.arrayLayers,
+                      .samples = static_cast<uint32_t>(info.samples),
+                      .vulkan = events::ImageVulkan{.format = static_cast<uint32_t>(info.format),
+                                                    .tiling = static_cast<uint32_t>(info.tiling),
+                                                    .usage = info.usage,
+                                                    .flags = info.flags}};
   if (info.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT) {
-    addModifier(fields, device, info, image);
+    addModifier(facts, device, info, image);
   } else if (askSupport) {
-    addImportSupport(fields, device, info);
+    addImportSupport(facts, device, info);
   }
-  if (!image) return fields;
+  if (!image) return facts;
   const bool depth =
       info.format >= VK_FORMAT_D16_UNORM && info.format <= VK_FORMAT_D32_SFLOAT_S8_UINT;
   if (info.tiling == VK_IMAGE_TILING_LINEAR && !depth) {
     const uint32_t count = planeCount(info.format);
     const auto aspect = count > 1 ? VK_IMAGE_ASPECT_PLANE_0_BIT : VK_IMAGE_ASPECT_COLOR_BIT;
-    fields.add("planes", queryPlanes(device, image, count, aspect));
+    facts.planes = queryPlanes(device, image, count, aspect);
   }
   if (!(info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) && info.format != VK_FORMAT_UNDEFINED) {
     VkMemoryRequirements needs;
     device.GetImageMemoryRequirements(device.handle, image, &needs);
-    fields.add("requiredSize", needs.size).add("typeBits", needs.memoryTypeBits);
+    facts.requiredSize = needs.size;
+    facts.vulkan->typeBits = needs.memoryTypeBits;
   }
-  return fields;
+  return facts;
 }
 
 // Needs the Lock.
-void announce(const Device& device, Resource& resource, Fields description, uint32_t site) {
-  description.add("id", resource.id = nextId())
-      .add("device", device.id)
-      .add("handleTypes", resource.handleTypes)
-      .add("site", site);
-  if (!resource.name.empty()) description.add("name", resource.name);
+template <Event Description>
+void announce(const Device& device, Resource& resource, Description description, uint32_t site) {
+  description.id = resource.id = nextId();
+  description.device = device.id;
+  description.site = site;
+  description.vulkan->handleTypes = resource.handleTypes;
+  if (!resource.name.empty()) description.name = resource.name;
   emitFact(description);
 }
 
-Fields describeBuffer(VkDeviceSize size) { return event("buffer").add("size", size); }
+events::Buffer describeBuffer(VkDeviceSize size) {
+  return {.size = size, .vulkan = events::BufferVulkan{}};
+}
 
 VKAPI_ATTR VkResult VKAPI_CALL CreateImage(VkDevice handle, const VkImageCreateInfo* info,
                                            const VkAllocationCallbacks* allocator, VkImage* image) {
@@ -170,13 +175,12 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateImage(VkDevice handle, const VkImageCreateI
   resource.image = *info;
   resource.image.pNext = resource.image.pQueueFamilyIndices = nullptr;
   if (resource.handleTypes) {
-    const Fields description =
+    const events::Image description =
         describeImage(device, *info, result == VK_SUCCESS ? *image : VK_NULL_HANDLE, core);
     const uint32_t site = callSite("vkCreateImage");
     const Lock lock;
     announce(device, resource, description, site);
-    if (result != VK_SUCCESS)
-      emitFact(event("failed").add("id", resource.id).add("result", result));
+    if (result != VK_SUCCESS) emitFact(failureOf(resource.id, result));
   }
   const Lock lock;
   if (result == VK_SUCCESS) device.images[*image] = resource;
@@ -205,7 +209,7 @@ void destroyed(Device& device, std::unordered_map<Handle, Resource>& resources, 
   const auto node = resources.extract(handle);
   if (!node) return;
   if (node.mapped().shared) --device.sharedResources;
-  if (node.mapped().id) emitFact(event("destroy").add("id", node.mapped().id));
+  if (node.mapped().id) emitFact(events::Destroy{.id = node.mapped().id});
 }
 
 VKAPI_ATTR void VKAPI_CALL DestroyImage(VkDevice handle, VkImage image,
@@ -222,11 +226,11 @@ VKAPI_ATTR void VKAPI_CALL DestroyBuffer(VkDevice handle, VkBuffer buffer,
   device.DestroyBuffer(handle, buffer, allocator);
 }
 
-Fields describeLate(const Device& device, VkImage image, const Resource& resource) {
+events::Image describeLate(const Device& device, VkImage image, const Resource& resource) {
   return describeImage(device, resource.image, image, false);
 }
 
-Fields describeLate(const Device&, VkBuffer, const Resource& resource) {
+events::Buffer describeLate(const Device&, VkBuffer, const Resource& resource) {
   return describeBuffer(resource.bufferSize);
 }
 
@@ -245,16 +249,13 @@ void binding(Device& device, const char* call, std::unordered_map<Handle, Resour
     memoryId = shared->id;
   }
   const uint32_t site = callSite(call);
-  const Fields description = resource->id ? Fields() : describeLate(device, handle, *resource);
+  std::optional<decltype(describeLate(device, handle, *resource))> description;
+  if (!resource->id) description = describeLate(device, handle, *resource);
   const Lock lock;
-  if (!resource->id) announce(device, *resource, description, site);
+  if (description) announce(device, *resource, *description, site);
   resource->shared = true;
   ++device.sharedResources;
-  emitFact(event("bind")
-               .add("id", resource->id)
-               .add("memory", memoryId)
-               .add("offset", offset)
-               .add("site", site));
+  emitFact(events::Bind{.id = resource->id, .memory = memoryId, .offset = offset, .site = site});
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL BindImageMemory(VkDevice handle, VkImage image,
@@ -315,7 +316,7 @@ SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT*
     const char* name = info->pObjectName ? info->pObjectName : "";
     const Lock lock;
     const uint32_t id = rename(device, info->objectType, info->objectHandle, name);
-    if (id) emitFact(event("name").add("id", id).add("name", name));
+    if (id) emitFact(events::Name{.id = id, .name = name});
   }
   return device.instance->SetDebugUtilsObjectNameEXT(handle, info);
 }

@@ -70,9 +70,9 @@ function everyKindOfEvent() {
     const memory = side.process.pid ? side.imports('inode:1', TYPE.d3d11) : side.exports('inode:1');
     const image = side.image(memory, { modifier: '0', planes: [{ offset: 0, rowPitch: 8 }] });
     const buffer = side.create('buffer', { size: 8 });
-    const semaphore = side.create('semaphore', { timeline: true });
+    const semaphore = side.create('sync', { kind: 'timeline' });
     side.emit('bind', { id: buffer, memory, offset: 0 });
-    side.emit('semaphore-import', { id: semaphore, handleType: 1, handle: side.handle('inode:2') });
+    side.emit('sync-import', { id: semaphore, handleType: 1, handle: side.handle('inode:2') });
     side.emit('guard', { name: 'm', handle: side.handle('inode:1') });
     side.emit('name', { id: image, name: 'n' });
     for (const action of ['wait', 'acquired', 'release'])
@@ -81,11 +81,19 @@ function everyKindOfEvent() {
       'signal',
       { id: semaphore },
     ]);
-    side.emit('rows', { id: buffer, format: 37, plane: 0, offset: 0, rowLength: 3 });
+    side.emit('rows', { id: buffer, vulkan: { format: 37 }, plane: 0, offset: 0, rowLength: 3 });
     side.emit('owned', { handle: '3', reason: 'failed-import', object: memory });
     side.emit('closed-after-import', { importSite: 2 });
-    side.emit('failed', { id: 0, result: -1 });
+    side.emit('failed', { id: 0, vulkan: { result: -1 } });
     side.emit('destroy', { id: 0 });
+    for (const state of ['waiting', 'timeout', 'done']) {
+      side.emit('host-wait', { id: semaphore, value: '2', state });
+    }
+    side.emit('host-signal', { id: semaphore, value: '3' });
+    side.emit('flush', { queue: side.queue });
+    side.finish();
+    side.emit('unseen', { id: memory, reason: 'r' });
+    side.emit('closed-twice', { exportSite: 2, firstSite: 2 });
     side.emit('exit');
   }
   return lines.map(([pid, text]) => [pid, JSON.parse(text)] as const);
@@ -128,16 +136,17 @@ describe('events', () => {
     const ring = new Ring(join(folder, 'a.ring'));
     const types: string[] = [];
     try {
-      return { lost: ring.read(({ type }) => types.push(type)).facts, types };
+      return { ...ring.read(({ type }) => types.push(type)), types };
     } finally {
       ring.close();
       rmSync(folder, { recursive: true });
     }
   }
 
+  const NONE_LOST = { activity: 0, facts: 0 };
   const EXIT = '{"type":"exit"}';
 
-  test('that are malformed, unknown or too large are counted as lost', () => {
+  test('that are malformed, unknown or too large are counted apart from lost ones', () => {
     const records = [
       record(EXIT),
       record(''),
@@ -146,12 +155,21 @@ describe('events', () => {
       record('{"type":"new"}'),
       record(EXIT),
     ];
-    expect(ringOf(Buffer.concat(records))).toEqual({ lost: 3, types: ['exit', 'exit', 'exit'] });
+    expect(ringOf(Buffer.concat(records))).toEqual({
+      ...NONE_LOST,
+      unreadable: 3,
+      types: ['exit', 'exit', 'exit'],
+    });
     expect(ringOf(record(EXIT.padEnd(TRACE_LIMITS.messageBytes + 1)))).toEqual({
-      lost: 1,
+      ...NONE_LOST,
+      unreadable: 1,
       types: [],
     });
-    expect(ringOf(record(EXIT), TRACE_LIMITS.ringBytes + 16)).toEqual({ lost: 1, types: [] });
+    expect(ringOf(record(EXIT), TRACE_LIMITS.ringBytes + 16)).toEqual({
+      ...NONE_LOST,
+      unreadable: 1,
+      types: [],
+    });
   });
 
   test('survive a ring of arbitrary bytes', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { TRACE_LIMITS } from '../../../extension/core/trace/limits';
 import { caveats } from '../../../extension/core/trace/report/report-text';
-import { acquire, recording, release, TYPE } from './recording';
+import { acquire, barrier, box, mips, recording, release, sharedSync, TYPE } from './recording';
 
 const matching = (...patterns: RegExp[]) =>
   patterns.map((pattern) => expect.stringMatching(pattern));
@@ -13,6 +13,7 @@ function pair(image = {}) {
   const theirs = a.image(a.exports('inode:1'), image);
   const ours = b.image(b.imports('inode:1'), image);
   a.submit(theirs, ['write'], release());
+  a.finish();
   return { ...trace, a, b, theirs, ours };
 }
 
@@ -21,7 +22,7 @@ describe('a Direct3D 11 texture imported by Vulkan', () => {
     const trace = recording();
     const app = trace.program('app.exe', 1);
     const memory = app.imports('object:1', handleType, kind, { dedicated });
-    const image = app.image(memory, { dedicatedOnly: 0x18, importable: 0x1e });
+    const image = app.image(memory, { vulkan: { dedicatedOnly: 0x18, importable: 0x1e } });
     const mutex = (action: string, key: number) =>
       app.emit('mutex', { memory, action, key: `${key}` });
     return { ...trace, app, memory, image, mutex };
@@ -125,7 +126,7 @@ describe('pairing', () => {
 
   test('takes R8 and RG8 images as the planes of NV12', () => {
     const { program, findings } = recording();
-    const [a, b] = [program('a', 1), program('b', 2, 'opengl')];
+    const [a, b] = [program('a', 1), program('b', 2)];
     const planes = [
       { offset: 0, rowPitch: 256 },
       { offset: 65536, rowPitch: 256 },
@@ -163,8 +164,8 @@ describe('pairing', () => {
 describe('the order of use', () => {
   test('lets an importer discard the mip levels that it generates', () => {
     const { b, ours, findings } = pair({ mips: 4 });
-    const [top, rest] = [{ range: [0, 1, 0, 1] }, { range: [1, 3, 0, 1] }];
-    b.submit(ours, acquire(1, 6, top), ['barrier', { from: 0, to: 7, ...rest }], ['read', top]);
+    const [top, rest] = [{ range: mips(0, 1) }, { range: mips(1, 3) }];
+    b.submit(ours, acquire(1, 6, top), barrier(0, 7, rest), ['read', top]);
     expect(findings()).toEqual([]);
     b.submit(ours, ['read', rest]);
     expect(findings()).toEqual(matching(/error contents-discarded/));
@@ -172,7 +173,7 @@ describe('the order of use', () => {
 
   test('does not take a partial write for a whole one', () => {
     const { b, ours, findings } = pair();
-    b.submit(ours, acquire(0, 1), ['write', { texels: 100 }], ['read', { texels: 100 }]);
+    b.submit(ours, acquire(0, 1), ['write', { box: box(0, 10) }], ['read', { box: box(0, 10) }]);
     expect(findings()).toEqual([]);
     b.submit(ours, ['read']);
     expect(findings()).toEqual(matching(/contents-discarded/));
@@ -188,9 +189,12 @@ describe('the order of use', () => {
 
   test('excuses an acquire that waits on a timeline for a later release', () => {
     const { a, b, theirs, ours, findings } = pair();
-    const semaphore = b.create('semaphore', { timeline: true });
-    b.submit(ours, ['wait', { id: semaphore, value: '2' }], acquire(5), ['read']);
-    a.submit(theirs, acquire(), ['write'], release(1, 5));
+    const [signalled, awaited] = sharedSync('timeline', a, b);
+    b.submit(ours, ['wait', { id: awaited, value: '2' }], acquire(5), ['read']);
+    a.submit(theirs, acquire(), ['write'], release(1, 5), [
+      'signal',
+      { id: signalled, value: '2' },
+    ]);
     expect(findings()).toEqual([]);
   });
 
@@ -271,7 +275,7 @@ describe('a long run', () => {
     const times = timeline.map(({ time }) => time);
     expect(times).toEqual(times.toSorted((x, y) => x - y));
     expect([timeline[0].kind, times.at(-1)]).toEqual(['allocate', clock.now]);
-    expect(timeline.length + skippedEntries).toBe(4000 + 10);
+    expect(timeline.length + skippedEntries).toBe(4000 + 11);
     expect(timeline.length).toBeLessThan(140);
   });
 

@@ -1,5 +1,5 @@
-/** Ring files, as native/trace/stream.cpp writes them. */
-import { RING } from '../../../extension/engine/trace/ring';
+/** Ring files, as native/trace/runtime/stream.cpp writes them. */
+import { RING } from '../../../extension/core/trace/events/ring-layout';
 
 export function record(text: string, slot = 0, time = 0) {
   const bytes = Buffer.alloc(RING.recordHeader * (1 + Math.ceil(text.length / RING.recordHeader)));

@@ -17,6 +17,7 @@ function merged(written: number[][][]) {
   const model = {
     begin: ({ pid }) => pid,
     lose: (_, count) => expect(count).toBe(0),
+    reject: (_, count) => expect(count).toBe(0),
     apply: (pid, event, time) => event.type === 'submit' && told.push([pid, event.site, time]),
     end: (pid, time) => told.push([pid, 'end', time]),
   };

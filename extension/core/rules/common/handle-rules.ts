@@ -82,10 +82,15 @@ function checkExports(side: Side): Verdict {
   const actual = exportedTypes?.find((type) => allowed?.includes(type) === false);
   if (!actual || !allowed) return undefined;
   const { kind } = HANDLE_TYPES[actual];
-  return mismatch(side, `exports ${actual} from memory that was allocated for ${names(allowed)}`, {
+  const none = allowed.length === 0;
+  const how = none ? 'with no VkExportMemoryAllocateInfo' : `for ${names(allowed)}`;
+  const message = `${capitalised(side.who)} exports ${actual} from memory that was allocated ${how}.`;
+  return finding(none ? 'invalid-usage' : 'handle-type-mismatch', message, {
+    field: 'handleType',
+    sites: [side.sites?.memory, side.sites?.export],
     expected: names(allowed),
     actual,
-    fix: `Add ${actual} to VkExportMemoryAllocateInfo.`,
+    fix: `Allocate it with ${actual} in VkExportMemoryAllocateInfo.`,
     vuid:
       kind === 'fd'
         ? 'VUID-VkMemoryGetFdInfoKHR-handleType-00671'
@@ -146,6 +151,13 @@ export const closedAfterImport = (importSite?: CallSite, closeSite?: CallSite): 
     'closed-after-import',
     `The program closes an fd that ${importSite?.call ?? 'an import'} has already consumed.`,
     { sites: [closeSite, importSite] },
+  );
+
+export const closedTwice = (exportSite?: CallSite, first?: CallSite, second?: CallSite): Finding =>
+  finding(
+    'closed-after-import',
+    `The program closes an fd from ${exportSite?.call ?? 'an export'} that has been closed already. An importer that is not traced, such as CUDA, consumes the fd that it is given.`,
+    { sites: [second, first, exportSite] },
   );
 
 /** The handles from one call site that a program still owns. */

@@ -4,15 +4,10 @@ import type { Format } from '../../formats';
 import { glTransfer } from '../../formats/gl-transfer';
 import { grouped, listed } from '../../text';
 import { type Details, type Finding, found, type Verdict } from '../finding';
+import { traitsOf } from '../../trace/apis';
+import { identicalImageVuid } from '../vulkan/vuids';
 import { comparePlanes } from './plane-rules';
-import {
-  differ,
-  disagreement,
-  formatOf,
-  handleTypeOf,
-  identicalImageVuid,
-  type Side,
-} from '../side';
+import { differ, disagreement, formatOf, handleTypeOf, type Side } from '../side';
 
 const EXCHANGED: Readonly<Record<string, string>> = { R: 'B', B: 'R' };
 
@@ -69,9 +64,9 @@ function compareFormats(exporter: Side, importer: Side): Verdict[] {
   if (!same && !swapped) return [clash('format-mismatch', {})];
 
   // A dma-buf's format has no sRGB tag, and a mutable image is read through views.
-  const untagged = importer.handleType === 'DMA_BUF' && importer.api === 'opengl';
+  const untagged = importer.handleType === 'DMA_BUF';
   const byViews = [exporter, importer].some(({ flags }) => flags?.includes('MUTABLE_FORMAT'));
-  const swizzles = importer.api === 'opengl' && !untagged && theirs.glSwapped;
+  const swizzles = traitsOf(importer).swizzles && !untagged && theirs.glSwapped;
   return [
     swapped &&
       clash('format-mismatch', {
@@ -166,6 +161,23 @@ function compareFlags(exporter: Side, importer: Side, field: 'usage' | 'flags'):
   });
 }
 
+/** A driver may compress an image by the formats that its views are promised to have. */
+function compareViewFormats(exporter: Side, importer: Side): Verdict {
+  const [expected, actual] = [exporter, importer].map(({ viewFormats, flags }) =>
+    flags?.includes('MUTABLE_FORMAT') ? viewFormats?.toSorted().join(', ') : undefined,
+  );
+  if (!differ(expected, actual) || !handleTypeOf(importer)?.opaque) return undefined;
+  return disagreement('usage-mismatch', exporter, importer, {
+    field: 'viewFormats',
+    stage: 'image',
+    vuid: identicalImageVuid(importer),
+    verb: 'lists as view formats',
+    expected: expected === '' ? 'none' : (expected ?? ''),
+    actual: actual === '' ? 'none' : (actual ?? ''),
+    fix: 'Chain the same VkImageFormatListCreateInfo into the creation of both images.',
+  });
+}
+
 /** Where a side's first texel lies in the memory. */
 export const startOf = ({ offset, planes }: Side): number | undefined =>
   offset === undefined ? undefined : offset + (planes?.[0]?.offset ?? 0);
@@ -204,7 +216,7 @@ function viewedPlane(whole: Side, view: Side): Side | undefined {
 
 function compareOffsets(exporter: Side, importer: Side): Verdict {
   // A plane's offset counts only where both sides tell theirs.
-  const laidOut = importer.modifier !== undefined || importer.api === 'opengl';
+  const laidOut = importer.modifier !== undefined || traitsOf(importer).addressesPlanes;
   const place = (side: Side) => (laidOut ? startOf(side) : side.offset);
   const [theirs, ours] = [place(exporter), place(importer)];
   if (!differ(theirs, ours)) return undefined;
@@ -217,10 +229,40 @@ function compareOffsets(exporter: Side, importer: Side): Verdict {
   });
 }
 
+/** `skipped` is the exporter's image that `importer` was probably meant to be. */
+export const sameImageTwice = (skipped: Side, importer: Side): Finding =>
+  disagreement('offset-mismatch', skipped, importer, {
+    field: 'offset',
+    stage: 'bind',
+    verb: 'binds its next one at offset',
+    expected: grouped(skipped.offset ?? 0),
+    actual: grouped(importer.offset ?? 0),
+    more: "It has another there already, and never opens the exporter's second.",
+  });
+
+function compareWithBuffer(exporter: Side, importer: Side): Verdict[] {
+  const planes = comparePlanes(exporter, importer);
+  if (exporter.isBuffer && importer.isBuffer)
+    return [compareOffsets(exporter, importer), ...planes];
+  const { tiling, modifier = 0n } = exporter.isBuffer ? importer : exporter;
+  if (tiling !== 'OPTIMAL' && modifier === 0n) return planes;
+  const image = `an image with ${modifier === 0n ? 'OPTIMAL tiling' : describeModifier(modifier)}`;
+  return [
+    disagreement('tiling-mismatch', exporter, importer, {
+      field: 'tiling',
+      stage: 'image',
+      verb: 'binds',
+      expected: exporter.isBuffer ? 'a buffer' : image,
+      actual: importer.isBuffer ? 'a buffer' : image,
+      more: "Such an image's bytes are not rows: only the driver knows their order.",
+      fix: 'Share an image on both sides, make it LINEAR, or copy it into a shared buffer.',
+    }),
+  ];
+}
+
 export function compareImages(whole: Side, importer: Side): Finding[] {
   const exporter = viewedPlane(whole, importer) ?? whole;
-  // A buffer may cover any part of the memory; only its rows can be wrong.
-  if (exporter.isBuffer || importer.isBuffer) return found(comparePlanes(exporter, importer));
+  if (exporter.isBuffer || importer.isBuffer) return found(compareWithBuffer(exporter, importer));
   const shape = found([
     ...compareFormats(exporter, importer),
     ...compareExtents(exporter, importer),
@@ -231,6 +273,7 @@ export function compareImages(whole: Side, importer: Side): Finding[] {
     ...shape,
     compareFlags(exporter, importer, 'usage'),
     compareFlags(exporter, importer, 'flags'),
+    compareViewFormats(exporter, importer),
     compareOffsets(exporter, importer),
     ...(explained ? [] : comparePlanes(exporter, importer)),
   ]);

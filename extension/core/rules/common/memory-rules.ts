@@ -2,24 +2,16 @@
 import { differingId, ID_LABELS } from '../../device-identity';
 import { exactBytes, grouped, listed } from '../../text';
 import { finding, type Finding, found, type Verdict } from '../finding';
+import { traitsOf } from '../../trace/apis';
+import { cited, identicalImageVuid } from '../vulkan/vuids';
 import { compareHandleTypes } from './handle-rules';
-import {
-  capitalised,
-  differ,
-  disagreement,
-  handleTypeOf,
-  identicalImageVuid,
-  type Side,
-} from '../side';
+import { capitalised, differ, disagreement, handleTypeOf, type Side } from '../side';
 
 const bytes = (count = 0) => exactBytes(count);
 
-const vulkanOnly = (side: Side, vuid: string | undefined) =>
-  side.api === 'opengl' ? undefined : vuid;
-
-/** The one that makes an opaque import repeat the exporter's size and memory type. */
+/** The id of the rule that makes an opaque import repeat the exporter's size and memory type. */
 const repeatVuid = (importer: Side) =>
-  vulkanOnly(
+  cited(
     importer,
     `VUID-VkMemoryAllocateInfo-allocationSize-${importer.handleType === 'OPAQUE_FD' ? '01742' : '01743'}`,
   );
@@ -42,7 +34,7 @@ function compareDevices(exporter: Side, importer: Side): Verdict {
     field: 'device',
     stage: 'memory',
     verb: 'runs on',
-    vuid: vulkanOnly(importer, vuid),
+    vuid: cited(importer, vuid),
     expected: describe(exporter),
     actual: describe(importer),
   });
@@ -119,7 +111,7 @@ export function checkSize(side: Side): Verdict {
         field: 'allocationSize',
         expected: bytes(expected),
         actual: bytes(allocationSize),
-        vuid: vulkanOnly(side, vuid),
+        vuid: cited(side, vuid),
         fix,
         sites: [side.sites?.memory],
       },
@@ -177,7 +169,7 @@ export function checkMemoryType(side: Side): Verdict {
 
 export function checkDedication(side: Side): Verdict {
   const type = handleTypeOf(side);
-  if (!type || side.dedicated === undefined || side.api === 'opengl') return undefined;
+  if (!type || side.dedicated === undefined || !traitsOf(side).statesDedication) return undefined;
   const details = { field: 'dedicated', sites: [side.sites?.memory] };
   const does = `${capitalised(side.who)} ${side.imports ? 'imports' : 'exports'} ${type.name}`;
   if (side.dedicated) {

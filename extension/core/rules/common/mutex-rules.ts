@@ -121,11 +121,11 @@ function checkStandstill(mutex: MutexSituation, now: number): Verdict {
   });
 }
 
-export const mutexUnused = ({ who, site }: Party, timedOut?: Waiter): Finding =>
+export const mutexUnused = ({ who, site }: Party, timedOut?: Waiter, possible = false): Finding =>
   finding(
     'keyed-mutex-unused',
     timedOut
       ? `${capitalised(who)} uses the texture although its acquire of the keyed mutex, with key ${timedOut.key}, did not succeed.`
       : `${capitalised(who)} uses the texture without acquiring its keyed mutex.`,
-    { field: 'mutex', sites: [site, timedOut?.site] },
+    { field: 'mutex', severity: possible ? 'warning' : undefined, sites: [site, timedOut?.site] },
   );

@@ -1,6 +1,7 @@
 /** Rules on row pitches, plane offsets and DRM format modifiers. */
 import { describeModifier, MODIFIER_INVALID, MODIFIER_LINEAR } from '../../drm-modifiers';
 import { grouped, listed } from '../../text';
+import { traitsOf } from '../../trace/apis';
 import { finding, type Finding, found, type Verdict } from '../finding';
 import { capitalised, disagreement, formatOf, type Side } from '../side';
 
@@ -73,6 +74,7 @@ export function checkModifier(side: Side): Verdict {
   const cause = invalid
     ? 'which means that the exporter gave none, and can never be an explicit one'
     : `which its device does not list for ${side.format ?? 'this format'}`;
+  const { withoutModifier } = traitsOf(side);
   const offer = expected === undefined ? '' : ` The device lists ${expected}.`;
   return finding(
     'modifier-invalid',
@@ -82,8 +84,8 @@ export function checkModifier(side: Side): Verdict {
       expected,
       actual,
       sites: [side.sites?.image],
-      ...(side.api === 'opengl'
-        ? { severity: 'warning', fix: 'Leave the modifier attributes out when there is none.' }
+      ...(withoutModifier
+        ? { severity: 'warning', fix: withoutModifier }
         : { vuid: 'VUID-VkImageDrmFormatModifierExplicitCreateInfoEXT-drmFormatModifier-02264' }),
     },
   );

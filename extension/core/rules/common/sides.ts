@@ -1,6 +1,8 @@
 /** The rules that need only the two sides' descriptions, in the order in which they apply. */
-import { type Finding, found } from '../finding';
+import { type Finding, found, isFault } from '../finding';
 import { checkHandleType, checkSharingFlags } from './handle-rules';
+import { checkUsage } from '../vulkan/usage-rules';
+import { importFailed } from './lifetime-rules';
 import { compareImages } from './image-rules';
 import { checkDedication, checkMemoryType, checkSize, compareMemory } from './memory-rules';
 import { checkModifier, checkPitches } from './plane-rules';
@@ -16,6 +18,7 @@ export const checkSide = (side: Side): Finding[] =>
     checkDedication(side),
     checkModifier(side),
     ...checkPitches(side),
+    ...checkUsage(side),
   ]);
 
 /** `memory` and `image` are the exporter's, where they are known. */
@@ -32,8 +35,12 @@ export function judgeImporter(importer: Side, memory?: Side, image?: Side): Find
     'tiling-mismatch': 'modifier-invalid',
     'dedicated-mismatch': 'dedicated-required',
   };
-  return [
+  const findings = [
     ...paired.filter(({ rule }) => !causes.includes(followsFrom[rule] ?? '')),
     ...alone.filter(({ rule }) => !has(paired, rule)),
   ];
+  // An exporter's own mistake explains the failure too, and is reported on its side.
+  const explained = [...findings, ...(memory ? checkSide(memory) : [])].some(isFault);
+  if (importer.failure === undefined || explained) return findings;
+  return [...findings, importFailed(importer, importer.sites?.memory)];
 }

@@ -3,75 +3,68 @@ import { formatByCode } from '../../formats';
 import { handleTypeByBit } from '../../handle-types';
 import type { CallSite } from '../../rules/finding';
 import type { Side } from '../../rules/side';
-import { CREATE_FLAGS, enumName, TILINGS, USAGES } from '../../vulkan-enums';
+import { traitsOf } from '../apis';
 import type { EventOf } from '../events/events';
-import { allFlagNames, formatName, handleTypeNames } from '../names';
-import type { TracedDevice } from './objects';
 
-const ifKnown = <In, Out>(value: In | undefined, convert: (value: In) => Out) =>
-  value === undefined ? undefined : convert(value);
-
-export function deviceSide(event: EventOf<'device'>): TracedDevice['side'] {
-  const { api, name, driver, deviceUuid, driverUuid, luid, handleTypes } = event;
+export function deviceSide(event: EventOf<'device'>): Partial<Side> {
+  const { api, name, driver, deviceUuid, driverUuid, luid } = event;
   const device = { name, driver, deviceUuid, driverUuid, luid };
-  return { api, device, enabledTypes: ifKnown(handleTypes, handleTypeNames) };
+  return { api, device, ...traitsOf(event).device?.(event) };
 }
 
-export function memorySide(event: EventOf<'memory'>, who: string, site?: CallSite): Side {
-  const { import: imported } = event;
+/** `base` has what the device and the process say of the side. */
+export function memorySide(event: EventOf<'memory'>, base: Side, site?: CallSite): Side {
+  const { handleType = 0, handle } = event.import ?? {};
+  const pointer = handle?.kind === 'pointer' ? handle.value : undefined;
   return {
-    who,
-    imports: !!imported,
-    handleType: imported && handleTypeByBit(imported.handleType)?.name,
-    handleKind: imported?.handle.kind,
-    payloadSize: imported?.handle.size,
-    handleTypeBits: imported?.typeBits,
-    exportableTypes: ifKnown(event.exportTypes, handleTypeNames),
+    ...base,
+    imports: !!handle,
+    handleType: handleTypeByBit(handleType)?.name,
+    handleKind: handle?.kind,
+    hostPointer: pointer,
+    unseen: pointer === undefined ? base.unseen : "the host's reads and writes",
+    payloadSize: handle?.size,
     allocationSize: event.size,
-    memoryTypeIndex: event.typeIndex,
     dedicated: event.dedicated,
     sites: { memory: site },
+    ...traitsOf(base).memory?.(event),
   };
 }
 
 export function resourceSide(
   event: EventOf<'image' | 'buffer'>,
-  who: string,
+  base: Side,
   site?: CallSite,
 ): Side {
-  const common = {
-    who,
-    declaredTypes: ifKnown(event.handleTypes, handleTypeNames),
-    sites: { image: site },
-  };
-  if (event.type === 'buffer') return { ...common, isBuffer: true, requiredSize: event.size };
-  const { width, height, depth, mips, layers, samples, planes, modifier, listedModifiers } = event;
+  const sites = { image: site };
+  if (event.type === 'buffer') {
+    const own = traitsOf(base).buffer?.(event);
+    return { ...base, sites, isBuffer: true, requiredSize: event.size, ...own };
+  }
+  const { width, height, depth, mips, layers, samples, aspects, planes, requiredSize } = event;
   return {
-    ...common,
+    ...base,
+    sites,
     width,
     height,
     depth,
     mips,
     layers,
     samples,
+    aspects,
     planes,
-    modifier,
-    listedModifiers,
-    format: formatName(event),
-    tiling: ifKnown(event.tiling, (tiling) => enumName(TILINGS, tiling)),
-    usage: ifKnown(event.usage, (bits) => allFlagNames(USAGES, bits)),
-    flags: ifKnown(event.flags, (bits) => allFlagNames(CREATE_FLAGS, bits)),
-    requiredSize: event.requiredSize,
-    imageTypeBits: event.typeBits,
-    importableTypes: ifKnown(event.importable, handleTypeNames),
-    dedicatedOnlyTypes: ifKnown(event.dedicatedOnly, handleTypeNames),
+    requiredSize,
+    modifier: event.drm?.modifier,
+    listedModifiers: event.drm?.listedModifiers,
+    ...traitsOf(base).image?.(event),
   };
 }
 
 /** A buffer has no rows until a copy shows what the program takes them to be. */
 export function withRows(side: Side, event: EventOf<'rows'>, site?: CallSite): Side {
-  const plane = formatByCode('vulkan', event.format)?.planes[event.plane];
-  if (!plane) return side;
+  const format = event.vulkan && formatByCode('vulkan', event.vulkan.format);
+  const plane = format?.planes[event.plane];
+  if (!format || !plane) return side;
   // A row's length counts the texels of its own plane, which for the first are the image's.
   const blocks = Math.ceil(event.rowLength / (event.plane === 0 ? plane.blockWidth : 1));
   const layout = { offset: event.offset, rowPitch: blocks * plane.bytesPerBlock };
@@ -81,5 +74,5 @@ export function withRows(side: Side, event: EventOf<'rows'>, site?: CallSite): S
   const planes = Array.from({ length: count }, (_, i) =>
     i === event.plane ? layout : side.planes?.[i],
   );
-  return { ...side, planes, format: formatName(event), sites: { ...side.sites, image: site } };
+  return { ...side, planes, format: format.name, sites: { ...side.sites, image: site } };
 }

@@ -1,4 +1,4 @@
-import type { TracedHandle } from '../events/events';
+import type { TracedHandle } from '../events/values';
 
 /** Holds the references that traced programs send, and tells their objects apart. */
 export interface References {
@@ -33,7 +33,7 @@ export class Identities<Owner extends { readonly identities: string[] }> {
     if (owner.identities.length > MOST_IDENTITIES) this.drop(owner, owner.identities.splice(0, 1));
   }
 
-  /** Lets go of the objects. Only an inode's number is not soon used again, so that one stays. */
+  /** Lets go of the objects. An inode's number is not reused soon, so it still finds the owner. */
   retire(owner: Owner): void {
     this.drop(owner, owner.identities, (identity) => identity.startsWith('inode:'));
   }

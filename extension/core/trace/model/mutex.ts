@@ -6,7 +6,7 @@ import {
   type Waiter,
 } from '../../rules/common/mutex-rules';
 import type { EventOf } from '../events/events';
-import type { Moment, Payload, TracedProcess } from './objects';
+import type { Moment, Program } from '../events/entry';
 
 interface Hold extends Party {
   /** An observer's turn, which changes nothing for the others. */
@@ -15,23 +15,25 @@ interface Hold extends Party {
 
 const MOST_WAITERS = 64;
 
-/** A keyed mutex as its traced users show it. Direct3D's own acquires are not seen. */
-export class TracedMutex {
-  payload?: Payload;
+/** A keyed mutex as its traced users show it. */
+export class TracedMutex<Guarded> {
   /** The file of a software mutex, once a program has used it. */
   path?: string;
   key?: bigint;
   private since = 0;
-  private releaser?: Party & { readonly process: TracedProcess };
+  private releaser?: Party & { readonly process: Program };
   private abandoner?: Party;
   /** Several, because a submit returns before the GPU has acquired a native mutex. */
-  private readonly holders = new Map<TracedProcess, Hold>();
-  private readonly waiters = new Map<TracedProcess, Waiter>();
+  private readonly holders = new Map<Program, Hold>();
+  private readonly waiters = new Map<Program, Waiter>();
 
-  constructor(readonly kind: 'software' | 'native') {}
+  constructor(
+    readonly kind: 'software' | 'native',
+    public guarded?: Guarded,
+  ) {}
 
   /** A process may take the turn for a child that does its GPU work, as Texscope's own do. */
-  isHeldFor(process: TracedProcess): boolean {
+  isHeldFor(process: Program): boolean {
     if (this.holders.has(process)) return true;
     return (
       !this.waiters.has(process) &&
@@ -39,7 +41,7 @@ export class TracedMutex {
     );
   }
 
-  failedWaitOf(process: TracedProcess): Waiter | undefined {
+  failedWaitOf(process: Program): Waiter | undefined {
     const waiter = this.waiters.get(process);
     return waiter?.gaveUp ? waiter : undefined;
   }
@@ -67,7 +69,7 @@ export class TracedMutex {
     }
   }
 
-  noteEnd(process: TracedProcess, time: number): void {
+  noteEnd(process: Program, time: number): void {
     const hold = this.holders.get(process);
     if (hold && !hold.borrowed && process.lostEvents === 0) this.abandoner = hold;
     this.holders.delete(process);

@@ -4,56 +4,63 @@
  */
 import type { CallSite, Finding } from '../../rules/finding';
 import type { Side } from '../../rules/side';
-import type { AccessHistory, ContentState } from './access';
-import type { TraceEvent } from '../events/events';
+import type { Entry, Program } from '../events/entry';
+import type { Sync } from '../order/sync';
+import type { Lane } from '../uses/races';
+import type { Uses } from '../uses/uses';
 import type { TracedMutex } from './mutex';
 import type { OwnedHandles } from './owned-handles';
 import type { Timeline } from './timeline';
 
-/** One run of one program: an exec starts another. */
-export interface TracedProcess {
-  readonly pid: number;
-  readonly parent?: number;
-  readonly name: string;
-  readonly preloaded?: boolean;
-  /** It stands for Texscope itself, whose textures matter once a program imports them. */
-  readonly own?: boolean;
-  running: boolean;
-  lostEvents: number;
-  /** Some of them were more than barriers and submits. */
-  lostFacts?: boolean;
-  readonly sites: Map<number, CallSite>;
+export interface TracedProcess extends Program {
   readonly objects: Map<number, TracedObject>;
   readonly handles: OwnedHandles;
   /** Payloads that it has a handle to and may yet import. */
   readonly awaited: Set<Payload>;
-  readonly mutexes: Set<TracedMutex>;
+  readonly mutexes: Set<TracedMutex<Payload>>;
+  /** Its latest exports that it has written, and that nobody has imported. */
+  readonly unopened: Set<Surface>;
+  /** Its latest read of each texture that the exporter has freed. */
+  readonly staleReads: Map<Binding, StaleRead>;
+  lastImportAt?: number;
+  /** The submit whose steps are arriving. */
   submit?: Submit;
+  /** Takes the submits that name no queue. */
+  unknownQueue?: TracedQueue;
 }
 
-/** When, where and by whom an event happened. */
-export interface Moment {
-  readonly process: TracedProcess;
-  readonly time: number;
-  readonly thread: number;
+export interface StaleRead {
+  readonly entry: Entry;
+  readonly count: number;
+  /** What the exporter was offering at that time. */
+  readonly missed: readonly Surface[];
 }
 
-export interface Entry extends Moment {
-  readonly event: TraceEvent;
-}
-
-/** The submit whose steps are arriving. */
 export interface Submit {
-  /** It and its waits, which go into the timeline of each surface that it touches. */
-  readonly opening: Entry[];
-  readonly touched: Surface[];
-  /** It waits on a timeline semaphore, so it may run long after later submits. */
-  deferred: boolean;
+  readonly entry: Entry;
+  readonly queue: TracedQueue;
+  readonly buffered: boolean;
 }
 
 export interface TracedDevice {
   readonly kind: 'device';
-  readonly side: Pick<Side, 'api' | 'device' | 'enabledTypes'>;
+  side: Partial<Side>;
+}
+
+export interface TracedQueue extends Lane {
+  readonly kind: 'queue';
+  readonly process: TracedProcess;
+  readonly device?: TracedDevice;
+  /** Absent for the queue that stands for unknown ones. */
+  readonly name?: string;
+  /** Waits for shared semaphores, which go into the timeline of each surface that is used next. */
+  waits: { readonly entry: Entry; readonly group: SyncGroup }[];
+  waitsShown: boolean;
+  /** The surfaces whose timelines get its next signal of a shared semaphore. */
+  readonly used: Set<Surface>;
+  usedShown: boolean;
+  /** Its accesses whose end no host has seen. */
+  readonly running: { readonly sequence: number; readonly entry: Entry; readonly on: Surface }[];
 }
 
 /** One process's allocation or import of a payload. */
@@ -62,15 +69,18 @@ export interface Holding {
   readonly process: TracedProcess;
   readonly device?: TracedDevice;
   readonly payload: Payload;
+  readonly since: number;
   side: Side;
   name?: string;
   /** The handle's number in its process. */
   handle?: bigint;
   live: boolean;
-  /** Whether any image or buffer was ever bound to it. */
-  bound: boolean;
-  /** The ids of OpenGL's textures in it. */
-  textures?: number[];
+  /** When and where its program freed it. Absent if it only went with its process. */
+  freed?: { readonly time: number; readonly site?: CallSite };
+  /** The first image or buffer that was bound to it. */
+  firstBinding?: Binding;
+  /** The ids of the textures that end with it. */
+  textures?: Set<number>;
 }
 
 /** An image or a buffer. */
@@ -81,6 +91,7 @@ export interface Resource {
   side: Side;
   name?: string;
   live: boolean;
+  ended?: number;
   binding?: Binding;
 }
 
@@ -88,7 +99,6 @@ export interface Resource {
 export interface Binding {
   readonly resource: Resource;
   readonly holding: Holding;
-  readonly history: AccessHistory;
   surface: Surface;
 }
 
@@ -97,9 +107,11 @@ export interface Surface {
   readonly id: string;
   readonly payload: Payload;
   bindings: Binding[];
-  readonly content: ContentState;
+  readonly uses: Uses;
   readonly timeline: Timeline;
-  readonly semaphores: Set<SemaphoreGroup>;
+  readonly semaphores: Set<SyncGroup>;
+  /** The latest submit that is in its timeline. */
+  lastSubmit?: Submit;
 }
 
 /** One object of the operating system. */
@@ -107,35 +119,62 @@ export interface Payload {
   readonly id: string;
   /** Each export of some drivers' memory is an object of its own. */
   readonly identities: string[];
+  /** The side that allocated it, if that was traced. */
+  exporter?: Holding;
   holdings: Holding[];
   surfaces: Surface[];
   readonly timeline: Timeline;
-  mutex?: TracedMutex;
+  mutex?: TracedMutex<Payload>;
+  exports: number;
+  imports: number;
   /** Since it was last described. */
   changed: boolean;
 }
 
-export interface SemaphoreGroup {
+/** The sync objects of all sides that are one object of the system. */
+export interface SyncGroup {
   readonly identities: string[];
-  /** "exported by producer (pid 1)", for each of its sides. */
-  readonly parties: Set<string>;
-  timeline: boolean;
+  readonly sync: Sync;
+  /** The first few that exported or imported it. */
+  readonly parties: SyncParty[];
+  readonly holders: WeakSet<Program>;
   handleType?: number;
-  value?: bigint;
   users: number;
 }
 
-export interface TracedSemaphore {
-  readonly kind: 'semaphore';
-  group: SemaphoreGroup;
+export interface SyncParty {
+  readonly process: TracedProcess;
+  readonly device?: TracedDevice;
+  readonly imports: boolean;
+  readonly kind: Sync['kind'];
+  /** Where its own object was created. */
+  readonly site?: CallSite;
 }
 
-export type TracedObject = TracedDevice | Holding | Resource | TracedSemaphore;
+export interface TracedSync {
+  readonly kind: 'sync';
+  readonly device?: TracedDevice;
+  readonly declared: Sync['kind'];
+  readonly site?: CallSite;
+  group: SyncGroup;
+  /** Stands in for `group` until the next wait. */
+  temporary?: SyncGroup;
+  /** Its latest import, which may yet fail. */
+  lastImport?: { readonly site?: CallSite; readonly explained: boolean };
+}
+
+export type TracedObject = TracedDevice | TracedQueue | Holding | Resource | TracedSync;
 
 /** Keeps findings after what they were about has been dropped. */
 export type Settle = (findings: readonly Finding[], textureId?: string) => void;
 
-export const exporterOf = ({ holdings }: Payload): Holding | undefined =>
-  holdings.find(({ side }) => !side.imports);
+export function objectOf<Kind extends TracedObject['kind']>(
+  process: TracedProcess,
+  id: number | undefined,
+  kind: Kind,
+) {
+  const object = process.objects.get(id ?? 0);
+  return object?.kind === kind ? (object as Extract<TracedObject, { kind: Kind }>) : undefined;
+}
 
 export const isLive = ({ resource, holding }: Binding): boolean => resource.live && holding.live;

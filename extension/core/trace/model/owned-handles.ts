@@ -2,7 +2,7 @@ import { type Finding, found } from '../../rules/finding';
 import { checkLeak } from '../../rules/common/handle-rules';
 import type { EventOf } from '../events/events';
 import { TRACE_LIMITS } from '../limits';
-import type { TracedProcess } from './objects';
+import type { Program } from '../events/entry';
 
 type Owned = EventOf<'owned'>;
 
@@ -21,13 +21,13 @@ export class OwnedHandles {
     this.open.clear();
   }
 
-  findings(process: TracedProcess, ended: boolean): Finding[] {
+  findings(process: Program, exists: (object: number) => boolean): Finding[] {
     if (process.lostFacts) return [];
     const groups = new Map<string, { first: Owned; counts: Map<number, number> }>();
     for (const owned of this.open.values()) {
       const key = `${owned.site} ${owned.reason}`;
       const group = groups.get(key) ?? { first: owned, counts: new Map<number, number>() };
-      const object = process.objects.has(owned.object) ? owned.object : 0;
+      const object = exists(owned.object) ? owned.object : 0;
       groups.set(key, group);
       group.counts.set(object, (group.counts.get(object) ?? 0) + 1);
     }
@@ -38,7 +38,7 @@ export class OwnedHandles {
           site: process.sites.get(first.site),
           perLiveObject: [...counts].filter(([object]) => object).map(([, count]) => count),
           orphans: counts.get(0) ?? 0,
-          final: ended && this.audited,
+          final: !process.running && this.audited,
         }),
       ),
     );

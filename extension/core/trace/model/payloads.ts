@@ -1,7 +1,8 @@
 /** The shared memories of one trace, from their first handle until they are forgotten. */
 import { baseName } from '../../text';
 import { type Described, describePayload } from '../report/describe';
-import type { EventOf, TracedHandle } from '../events/events';
+import type { EventOf } from '../events/events';
+import type { TracedHandle } from '../events/values';
 import { Identities, type References } from './identities';
 import { TRACE_LIMITS } from '../limits';
 import { TracedMutex } from './mutex';
@@ -16,8 +17,9 @@ export class Payloads {
   private readonly all = new Map<Payload, Described[]>();
   private readonly ended = new Set<Payload>();
   private readonly identities: Identities<Payload>;
-  private readonly softwareMutexes = new Map<string, TracedMutex>();
+  private readonly softwareMutexes = new Map<string, TracedMutex<Payload>>();
   private lastId = 0;
+  private lastDescribed = 0;
 
   constructor(
     private readonly references: References,
@@ -37,6 +39,8 @@ export class Payloads {
       holdings: [],
       surfaces: [],
       timeline: new Timeline(),
+      exports: 0,
+      imports: 0,
       changed: true,
     };
     this.identities.assign(identity, payload);
@@ -70,7 +74,7 @@ export class Payloads {
       [...payload.holdings, holding],
       ({ live, side }) => !live && !!side.imports,
       TRACE_LIMITS.endedSides,
-      (old) => this.settle(old.bound ? [] : holdingFindings(old), payload.id),
+      (old) => this.settle(old.firstBinding ? [] : holdingFindings(old), payload.id),
     );
   }
 
@@ -79,6 +83,7 @@ export class Payloads {
   }
 
   exported(payload: Payload, handle: TracedHandle): void {
+    payload.exports++;
     this.name(payload, this.references.identify(handle));
   }
 
@@ -99,16 +104,16 @@ export class Payloads {
     const payload = this.of(handle);
     const known = this.softwareMutex(name);
     // The name of a texture that has gone may be published again, with a new mutex.
-    const fresh = known.payload && known.payload !== payload && !payload.mutex;
+    const fresh = known.guarded && known.guarded !== payload && !payload.mutex;
     if (fresh) this.softwareMutexes.delete(mutexName(name));
     payload.mutex ??= this.softwareMutex(name);
-    payload.mutex.payload = payload;
+    payload.mutex.guarded = payload;
     payload.changed = true;
     return payload;
   }
 
-  softwareMutex(name: string): TracedMutex {
-    const mutex = this.softwareMutexes.get(mutexName(name)) ?? new TracedMutex('software');
+  softwareMutex(name: string): TracedMutex<Payload> {
+    const mutex = this.softwareMutexes.get(mutexName(name)) ?? new TracedMutex<Payload>('software');
     if (this.softwareMutexes.size < TRACE_LIMITS.objects)
       this.softwareMutexes.set(mutexName(name), mutex);
     return mutex;
@@ -117,7 +122,7 @@ export class Payloads {
   noteEnd(process: TracedProcess, time: number): void {
     for (const mutex of process.mutexes) {
       mutex.noteEnd(process, time);
-      if (mutex.payload) mutex.payload.changed = true;
+      if (mutex.guarded) mutex.guarded.changed = true;
     }
     for (const payload of process.awaited) this.review(payload);
   }
@@ -131,6 +136,7 @@ export class Payloads {
   }
 
   describe(now: number): Described[] {
+    this.lastDescribed = now;
     return [...this.all].flatMap(([payload, known]) => {
       if (!payload.changed && !payload.mutex?.hasWaiters) return known;
       const described = describePayload(payload, now);
@@ -141,7 +147,7 @@ export class Payloads {
   }
 
   private forget(payload: Payload): void {
-    for (const { findings } of describePayload(payload, Date.now())) this.settle(findings);
+    for (const { findings } of describePayload(payload, this.lastDescribed)) this.settle(findings);
     this.identities.forget(payload);
     this.ended.delete(payload);
     this.all.delete(payload);

@@ -13,7 +13,7 @@ import {
   USAGES,
 } from '../../vulkan-enums';
 import type { TracedMutex } from './mutex';
-import { exporterOf, isLive, type Surface } from './objects';
+import { isLive, type Surface } from './objects';
 import { sideOf } from './surfaces';
 
 export interface Preview {
@@ -26,7 +26,7 @@ export interface Preview {
 const among = <Name extends string>(table: EnumTable<Name>, names?: readonly string[]) =>
   names && namesOf(table).filter((name) => names.includes(name));
 
-function mutexInfo(mutex: TracedMutex | undefined): KeyedMutexInfo | undefined {
+function mutexInfo(mutex: TracedMutex<unknown> | undefined): KeyedMutexInfo | undefined {
   if (mutex?.kind === 'native') return { kind: 'native', key: mutex.key };
   return mutex?.path === undefined ? undefined : { kind: 'software', path: mutex.path };
 }
@@ -36,13 +36,13 @@ export function previewOf(surface: Surface | undefined): Preview {
   if (!surface || !binding) {
     throw new TexscopeError('unsupported', 'No image is bound to this memory', '');
   }
-  const { payload, content } = surface;
+  const { payload, uses } = surface;
   if (!surface.bindings.some(isLive)) {
     const remedy = 'Preview it while the program runs, or stop the program at a breakpoint.';
     throw new TexscopeError('released', 'The program has freed this texture', remedy);
   }
   const side = sideOf(binding);
-  const memory = exporterOf(payload)?.side ?? side;
+  const memory = payload.exporter?.side ?? side;
   const format = formatOf(side)?.name;
   const unreadable = [
     !(format && isReadable(format)) && `the format ${side.format ?? ''}`,
@@ -55,7 +55,7 @@ export function previewOf(surface: Surface | undefined): Preview {
   const { width, height, mips, layers, offset, modifier, api } = side;
   const { handleType, allocationSize, memoryTypeIndex, dedicated, device } = memory;
   const global = payload.identities.findLast((identity) => identity.startsWith('kmt:'));
-  const layout = content.releases.at(-1)?.event.to ?? content.layout ?? LAYOUTS.GENERAL;
+  const layout = uses.layouts.resting ?? LAYOUTS.GENERAL;
   const descriptor: Descriptor = {
     api,
     width,

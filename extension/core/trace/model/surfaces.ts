@@ -1,13 +1,13 @@
 /** Pairs each imported image with the exporter's image that it is meant to be. */
-import { type Finding, isFault } from '../../rules/finding';
-import { compareImages } from '../../rules/common/image-rules';
+import { type Finding, found, isFault } from '../../rules/finding';
+import { compareImages, sameImageTwice } from '../../rules/common/image-rules';
 import { handleTypeOf, type Side } from '../../rules/side';
 import { checkSide, judgeImporter } from '../../rules/common/sides';
-import { accessFindings } from './access';
+import { unseenOf } from '../uses/step';
+import { Uses } from '../uses/uses';
 import { TRACE_LIMITS } from '../limits';
 import {
   type Binding,
-  exporterOf,
   type Holding,
   isLive,
   type Payload,
@@ -18,64 +18,119 @@ import {
 import { Timeline } from './timeline';
 
 /** A resource's description together with its memory's, which may change after the bind. */
-export const sideOf = ({ resource, holding }: Binding): Side => ({
-  ...holding.side,
-  ...resource.side,
-  sites: { ...holding.side.sites, ...resource.side.sites },
+export const sideOf = (binding: Binding): Side => ({
+  ...binding.holding.side,
+  ...binding.resource.side,
+  unseen: unseenOf(binding),
+  sites: { ...binding.holding.side.sites, ...binding.resource.side.sites },
 });
 
 /** The side that the others of a surface must match. */
 export function referenceOf({ bindings: [first] }: Surface): Binding | undefined {
   if (!first?.holding.side.imports) return first;
-  // Of an untraced exporter, the first importer speaks for it only where all must be identical.
+  // With no traced exporter, the first importer is the reference only if all must be identical.
   const type = handleTypeOf(first.holding.side);
   return type?.opaque || type?.kind === 'pointer' ? first : undefined;
 }
 
-const faultsAgainst = (surface: Surface, side: Side) => {
-  const [first] = surface.bindings;
-  return first ? compareImages(sideOf(first), side).filter(isFault).length : Infinity;
-};
+/** A wrong offset weighs less than any other fault, since it is the one mistake of a right image. */
+function faultsAgainst({ bindings: [first] }: Surface, side: Side): number {
+  if (!first) return Infinity;
+  const faults = compareImages(sideOf(first), side).filter(isFault);
+  return faults.reduce((sum, { field }) => sum + (field === 'offset' ? 0.1 : 1), 0);
+}
+
+/** Whether two resources at different offsets can be meant as the same one. */
+function mayBeMisplaced(first: Binding, side: Side): boolean {
+  const { isBuffer, requiredSize } = first.resource.side;
+  if (first.holding.side.imports || isBuffer !== side.isBuffer) return false;
+  return !isBuffer || requiredSize === side.requiredSize;
+}
 
 /** The fewest faults win; then the same offset, a living image, and the newest one. */
 function bestSurface({ surfaces }: Payload, side: Side): Surface | undefined {
-  let best: { surface: Surface; cost: number } | undefined;
-  for (const surface of surfaces.toReversed()) {
+  const candidates = surfaces.toReversed().flatMap((surface) => {
     const [first] = surface.bindings;
-    if (!first) continue;
-    const { offset, isBuffer } = first.resource.side;
-    const elsewhere = offset !== side.offset;
-    const buffers = isBuffer ?? side.isBuffer;
-    if (elsewhere && (buffers ?? first.holding.side.imports)) continue;
-    const penalty =
-      (elsewhere ? 0.4 : 0) + (isBuffer === side.isBuffer ? 0 : 0.2) + (isLive(first) ? 0 : 0.1);
-    if (best && best.cost <= penalty) continue;
+    const elsewhere = first?.resource.side.offset !== side.offset;
+    if (!first || (elsewhere && !mayBeMisplaced(first, side))) return [];
+    const sameKind = first.resource.side.isBuffer === side.isBuffer;
+    const penalty = (elsewhere ? 0.4 : 0) + (sameKind ? 0 : 0.2) + (isLive(first) ? 0 : 0.1);
+    return { surface, penalty };
+  });
+  let best: { surface: Surface; cost: number } | undefined;
+  for (const { surface, penalty } of candidates.sort((a, b) => a.penalty - b.penalty)) {
+    if (best && best.cost <= penalty) break;
     const cost = faultsAgainst(surface, side) + penalty;
     if (!best || cost < best.cost) best = { surface, cost };
   }
   return best?.surface;
 }
 
+/** Why the texels may have been written although no write of them was traced. */
+function unseenWriter({ payload, bindings }: Surface): string | undefined {
+  const { exporter, holdings, surfaces, exports, imports } = payload;
+  const [hidden] = [
+    ...bindings.flatMap((it) => unseenOf(it) ?? []),
+    ...holdings.flatMap(({ side }) => side.unseen ?? []),
+  ];
+  if (hidden !== undefined) return `the trace does not see ${hidden}`;
+  if (!exporter) return 'its exporter was not traced';
+  if (holdings.some(({ process }) => process.lostEvents > 0)) return 'events were lost';
+  if (exports > imports) return 'a handle to it went to a side that was not traced';
+  const { offset = 0, requiredSize = Infinity } = bindings[0]?.resource.side ?? {};
+  const aliased = surfaces.some(({ uses, bindings: [first] }) => {
+    const { offset: start = 0, requiredSize: size = Infinity } = first?.resource.side ?? {};
+    return uses.written && start < offset + requiredSize && offset < start + size;
+  });
+  return aliased ? 'another image or buffer in the same memory was written' : undefined;
+}
+
+/** One process has two images on one of the exporter's, and none on an equal one beside it. */
+function checkDoubled(binding: Binding, side: Side): Finding | undefined {
+  const { surface, holding } = binding;
+  const { surfaces } = surface.payload;
+  if (surfaces.length === 1 || surface.bindings.length < 3) return undefined;
+  const earlier = surface.bindings.slice(0, surface.bindings.indexOf(binding));
+  const doubles = earlier.some(
+    (it) =>
+      it.holding.side.imports &&
+      it.holding.device === holding.device &&
+      it.resource.side.offset === side.offset &&
+      (it.resource.ended ?? Infinity) > binding.resource.created.time,
+  );
+  const skipped = surfaces.find(
+    (other) =>
+      doubles &&
+      other.uses.written &&
+      other.bindings.length === 1 &&
+      other.bindings[0]?.resource.side.offset !== side.offset &&
+      other.bindings[0]?.resource.side.declaredTypes?.length !== 0 &&
+      faultsAgainst(other, side) < 1,
+  )?.bindings[0];
+  return skipped && sameImageTwice(sideOf(skipped), side);
+}
+
 export function bindingFindings(binding: Binding): Finding[] {
   const { surface, holding } = binding;
   const side = sideOf(binding);
+  const uses = surface.uses.findingsOf(binding, () => unseenWriter(surface));
   if (!side.imports) {
     // An exported block may hold images that nobody shares.
     const shared = surface.bindings.length > 1 || surface.payload.surfaces.length === 1;
-    return [...(shared ? checkSide(side) : []), ...accessFindings(binding)];
+    return [...(shared ? checkSide(side) : []), ...uses];
   }
   const reference = referenceOf(surface);
   const image = reference && reference !== binding ? sideOf(reference) : undefined;
-  const exporter = exporterOf(holding.payload);
+  const { exporter } = holding.payload;
   const memory = exporter && (reference?.holding === exporter ? image : exporter.side);
-  return [...judgeImporter(side, memory, image), ...accessFindings(binding)];
+  return found([...judgeImporter(side, memory, image), checkDoubled(binding, side), ...uses]);
 }
 
 /** Those of memory that nothing was bound to, such as a failed import. */
 export function holdingFindings(holding: Holding): Finding[] {
   const { side, payload } = holding;
   if (!side.imports) return checkSide(side);
-  const exporter = exporterOf(payload);
+  const exporter = payload.exporter;
   const [only, ...more] = payload.surfaces.flatMap(({ bindings }) =>
     bindings.filter((it) => it.holding === exporter),
   );
@@ -125,15 +180,16 @@ export function bind(
   const surface: Surface = joined ?? {
     payload,
     bindings: [],
-    content: { releases: [] },
+    uses: new Uses(payload),
     // The first one keeps the id under which the bare memory was shown.
-    id: payload.holdings.some(({ bound }) => bound) ? newId() : payload.id,
+    id: payload.holdings.some(({ firstBinding }) => firstBinding) ? newId() : payload.id,
     timeline: new Timeline(),
     semaphores: new Set(),
+    lastSubmit: undefined,
   };
-  const binding: Binding = { resource, holding, surface, history: { releases: [], discards: [] } };
+  const binding: Binding = { resource, holding, surface };
   resource.binding = binding;
-  holding.bound = true;
+  holding.firstBinding ??= binding;
   const retire = (old: Binding) => settle(bindingFindings(old), old.surface.id);
   surface.bindings = trimmed(
     [...surface.bindings, binding],

@@ -1,10 +1,10 @@
 /** What each side did, in order. Entries become text only when they are shown. */
 import { handleTypeByBit } from '../../handle-types';
+import { describeRange, layoutName } from '../../rules/vulkan/layout-rules';
 import { grouped } from '../../text';
-import type { Range } from '../events/events';
+import { type Entry, siteOf } from '../events/entry';
+import type { EventOf } from '../events/events';
 import { TRACE_LIMITS } from '../limits';
-import { formatName, layoutName, resultName } from '../names';
-import type { Entry } from './objects';
 import type { TimelineEntry } from '../report/report';
 
 const { timelineHead: HEAD, timelineTail: TAIL } = TRACE_LIMITS;
@@ -12,8 +12,10 @@ const { timelineHead: HEAD, timelineTail: TAIL } = TRACE_LIMITS;
 export class Timeline {
   private readonly kept: Entry[] = [];
   private count = 0;
+  latest?: Entry;
 
   add(entry: Entry): void {
+    this.latest = entry;
     this.kept[this.count < HEAD ? this.count : HEAD + ((this.count - HEAD) % TAIL)] = entry;
     this.count++;
   }
@@ -29,12 +31,16 @@ export class Timeline {
   }
 }
 
-function describeRange(range: Range): string {
-  if (!range) return '';
-  const span = (noun: string, first: number, count: number) =>
-    count === 1 ? `${noun} ${first}` : `${noun}s ${first}–${first + count - 1}`;
-  return `, ${span('mip', range[0], range[1])}, ${span('layer', range[2], range[3])}`;
+function describePart({ range, span }: EventOf<'barrier' | 'access'>): string {
+  if (span) return `, ${grouped(span.size)} bytes at ${grouped(span.offset)}`;
+  return range ? `, ${describeRange(range)}` : '';
 }
+
+const ACCESSES = {
+  read: ['Reads', 'May read'],
+  write: ['Writes', 'May write'],
+  either: ['Reads or writes', 'May read or write'],
+} as const;
 
 const MUTEX_ACTIONS = {
   wait: 'Waits for the mutex with',
@@ -47,7 +53,7 @@ const MUTEX_ACTIONS = {
 
 const typeName = (bit: number) => handleTypeByBit(bit)?.name ?? `handle type ${bit}`;
 
-function describe({ event }: Entry): [kind: string, text: string] {
+function describe({ event, failure }: Entry): [kind: string, text: string] {
   switch (event.type) {
     case 'memory': {
       const size = event.size === undefined ? '' : `, ${grouped(event.size)} bytes`;
@@ -58,14 +64,11 @@ function describe({ event }: Entry): [kind: string, text: string] {
     case 'export':
       return ['export', `Exports ${typeName(event.handleType)}`];
     case 'failed':
-      return ['failure', `Fails with ${resultName(event.result)}`];
+      return ['failure', `Fails with ${failure ?? 'an error'}`];
     case 'destroy':
       return ['free', 'Frees its memory'];
     case 'image':
-      return [
-        'create',
-        `Creates a ${event.width}x${event.height} ${formatName(event) ?? ''} image`,
-      ];
+      return ['create', `Creates a ${event.width}x${event.height} image`];
     case 'buffer':
       return ['create', `Creates a buffer of ${grouped(event.size)} bytes`];
     case 'bind':
@@ -73,26 +76,29 @@ function describe({ event }: Entry): [kind: string, text: string] {
     case 'submit':
       return ['submit', 'Submits'];
     case 'barrier': {
-      const [from, to] = [layoutName(event.from), layoutName(event.to)];
       const verb = { acquire: 'Acquires', release: 'Releases', barrier: 'Barrier' };
       const kind = event.transfer ?? 'barrier';
-      const layouts = from === to ? ` in ${to}` : `: ${from} → ${to}`;
-      return [kind, `${verb[kind]}${layouts}${describeRange(event.range)}`];
+      const [from, to] = (event.layouts ? [event.layouts.from, event.layouts.to] : []).map(
+        layoutName,
+      );
+      const layouts = !to ? '' : from === to ? ` in ${to}` : `: ${from ?? ''} → ${to}`;
+      return [kind, `${verb[kind]}${layouts}${describePart(event)}`];
     }
-    case 'read':
-    case 'write':
-      return [
-        event.type,
-        `${event.type === 'read' ? 'Reads' : 'Writes'}${describeRange(event.range)}`,
-      ];
+    case 'access': {
+      const { mode, possible, box } = event;
+      const place = box ? `, ${box.width}x${box.height} at ${box.x},${box.y}` : '';
+      const text = `${ACCESSES[mode][possible ? 1 : 0]}${describePart(event)}${place}`;
+      return [mode === 'read' ? 'read' : 'write', text];
+    }
     case 'wait':
     case 'signal': {
       const value = event.value === undefined ? '' : `, value ${event.value}`;
-      return [
-        event.type,
-        `${event.type === 'wait' ? 'Waits for' : 'Signals'} a shared semaphore${value}`,
-      ];
+      const does = event.type === 'wait' ? 'Waits for' : 'Signals';
+      return [event.type, `${does} a shared semaphore${value}`];
     }
+    case 'idle':
+    case 'host-wait':
+      return ['finish', 'Sees the work finish'];
     case 'mutex':
       return [`mutex-${event.action}`, `${MUTEX_ACTIONS[event.action]} key ${event.key}`];
     case 'rows':
@@ -108,9 +114,9 @@ function describe({ event }: Entry): [kind: string, text: string] {
 export function describeTimelines(timelines: readonly Timeline[]): TimelineEntry[] {
   const entries = timelines.flatMap((timeline) => timeline.entries).sort((a, b) => a.time - b.time);
   return entries.map((entry) => {
-    const { time, thread, process, event } = entry;
+    const { time, thread, process, queue, end } = entry;
     const [kind, text] = describe(entry);
-    const site = 'site' in event ? process.sites.get(event.site ?? 0) : undefined;
-    return { time, pid: process.pid, thread, kind, text, site };
+    const link = entry.link?.toString();
+    return { time, pid: process.pid, thread, kind, text, site: siteOf(entry), queue, end, link };
   });
 }

@@ -4,13 +4,14 @@ import { checkDeadlock } from '../../rules/common/mutex-rules';
 import type { Side } from '../../rules/side';
 import { enumName, SEMAPHORE_HANDLE_TYPES } from '../../vulkan-enums';
 import { differingFields, fieldValues } from './fields';
-import { layoutName } from '../names';
+import { layoutName } from '../../rules/vulkan/layout-rules';
+import { describePeer } from '../../mutex-text';
 import {
   type Binding,
   type Holding,
   isLive,
   type Payload,
-  type SemaphoreGroup,
+  type SyncGroup,
   type Surface,
 } from '../model/objects';
 import type { ReportSide, ReportTexture } from './report';
@@ -33,7 +34,7 @@ const IDENTITIES: Readonly<Record<string, string>> = {
 
 function reportSide(holding: Holding, binding?: Binding): ReportSide {
   const side: Side = binding ? sideOf(binding) : holding.side;
-  const layout = binding?.history.layout;
+  const layout = binding?.surface.uses.layouts.lastOf(binding);
   return {
     role: side.imports ? 'importer' : 'exporter',
     pid: holding.process.pid,
@@ -49,10 +50,14 @@ function reportSide(holding: Holding, binding?: Binding): ReportSide {
   };
 }
 
-function describeSemaphore({ timeline, handleType = 0, value, parties }: SemaphoreGroup): string {
+function describeSemaphore({ sync, handleType = 0, parties }: SyncGroup): string {
   const type = enumName(SEMAPHORE_HANDLE_TYPES, handleType) ?? 'not exported';
+  const holders = parties.map(
+    ({ imports, process }) => `${imports ? 'imported' : 'exported'} by ${describePeer(process)}`,
+  );
+  const value = sync.kind === 'timeline' ? sync.lastTraced?.value : undefined;
   const last = value === undefined ? [] : [`last signalled with ${value}`];
-  return [`${timeline ? 'timeline' : 'binary'}, ${type}`, ...parties, ...last].join('; ');
+  return [`${sync.kind}, ${type}`, ...new Set(holders), ...last].join('; ');
 }
 
 function describeSurface(
@@ -91,7 +96,7 @@ function describeSurface(
     ],
     mutex: payload.mutex?.describe(),
     semaphores: [...(surface?.semaphores ?? [])].map(describeSemaphore),
-    // Made on demand: it is most of the work, and the tree shows few.
+    // Made on demand, because it is most of the work and the tree shows few timelines.
     get timeline() {
       return describeTimelines(timelines);
     },
@@ -107,7 +112,7 @@ export function describePayload(payload: Payload, now: number): Described[] {
     ({ side, process }) => !process.own && (side.imports || side.exportedTypes),
   );
   if (!shared) return [];
-  const bare = holdings.filter(({ bound }) => !bound);
+  const bare = holdings.filter(({ firstBinding }) => !firstBinding);
   if (surfaces.length === 0) return [describeSurface(payload, undefined, bare, now)];
   return surfaces.map((surface, index) =>
     describeSurface(payload, surface, index ? [] : bare, now),

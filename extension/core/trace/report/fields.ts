@@ -37,6 +37,7 @@ export const FIELDS: Readonly<Record<string, Field>> = {
   samples: { label: 'Samples', read: (it) => it.samples },
   usage: { label: 'Usage', read: (it) => flags(it.usage) },
   flags: { label: 'Create flags', read: (it) => flags(it.flags) },
+  viewFormats: { label: 'View formats', read: (it) => it.viewFormats?.join(', '), free: true },
   handleType: { label: 'Handle type', read: (it) => it.handleType },
   allocationSize: { label: 'Allocation', read: (it) => knownBytes(it.allocationSize) },
   offset: { label: 'Offset', read: (it) => knownBytes(it.offset) },
@@ -55,6 +56,7 @@ export const FIELDS: Readonly<Record<string, Field>> = {
     read: (it) => (it.handle === undefined ? undefined : formatHandle(it.handle, it.handleType)),
     free: true,
   },
+  unseen: { label: 'Not seen', read: (it) => it.unseen, free: true },
   name: { label: 'Debug name', read: (it) => it.name, free: true },
 };
 

@@ -24,6 +24,10 @@ export class FindingList {
     }
   }
 
+  addAll(findings: readonly Finding[], textureId?: string): void {
+    for (const finding of findings) this.add(finding, textureId ? [textureId] : []);
+  }
+
   copy(): FindingList {
     const list = new FindingList();
     for (const { finding, textures, count } of this.tallies.values())

@@ -47,6 +47,9 @@ export function caveats(report: TraceReport): string[] {
     sides.flatMap(({ values }) => values.failure ?? []),
   );
   const unknown = textures.filter(({ identity }) => identity === 'unknown').length;
+  const unseen = textures.flatMap(({ sides }) =>
+    sides.flatMap(({ values }) => values.unseen ?? []),
+  );
   const bare = processes.filter(({ preloaded }) => preloaded === false).map(describePeer);
   return [
     signal && `The program was ended by ${signal}.`,
@@ -57,6 +60,10 @@ export function caveats(report: TraceReport): string[] {
       `${counted(failures.length, 'import')} failed, with ${listed([...new Set(failures)], 'and')}.`,
     lostEvents > 0 &&
       `${counted(lostEvents, 'event')} came faster than they were read, and were lost. Rules on the order of events stop at a process's first loss.`,
+    report.unreadableEvents &&
+      `${counted(report.unreadableEvents, 'event')} could not be understood. That is a defect of Texscope, or the program has overwritten the tracer's memory.`,
+    unseen.length > 0 &&
+      `The trace does not see ${listed([...new Set(unseen)].slice(0, 5), 'or')}, so no race with those was looked for.`,
     unknown > 0 &&
       `The identity of ${counted(unknown, 'texture')} is unknown, so no two sides were compared there.`,
     bare.length > 0 &&

@@ -86,6 +86,8 @@ export interface TraceReport {
   readonly lostEvents: number;
   /** What is known to have kept the tracer out of a program, with the remedy. */
   readonly untraced?: readonly string[];
+  /** Events that arrived but made no sense, which is a defect of Texscope. */
+  readonly unreadableEvents?: number;
   readonly findings: readonly ReportFinding[];
   readonly processes: readonly ReportProcess[];
   readonly textures: readonly ReportTexture[];
@@ -135,6 +137,7 @@ const REPORT = z.object({
   events: or(amount, 0),
   lostEvents: or(amount, 0),
   untraced: optional(listOf(sentence, 100)),
+  unreadableEvents: optional(amount),
   findings: z.array(
     z.object({
       rule: line(),

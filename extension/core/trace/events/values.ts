@@ -1,0 +1,68 @@
+/** The values that several events share. */
+import * as z from 'zod/mini';
+import { optional } from 'zod/mini';
+import { amount, line } from './schema-parts';
+
+export const u32 = z.uint32();
+/** The number of an object or a call site within its process. A site of 0 is unknown. */
+export const id = u32;
+export const flag = z.boolean();
+/** A 64-bit number. It travels as text, because JSON's numbers would round it. */
+export const wide = z.pipe(
+  z.string().check(z.regex(/^\d{1,20}$/)),
+  z.transform((digits) => BigInt(digits)),
+);
+
+/** `other` cannot hold memory, and `closed` is no handle at all. */
+const handleKind = z.enum(['closed', 'fd', 'nt', 'kmt', 'pointer', 'metal', 'other']);
+
+export const handle = z.object({
+  value: wide,
+  kind: handleKind,
+  /** Names the object in every process, where the system has such a name. */
+  identity: optional(line()),
+  size: optional(amount),
+  /** Claims the reference that the program sent to the hub: for a host pointer, an fd of it. */
+  parcel: optional(wide),
+});
+
+/** A mask of ASPECTS. */
+export const aspects = u32;
+export const ASPECTS = { colour: 0x1, depth: 0x2, stencil: 0x4, planes: 0x70 } as const;
+
+/** Some of an image's mip levels, layers and aspects. Without `aspects`, it has all of them. */
+export const range = z.object({
+  mip: u32,
+  mips: u32,
+  layer: u32,
+  layers: u32,
+  aspects: optional(aspects),
+});
+
+/** Texels of one mip level. */
+export const box = z.object({ x: u32, y: u32, z: u32, width: u32, height: u32, depth: u32 });
+
+/** Bytes of a buffer, counted from its own start. */
+export const span = z.object({ offset: amount, size: amount });
+
+export const plane = z.object({ offset: amount, rowPitch: amount });
+
+/** The names that these get in C++. Any other part is named after its place. */
+export const NAMED_VALUES = {
+  HandleKind: handleKind,
+  Handle: handle,
+  Range: range,
+  Box: box,
+  Span: span,
+  Plane: plane,
+};
+
+export const eventOf = <Type extends string, Shape extends z.core.$ZodShape>(
+  type: Type,
+  shape: Shape,
+) => z.object({ type: z.literal(type), ...shape });
+
+export type TracedHandle = z.output<typeof handle>;
+export type Range = z.output<typeof range>;
+export type Box = z.output<typeof box>;
+export type Span = z.output<typeof span>;
