@@ -59,7 +59,11 @@ const shell = (script, args) => ['sh', '-ec', script, 'sh', ...args];
 function insideTree(line) {
   const system = ['/proc', '/sys', '/dev', '/etc/resolv.conf', '/etc/hosts', '/tmp', tmpdir()];
   const project = [ROOT, realpathSync(join(ROOT, 'node_modules')), process.execPath];
-  const shown = [...new Set([...system, ...project])].filter((path) => existsSync(path));
+  // Node warns at each start if it cannot find these.
+  const certificates = process.env.NODE_EXTRA_CA_CERTS ?? '';
+  const shown = [...new Set([...system, ...project, certificates])].filter((path) =>
+    existsSync(path),
+  );
   return ['unshare', '--mount', ...shell(ENTER, [TREE, ...shown, '--', ...line])];
 }
 

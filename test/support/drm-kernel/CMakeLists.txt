@@ -1,0 +1,7 @@
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_library(drm_kernel MODULE buffers.cpp ioctl.cpp sync_objects.cpp)
+  set_target_properties(drm_kernel PROPERTIES UNITY_BUILD ON)
+  target_compile_options(drm_kernel PRIVATE -O0)
+  target_link_libraries(drm_kernel PRIVATE ${CMAKE_DL_LIBS})
+  texscope_fixture(drm_kernel)
+endif()
