@@ -49,6 +49,8 @@ export interface Descriptor {
   readonly tiling?: Tiling;
   readonly usage?: readonly Usage[];
   readonly flags?: readonly CreateFlag[];
+  /** The formats that its views may have. A driver needs them to keep a mutable image compressed. */
+  readonly viewFormats?: readonly FormatName[];
   /** The layout in which every user of the image finds it and leaves it. */
   readonly layout?: Layout;
   readonly allocationSize?: number;

@@ -1,22 +1,26 @@
 /** Choosing a device, handle type and tiling, with a reason for whatever is rejected. */
 import type { Descriptor, SemaphoreInfo } from './descriptor';
 import type { Api, Capability, Device } from './device';
+import { type DeviceIds, deviceMismatch, differingId } from './device-identity';
 import { describeModifier, MODIFIER_INVALID, MODIFIER_LINEAR } from './drm-modifiers';
 import { TexscopeError } from './errors';
 import type { FormatName } from './formats';
-import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
+import { HANDLE_TYPES } from './handle-types';
 import { listed } from './text';
-import type { Tiling } from './vulkan-enums';
 
-export interface RouteWish {
+export interface RouteWish
+  extends Pick<Descriptor, 'handleType' | 'tiling' | 'modifier' | 'planes'>, DeviceIds {
   readonly format: FormatName;
-  readonly handleType?: HandleTypeName;
-  readonly tiling?: Tiling;
+}
+
+/** A row of the capability table, with what choosing it has settled. */
+export interface Route extends Capability {
   readonly modifier?: bigint;
+  readonly notes?: readonly string[];
 }
 
 type Direction = 'export' | 'import';
-type Routes = [Capability, ...Capability[]];
+type Routes = [Route, ...Route[]];
 type Carrier = Pick<Descriptor, 'handleType' | 'ioSurfaceId'>;
 
 export const isMetal = ({ handleType, ioSurfaceId }: Carrier): boolean =>
@@ -42,8 +46,7 @@ export function usableRoutes(
     throw new TexscopeError('unsupported', problem, remedy);
   }
   const asked: string[] = [];
-  const { modifier } = wish;
-  const implied = impliedByModifier(wish, routes);
+  const implied = { ...wish, ...impliedForDmaBuf(wish, routes) };
   for (const field of ['handleType', 'format', 'tiling'] as const) {
     const wanted = implied[field];
     if (wanted === undefined) continue;
@@ -57,33 +60,51 @@ export function usableRoutes(
   }
   const found = routes as Routes;
   return found[0].handleType === 'DMA_BUF'
-    ? [dmaBufRoute(device, found, direction, modifier)]
+    ? [dmaBufRoute(device, found, direction, implied)]
     : found;
 }
 
-function dmaBufRoute(
-  device: Device,
-  routes: Routes,
-  direction: Direction,
-  modifier: bigint | undefined,
-): Capability {
-  // Optimal tiling means nothing to another driver, and a modifier cannot be guessed.
-  const guessing = direction === 'import' && modifier === undefined;
-  const portable = routes.find(
-    ({ tiling }) => tiling === (guessing ? 'LINEAR' : 'DRM_FORMAT_MODIFIER'),
-  );
-  const route = portable ?? routes[0];
-  if (route.tiling === 'DRM_FORMAT_MODIFIER' && (guessing || modifier !== undefined)) {
-    checkModifier(device, route, modifier);
+/** A linear dma-buf goes by its modifier or by its tiling, and some drivers know only one. */
+function impliedForDmaBuf(wish: RouteWish, routes: readonly Capability[]): Partial<RouteWish> {
+  const { modifier, tiling, handleType = 'DMA_BUF' } = wish;
+  const rows = routes.filter((row) => row.handleType === 'DMA_BUF' && row.format === wish.format);
+  const byModifier = rows.some((row) => row.modifiers.includes(MODIFIER_LINEAR));
+  if (modifier !== undefined) {
+    const explicit = modifier !== MODIFIER_LINEAR || byModifier;
+    return { handleType, tiling: explicit ? 'DRM_FORMAT_MODIFIER' : 'LINEAR' };
   }
-  return route;
+  const linear = wish.handleType === 'DMA_BUF' && tiling === 'LINEAR';
+  if (!linear || !byModifier || rows.some((row) => row.tiling === 'LINEAR')) return {};
+  return { tiling: 'DRM_FORMAT_MODIFIER', modifier: MODIFIER_LINEAR };
 }
 
-function impliedByModifier(wish: RouteWish, routes: readonly Capability[]): RouteWish {
-  const { modifier, format, handleType = 'DMA_BUF' } = wish;
-  if (modifier === undefined) return wish;
-  const explicit = modifier !== MODIFIER_LINEAR || routes.some((row) => row.modifiers.length > 0);
-  return { format, handleType, tiling: explicit ? 'DRM_FORMAT_MODIFIER' : 'LINEAR' };
+function dmaBufRoute(device: Device, routes: Routes, direction: Direction, wish: RouteWish): Route {
+  const { modifier, tiling } = wish;
+  const importing = direction === 'import';
+  if (importing && tiling === undefined) return assumedLinear(device, routes, wish);
+  // Optimal tiling means nothing to another driver.
+  const route = routes.find((row) => row.tiling === 'DRM_FORMAT_MODIFIER') ?? routes[0];
+  if (route.tiling === 'DRM_FORMAT_MODIFIER' && (importing || modifier !== undefined)) {
+    checkModifier(device, route, modifier);
+  }
+  const wrongId = importing && route.tiling === 'OPTIMAL' && differingId('OPAQUE_FD', wish, device);
+  if (wrongId) throw deviceMismatch(wrongId, wish, device, []);
+  return { ...route, modifier };
+}
+
+const ASSUMED_LINEAR =
+  'No modifier was given, so the dma-buf is read as linear. If the picture is scrambled, the exporter tiled it: give its modifier.';
+
+function assumedLinear(device: Device, routes: Routes, { planes }: RouteWish): Route {
+  const byTiling = routes.find((row) => row.tiling === 'LINEAR');
+  const byModifier = routes.find((row) => row.modifiers.includes(MODIFIER_LINEAR));
+  const notes = [ASSUMED_LINEAR];
+  // Only a modifier lets the driver take a given pitch.
+  if (byModifier && planes?.length) return { ...byModifier, modifier: MODIFIER_LINEAR, notes };
+  if (byTiling) return { ...byTiling, notes };
+  const route = routes.find((row) => row.tiling === 'DRM_FORMAT_MODIFIER') ?? routes[0];
+  if (route.tiling === 'DRM_FORMAT_MODIFIER') checkModifier(device, route, undefined);
+  return route;
 }
 
 function checkModifier(device: Device, route: Capability, modifier: bigint | undefined): void {
@@ -100,6 +121,12 @@ function checkModifier(device: Device, route: Capability, modifier: bigint | und
       : `The modifier ${describeModifier(modifier)} means that the exporter chose none`,
     `Give an explicit modifier, and each plane's offset and pitch. ${offered}`,
   );
+}
+
+/** Puts the exporter's device first. Another may take a dma-buf too, but slowly or not at all. */
+export function exporterFirst(devices: readonly Device[], exporter: DeviceIds): Device[] {
+  const isOwner = (device: Device) => !differingId('OPAQUE_FD', exporter, device);
+  return [...devices.filter(isOwner), ...devices.filter((device) => !isOwner(device))];
 }
 
 export function exportableSemaphore(

@@ -34,6 +34,7 @@ Capabilities capabilities(DeviceLane& lane, const CapabilityArgs& args) {
   for (const ImageSpec& image : args.images) {
     result.capabilities.push_back(lane.device().capability(image));
   }
+  lane.device().endQueries();
   return result;
 }
 

@@ -44,7 +44,10 @@ struct Capability {
   bool exportable = false, importable = false, dedicatedOnly = false;
   bool renderable = false, nativeMutex = false;
   std::vector<uint64_t> modifiers;
-  TEXSCOPE_FIELDS(exportable, importable, dedicatedOnly, renderable, nativeMutex, modifiers)
+  // Why a route that the driver lists cannot be used after all.
+  std::optional<std::string> obstacle;
+  TEXSCOPE_FIELDS(exportable, importable, dedicatedOnly, renderable, nativeMutex, modifiers,
+                  obstacle)
 };
 
 // A UUID or a LUID as the engine compares it.

@@ -91,6 +91,8 @@ class Device {
 
   // Answers for the format, handle type and tiling of `spec`.
   virtual Capability capability(const ImageSpec& spec) = 0;
+  // Called after a series of capability() calls, to free whatever they needed.
+  virtual void endQueries() {}
   virtual std::unique_ptr<Texture> create(const ImageSpec& spec) = 0;
   // The handles stay the caller's, who may close them as soon as this returns.
   virtual std::unique_ptr<Texture> import(const ImageSpec& spec, const Handles& handles) = 0;

@@ -81,6 +81,7 @@ struct ImageSpec {
   Format format;
   HandleType handleType;
   uint32_t tiling = 0, usage = 0, flags = 0, layout = 0;
+  std::vector<uint32_t> viewFormats;
   Size offset = 0;
   std::optional<Size> allocationSize;
   std::optional<uint32_t> memoryTypeIndex;
@@ -92,8 +93,8 @@ struct ImageSpec {
   std::optional<SemaphoreSpec> semaphore;
   bool forceNv = false;
   TEXSCOPE_FIELDS(width, height, mips, layers, format, handleType, tiling, usage, flags, layout,
-                  offset, allocationSize, memoryTypeIndex, dedicated, planes, modifier, nativeMutex,
-                  objectName, semaphore, forceNv)
+                  viewFormats, offset, allocationSize, memoryTypeIndex, dedicated, planes, modifier,
+                  nativeMutex, objectName, semaphore, forceNv)
 
   std::vector<PackedPlane> packedPlanes(uint32_t mip) const {
     std::vector<PackedPlane> packed;

@@ -36,7 +36,8 @@ Surface describeSurface(void* surface) {
   return {call<uint32_t>("IOSurfaceGetID", surface),
           static_cast<uint32_t>(call<size_t>("IOSurfaceGetWidth", surface)),
           static_cast<uint32_t>(call<size_t>("IOSurfaceGetHeight", surface)),
-          call<uint32_t>("IOSurfaceGetPixelFormat", surface)};
+          call<uint32_t>("IOSurfaceGetPixelFormat", surface),
+          static_cast<uint32_t>(call<size_t>("IOSurfaceGetBytesPerElement", surface))};
 }
 
 }  // namespace texscope::metal

@@ -20,7 +20,8 @@ struct Surface {
   uint32_t id = 0, width = 0, height = 0;
   // A Core Video four-character code, or 0.
   uint32_t pixelFormat = 0;
-  TEXSCOPE_FIELDS(id, width, height, pixelFormat)
+  uint32_t bytesPerElement = 0;
+  TEXSCOPE_FIELDS(id, width, height, pixelFormat, bytesPerElement)
 };
 
 Surface describeSurface(void* surface);

@@ -8,6 +8,7 @@ namespace {
 void checkSupport(const Physical& physical, const ImageSpec& spec, const Support& support,
                   bool importing) {
   const std::string device = physical.adapter.name;
+  if (support.obstacle) throw Error("unsupported", *support.obstacle);
   if (!(support.features & (importing ? VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT
                                       : VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT))) {
     throw Error("unsupported", device + " cannot " + (importing ? "import " : "export ") +
@@ -46,6 +47,10 @@ void settleDedication(const ImageSpec& spec, const Support& support, ImageFacts&
     throw Error("bad-input", spec.handleType.name + " memory cannot be a dedicated allocation",
                 "Turn dedicated off.");
   }
+  if (forbidden && required) {
+    throw Error("unsupported", "The driver wants a dedicated allocation for such an image, which " +
+                                   spec.handleType.name + " memory cannot be");
+  }
   if (required && !spec.dedicated.value_or(true)) {
     facts.notes.push_back(
         "The driver shares this image only as a dedicated allocation, so it is one.");
@@ -54,7 +59,7 @@ void settleDedication(const ImageSpec& spec, const Support& support, ImageFacts&
   facts.dedicated =
       required || spec.dedicated.value_or(*facts.prefersDedicated && !forbidden && !spec.offset);
   if (*facts.dedicated && spec.offset) {
-    throw Error("bad-input", "This image needs a dedicated allocation, which has no offset",
+    throw Error("unsupported", "This image needs a dedicated allocation, which has no offset",
                 "Use offset 0.");
   }
 }
@@ -96,18 +101,66 @@ std::vector<PlaneLayout> queryPlanes(Context& context, VkImage image, const Imag
   return planes;
 }
 
-// Linear tiling stands in for the LINEAR modifier only if the driver happens to agree on the rows.
-void checkSameRows(const ImageSpec& spec, const std::vector<PlaneLayout>& actual) {
-  for (size_t i = 0; i < spec.planes.size() && i < actual.size(); ++i) {
-    const PlaneLayout& given = spec.planes[i];
-    if (given.offset == actual[i].offset && given.rowPitch == actual[i].rowPitch) continue;
-    throw Error("unsupported",
-                "The device takes no explicit layout: it puts plane " + std::to_string(i) +
-                    " at offset " + grouped(actual[i].offset) + " with pitch " +
-                    grouped(actual[i].rowPitch) + ", not at " + grouped(given.offset) + " with " +
-                    grouped(given.rowPitch),
-                "Import it with OpenGL.");
+// Without a modifier the driver lays out the rows itself, whatever the descriptor says.
+void checkDeclaredRows(const ImageSpec& spec, ImageFacts& facts) {
+  if (!spec.planes.empty() && facts.planes.empty()) {
+    facts.notes.push_back("The given row pitch is not used, since optimal tiling has no rows.");
   }
+  for (size_t i = 0; i < spec.planes.size() && i < facts.planes.size(); ++i) {
+    const PlaneLayout &given = spec.planes[i], &actual = facts.planes[i];
+    if (given.offset == actual.offset && given.rowPitch == actual.rowPitch) continue;
+    const std::string difference = "puts plane " + std::to_string(i) + " at offset " +
+                                   grouped(actual.offset) + " with pitch " +
+                                   grouped(actual.rowPitch) + ", not at " + grouped(given.offset) +
+                                   " with " + grouped(given.rowPitch);
+    // Only a dma-buf has another way in, so only it is refused.
+    if (spec.handleType.bit == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT) {
+      throw Error(
+          "unsupported", "With linear tiling the device " + difference,
+          "Give the modifier LINEAR, if the device has modifiers, or import it with OpenGL.");
+    }
+    facts.notes.push_back("The driver " + difference + " as given, so rows may be misplaced.");
+  }
+}
+
+// An image that has no memory yet.
+struct BareImage {
+  Owned<VkImage> image;
+  ImageFacts facts;
+  VkMemoryRequirements requirements{};
+  size_t laidOutPlanes = 0;
+};
+
+BareImage createBareImage(Context& context, const Sharing& sharing, const ImageSpec& spec,
+                          const Handles* imported) {
+  const Physical& physical = context.physical;
+  if (spec.flags & VK_IMAGE_CREATE_DISJOINT_BIT) {
+    throw Error("unsupported", "A disjoint image has a handle for each plane",
+                "Import each plane as a texture of its own.");
+  }
+  BareImage bare;
+  if (spec.tiling == VK_IMAGE_TILING_LINEAR) bare.laidOutPlanes = spec.format.planes.size();
+  Chain chain;
+  Support support;
+  if (usesModifier(spec)) {
+    const Modifier modifier = chooseModifier(physical, sharing, spec, imported);
+    chainModifier(chain, spec, modifier, imported);
+    bare.facts.modifier = modifier.value;
+    bare.laidOutPlanes = modifier.planeCount;
+    support = modifier.support;
+  } else {
+    support = sharing.support(physical, spec);
+  }
+  checkSupport(physical, spec, support, imported);
+
+  chainViewFormats(chain, physical, spec);
+  sharing.declare(chain, physical, spec, imported);
+  VkImageCreateInfo info = imageInfo(spec);
+  info.pNext = chain.head();
+  bare.image = TEXSCOPE_CREATE(context, Image, info);
+  bare.requirements = queryRequirements(context, bare.image, bare.facts);
+  settleDedication(spec, support, bare.facts);
+  return bare;
 }
 
 }  // namespace
@@ -135,50 +188,30 @@ VkImageCreateInfo imageInfo(const ImageSpec& spec) {
   return info;
 }
 
+bool requiresDedicated(Context& context, const Sharing& sharing, const ImageSpec& spec) {
+  return *createBareImage(context, sharing, spec, nullptr).facts.requiresDedicated;
+}
+
 SharedImage createSharedImage(Context& context, const Sharing& sharing, const ImageSpec& spec,
                               const Handles* imported) {
-  const Physical& physical = context.physical;
-  if (spec.flags & VK_IMAGE_CREATE_DISJOINT_BIT) {
-    throw Error("unsupported", "A disjoint image has a handle for each plane",
-                "Import each plane as a texture of its own.");
-  }
-  SharedImage result{&sharing};
+  BareImage bare = createBareImage(context, sharing, spec, imported);
+  SharedImage result{&sharing, {}, std::move(bare.image), std::move(bare.facts)};
   ImageFacts& facts = result.facts;
-  Chain chain;
-  size_t laidOutPlanes = spec.tiling == VK_IMAGE_TILING_LINEAR ? spec.format.planes.size() : 0;
-  Support support;
-  if (usesModifier(spec)) {
-    const Modifier modifier = chooseModifier(physical, sharing, spec, imported);
-    chainModifier(chain, spec, modifier, imported);
-    facts.modifier = modifier.value;
-    laidOutPlanes = modifier.planeCount;
-    support = modifier.support;
-  } else {
-    support = sharing.support(physical, spec);
-  }
-  checkSupport(physical, spec, support, imported);
-
-  sharing.declare(chain, physical, spec, imported);
-  VkImageCreateInfo info = imageInfo(spec);
-  info.pNext = chain.head();
-  result.image = TEXSCOPE_CREATE(context, Image, info);
-
-  const VkMemoryRequirements requirements = queryRequirements(context, result.image, facts);
-  settleDedication(spec, support, facts);
   Allocation allocation{context,
                         spec,
                         result.image,
                         facts,
                         allocationSize(spec, facts, imported),
-                        requirements.memoryTypeBits};
+                        bare.requirements.memoryTypeBits};
   if (*facts.dedicated) sharing.dedicate(allocation);
   result.shared =
       imported ? sharing.importMemory(allocation, *imported) : sharing.exportMemory(allocation);
   check(
       context.vk.vkBindImageMemory(context.device, result.image, result.shared.memory, spec.offset),
       "vkBindImageMemory");
-  facts.planes = queryPlanes(context, result.image, spec, laidOutPlanes);
-  if (imported && spec.modifier && !usesModifier(spec)) checkSameRows(spec, facts.planes);
+  if (!imported) sharing.exportBound(allocation, result.shared);
+  facts.planes = queryPlanes(context, result.image, spec, bare.laidOutPlanes);
+  if (imported && !usesModifier(spec)) checkDeclaredRows(spec, facts);
   return result;
 }
 

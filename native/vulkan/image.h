@@ -17,6 +17,10 @@ struct SharedImage {
 SharedImage createSharedImage(Context& context, const Sharing& sharing, const ImageSpec& spec,
                               const Handles* imported);
 
+// Asks an image made for export, since RADV and NVK require it of more images than their format
+// queries say. Throws as createSharedImage() would for an image that cannot be shared.
+bool requiresDedicated(Context& context, const Sharing& sharing, const ImageSpec& spec);
+
 VkImageCreateInfo imageInfo(const ImageSpec& spec);
 
 // The aspect for a barrier or a view.

@@ -2,6 +2,20 @@
 
 namespace texscope::vulkan {
 
+VkFormatFeatureFlags featuresFor(VkImageUsageFlags usage) {
+  constexpr std::pair<VkImageUsageFlags, VkFormatFeatureFlags> kNeeds[] = {
+      {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_TRANSFER_SRC_BIT},
+      {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_TRANSFER_DST_BIT},
+      {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT},
+      {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT,
+       VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT}};
+  VkFormatFeatureFlags features = 0;
+  for (const auto& [use, feature] : kNeeds) {
+    if (usage & use) features |= feature;
+  }
+  return features;
+}
+
 std::vector<Modifier> shareableModifiers(const Physical& physical, const Sharing& sharing,
                                          ImageSpec spec) {
   if (!physical.has(VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME) ||
@@ -17,8 +31,12 @@ std::vector<Modifier> shareableModifiers(const Physical& physical, const Sharing
             physical.handle, static_cast<VkFormat>(spec.format.vulkan), &properties);
         *count = list.drmFormatModifierCount;
       });
+  // With extended usage, a view's format may have the features in place of the image's.
+  const VkFormatFeatureFlags needed =
+      spec.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT ? 0 : featuresFor(spec.usage);
   std::vector<Modifier> modifiers;
   for (const VkDrmFormatModifierPropertiesEXT& entry : listed) {
+    if ((entry.drmFormatModifierTilingFeatures & needed) != needed) continue;
     spec.modifier = entry.drmFormatModifier;
     const Support support = sharing.support(physical, spec);
     if (!support.features) continue;

@@ -16,6 +16,9 @@ inline bool usesModifier(const ImageSpec& spec) {
   return spec.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
 }
 
+// The format features that an image of this usage needs, of those that Texscope itself uses.
+VkFormatFeatureFlags featuresFor(VkImageUsageFlags usage);
+
 // The modifiers with which the device can share an image like `spec`.
 std::vector<Modifier> shareableModifiers(const Physical& physical, const Sharing& sharing,
                                          ImageSpec spec);

@@ -49,11 +49,12 @@ std::vector<SemaphoreSupport> semaphoreSupport(const Physical& physical) {
 
 SharedSemaphore::SharedSemaphore(const Physical& physical, SemaphoreSpec spec,
                                  std::optional<uint64_t> imported)
-    : spec_(checked(physical, spec, imported.has_value())), context_(physical) {
+    : spec_(checked(physical, spec, imported.has_value())) {
   if (isSyncFd()) {
     owned_ = os::duplicateHandle(imported.value());
     return;
   }
+  context_ = std::make_unique<Context>(physical);
   Chain chain;
   if (spec.timeline) chain.add(kTimeline);
   if (!imported) {
@@ -61,28 +62,28 @@ SharedSemaphore::SharedSemaphore(const Physical& physical, SemaphoreSpec spec,
                                           spec.handleType});
   }
   const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, chain.head()};
-  semaphore_ = TEXSCOPE_CREATE(context_, Semaphore, info);
-  const VkFenceCreateInfo fence{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-  taken_ = TEXSCOPE_CREATE(context_, Fence, fence);
-  returned_ = TEXSCOPE_CREATE(context_, Fence, fence);
+  semaphore_ = TEXSCOPE_CREATE(*context_, Semaphore, info);
+  if (!spec.timeline) token_ = std::make_unique<Token>(*context_, semaphore_);
   if (imported) {
-    system_semaphores::importHandle(context_, semaphore_, spec, *imported);
+    system_semaphores::importHandle(*context_, semaphore_, spec, *imported);
     return;
   }
-  handle_ = system_semaphores::exportHandle(context_, semaphore_, spec, owned_);
+  handle_ = system_semaphores::exportHandle(*context_, semaphore_, spec, owned_);
   leave(false);
 }
 
 SharedSemaphore::~SharedSemaphore() {
-  context_.stuck =
-      returning_ && context_.vk.vkWaitForFences(context_.device, 1, returned_.address(), VK_TRUE,
-                                                nanoseconds(200)) == VK_TIMEOUT;
+  if (!token_ || token_->settle()) return;
+  // The token's thread is still inside the driver, so all that it uses must stay.
+  context_->stuck = true;
+  static_cast<void>(token_.release());
+  static_cast<void>(context_.release());
 }
 
 std::optional<uint64_t> SharedSemaphore::value() {
   if (!spec_.timeline || isSyncFd()) return {};
   uint64_t counter = 0;
-  check(context_.vk.vkGetSemaphoreCounterValueKHR(context_.device, semaphore_, &counter),
+  check(context_->vk.vkGetSemaphoreCounterValueKHR(context_->device, semaphore_, &counter),
         "vkGetSemaphoreCounterValue");
   return counter;
 }
@@ -92,12 +93,12 @@ void SharedSemaphore::enter(uint64_t wanted, uint32_t timeoutMs) {
   if (isSyncFd()) {
     if (system_semaphores::waitForSyncFd(owned_.get(), timeoutMs)) return;
   } else if (!spec_.timeline) {
-    if (takeToken(timeoutMs)) return;
+    if (token_->take(timeoutMs)) return;
   } else {
     const VkSemaphoreWaitInfo info{
         VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, semaphore_.address(), &wanted};
     const VkResult result =
-        context_.vk.vkWaitSemaphoresKHR(context_.device, &info, nanoseconds(timeoutMs));
+        context_->vk.vkWaitSemaphoresKHR(context_->device, &info, nanoseconds(timeoutMs));
     if (result != VK_TIMEOUT) return check(result, "vkWaitSemaphores");
     throw Error("semaphore-timeout", "The semaphore is at " + std::to_string(*value()) +
                                          ", and did not reach " + std::to_string(wanted) + waited);
@@ -108,40 +109,12 @@ void SharedSemaphore::enter(uint64_t wanted, uint32_t timeoutMs) {
 void SharedSemaphore::leave(bool wrote) {
   if (isSyncFd()) return;
   if (!spec_.timeline) {
-    submit(false, returned_);
-    returning_ = true;
+    token_->give();
   } else if (wrote) {
     const VkSemaphoreSignalInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, semaphore_,
                                      *value() + 1};
-    check(context_.vk.vkSignalSemaphoreKHR(context_.device, &info), "vkSignalSemaphore");
+    check(context_->vk.vkSignalSemaphoreKHR(context_->device, &info), "vkSignalSemaphore");
   }
-}
-
-bool SharedSemaphore::takeToken(uint32_t timeoutMs) {
-  if (returning_ && !finished(returned_, timeoutMs)) return false;
-  returning_ = false;
-  submit(true, taken_);
-  if (finished(taken_, timeoutMs)) return true;
-  // The wait stays queued. A signal behind it passes the token on as soon as it arrives.
-  leave(false);
-  return false;
-}
-
-void SharedSemaphore::submit(bool wait, VkFence fence) {
-  const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-  VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO};
-  (wait ? info.waitSemaphoreCount : info.signalSemaphoreCount) = 1;
-  info.pWaitSemaphores = info.pSignalSemaphores = semaphore_.address();
-  info.pWaitDstStageMask = &stage;
-  check(context_.vk.vkResetFences(context_.device, 1, &fence), "vkResetFences");
-  check(context_.vk.vkQueueSubmit(context_.queue, 1, &info, fence), "vkQueueSubmit");
-}
-
-bool SharedSemaphore::finished(VkFence fence, uint32_t timeoutMs) {
-  const VkResult result =
-      context_.vk.vkWaitForFences(context_.device, 1, &fence, VK_TRUE, nanoseconds(timeoutMs));
-  if (result != VK_TIMEOUT) check(result, "vkWaitForFences");
-  return result == VK_SUCCESS;
 }
 
 }  // namespace texscope::vulkan

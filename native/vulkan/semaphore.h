@@ -2,7 +2,7 @@
 
 #include "backend/backend.h"
 #include "os/handle.h"
-#include "vulkan/context.h"
+#include "vulkan/token.h"
 
 namespace texscope::vulkan {
 
@@ -29,15 +29,12 @@ class SharedSemaphore {
   bool isSyncFd() const {
     return spec_.handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
   }
-  bool takeToken(uint32_t timeoutMs);
-  void submit(bool wait, VkFence fence);
-  bool finished(VkFence fence, uint32_t timeoutMs);
 
   const SemaphoreSpec spec_;
-  Context context_;
+  std::unique_ptr<Context> context_;
   Owned<VkSemaphore> semaphore_;
-  Owned<VkFence> taken_, returned_;
-  bool returning_ = false;
+  // Of a binary semaphore.
+  std::unique_ptr<Token> token_;
   uint64_t handle_ = 0;
   os::UniqueHandle owned_;
 };

@@ -54,6 +54,14 @@ Owned<VkDeviceMemory> Allocation::allocateExportable() {
   return allocate();
 }
 
+void chainViewFormats(Chain& chain, const Physical& physical, const ImageSpec& spec) {
+  if (spec.viewFormats.empty() || !physical.has(VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME)) return;
+  auto& formats = chain.keep(std::vector<VkFormat>());
+  for (uint32_t format : spec.viewFormats) formats.push_back(static_cast<VkFormat>(format));
+  chain.add(VkImageFormatListCreateInfo{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr,
+                                        static_cast<uint32_t>(formats.size()), formats.data()});
+}
+
 Support Sharing::support(const Physical& physical, const ImageSpec& spec) const {
   Chain chain;
   chain.add(VkPhysicalDeviceExternalImageFormatInfo{
@@ -63,6 +71,7 @@ Support Sharing::support(const Physical& physical, const ImageSpec& spec) const 
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT, nullptr,
         spec.modifier.value()});
   }
+  chainViewFormats(chain, physical, spec);
   const VkPhysicalDeviceImageFormatInfo2 info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
                                               chain.head(),
                                               static_cast<VkFormat>(spec.format.vulkan),

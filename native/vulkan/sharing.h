@@ -11,6 +11,8 @@ namespace texscope::vulkan {
 struct Support {
   VkExternalMemoryFeatureFlags features = 0;
   VkImageFormatProperties limits{};
+  // Why there are no features, where the driver itself claims some.
+  std::optional<std::string> obstacle;
 };
 
 struct SharedMemory {
@@ -49,6 +51,9 @@ inline Capability capabilityOf(VkExternalMemoryFeatureFlags features) {
           .dedicatedOnly = (features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0};
 }
 
+// A driver compresses a mutable image only if it knows the formats of all its views.
+void chainViewFormats(Chain& chain, const Physical& physical, const ImageSpec& spec);
+
 // The defaults are those of core Vulkan 1.1.
 class Sharing {
  public:
@@ -56,6 +61,8 @@ class Sharing {
 
   virtual bool serves(const Physical& physical, const ImageSpec& spec) const = 0;
   virtual Support support(const Physical& physical, const ImageSpec& spec) const;
+  // Throws if the driver lists the handle type, but refuses the memory that Texscope has for it.
+  virtual void tryMemory(Context&, const ImageSpec&) const {}
   // Whether the handle type holds buffers and no images.
   virtual bool sharesBuffer(const ImageSpec&) const { return false; }
   // The Sharing for one particular export or import, where a family has several.
@@ -69,6 +76,8 @@ class Sharing {
 
   virtual SharedMemory exportMemory(Allocation& allocation) const = 0;
   virtual SharedMemory importMemory(Allocation& allocation, const Handles& handles) const = 0;
+  // Completes an export with the handles that exist only once the image is bound.
+  virtual void exportBound(Allocation&, SharedMemory&) const {}
 
   // Makes a submit acquire and release the memory's native keyed mutex; either may be absent.
   virtual void chainKeyedMutex(Chain& submitChain, const Physical& physical, VkDeviceMemory memory,

@@ -13,10 +13,30 @@ class HostSharing final : public Sharing {
 
   Support support(const Physical& physical, const ImageSpec& spec) const override {
     Support support = Sharing::support(physical, spec);
+    // MoltenVK lays only linear colour rows over a buffer, and gives other images a copy.
+    const bool copied = physical.has("VK_EXT_metal_objects") &&
+                        (spec.tiling != VK_IMAGE_TILING_LINEAR || spec.format.isDepth());
+    if (support.features && copied) {
+      return {.obstacle = "Metal copies host memory into such an image, and does not share it"};
+    }
     const bool usable = (support.features & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) &&
                         !(support.features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT);
     support.features = usable ? support.features | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT : 0;
     return support;
+  }
+
+  // amdgpu takes only anonymous pages, and memory that two processes can map is always a file's.
+  void tryMemory(Context& context, const ImageSpec& spec) const override {
+    ImageFacts facts;
+    Allocation allocation{context, spec, VK_NULL_HANDLE, facts, 1, UINT32_MAX};
+    try {
+      exportMemory(allocation);
+    } catch (const Error& error) {
+      if (std::string_view(error.code) != "driver-error") throw;
+      throw Error("unsupported",
+                  std::string("The driver refuses host memory that another process can map (") +
+                      error.what() + ")");
+    }
   }
 
   static VkDeviceSize alignedSize(const Allocation& allocation) {

@@ -31,6 +31,12 @@ std::string uuidOf(const Context& context) {
   return context.physical.adapter.deviceUuid.value_or("");
 }
 
+// An export only lends the object, and an import may outlive the exporter's memory.
+void keepExport(const Allocation& allocation, void* object, SharedMemory& shared) {
+  shared.backing = metal::recordExport(object, allocation.spec, uuidOf(allocation.context));
+  shared.handles.memory = reinterpret_cast<uintptr_t>(object);
+}
+
 // Metal objects as VkDeviceMemory.
 class MetalSharing : public Sharing {
  public:
@@ -46,6 +52,10 @@ class MetalSharing : public Sharing {
   Support support(const Physical& physical, const ImageSpec& spec) const override {
     const bool asMemory = physical.has(spec.handleType.extension);
     const Support found = asMemory ? Sharing::support(physical, spec) : Support{};
+    if (found.features && spec.format.isDepth() &&
+        handleBit(spec) == VK_EXTERNAL_MEMORY_HANDLE_TYPE_MTLHEAP_BIT_EXT) {
+      return {.obstacle = "MoltenVK gives a depth image a texture of its own, outside the heap"};
+    }
     if (found.features || !fitsSurface(spec) || !hasObjects(physical)) return found;
     // An IOSurface can back any image that the device can make, a video format too.
     Support surface{VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT};
@@ -67,9 +77,7 @@ class MetalSharing : public Sharing {
     check(TEXSCOPE_METAL_CALL(context, vkGetMemoryMetalHandleEXT, &info, &object),
           "vkGetMemoryMetalHandleEXT");
     if (!object) throw Error("driver-error", "vkGetMemoryMetalHandleEXT gave no object");
-    // The export only lends the object, and an import may outlive this memory.
-    shared.backing = metal::recordExport(object, allocation.spec, uuidOf(context));
-    shared.handles.memory = reinterpret_cast<uintptr_t>(object);
+    keepExport(allocation, object, shared);
     return shared;
   }
 
@@ -92,25 +100,37 @@ class MetalSharing : public Sharing {
   }
 };
 
-// An exported texture that other processes can reach.
+// An exported texture that other processes can reach. Its memory is ordinary: for exportable memory
+// MoltenVK makes the texture before the image is bound, with Private storage, which Metal does not
+// allow on an IOSurface.
 class SurfaceExport final : public MetalSharing {
-  void declare(Chain& imageChain, const Physical& physical, const ImageSpec& spec,
-               const Handles* imported) const override {
-    Sharing::declare(imageChain, physical, spec, imported);
-    imageChain.add(VkExportMetalObjectCreateInfoEXT{
-        VK_STRUCTURE_TYPE_EXPORT_METAL_OBJECT_CREATE_INFO_EXT, nullptr,
-        VK_EXPORT_METAL_OBJECT_TYPE_METAL_IOSURFACE_BIT_EXT});
+  void declare(Chain& imageChain, const Physical&, const ImageSpec&,
+               const Handles*) const override {
+    // MoltenVK heeds only the last of these in the chain, which is the first to be added.
+    for (const auto type : {VK_EXPORT_METAL_OBJECT_TYPE_METAL_IOSURFACE_BIT_EXT,
+                            VK_EXPORT_METAL_OBJECT_TYPE_METAL_TEXTURE_BIT_EXT}) {
+      imageChain.add(VkExportMetalObjectCreateInfoEXT{
+          VK_STRUCTURE_TYPE_EXPORT_METAL_OBJECT_CREATE_INFO_EXT, nullptr, type});
+    }
   }
 
   SharedMemory exportMemory(Allocation& allocation) const override {
-    SharedMemory shared = MetalSharing::exportMemory(allocation);
+    return {.memory = allocation.allocate()};
+  }
+
+  void exportBound(Allocation& allocation, SharedMemory& shared) const override {
     VkExportMetalIOSurfaceInfoEXT surface{VK_STRUCTURE_TYPE_EXPORT_METAL_IO_SURFACE_INFO_EXT,
                                           nullptr, allocation.image};
-    VkExportMetalObjectsInfoEXT info{VK_STRUCTURE_TYPE_EXPORT_METAL_OBJECTS_INFO_EXT, &surface};
+    VkExportMetalTextureInfoEXT texture{VK_STRUCTURE_TYPE_EXPORT_METAL_TEXTURE_INFO_EXT, &surface,
+                                        allocation.image};
+    texture.plane = VK_IMAGE_ASPECT_PLANE_0_BIT;
+    VkExportMetalObjectsInfoEXT info{VK_STRUCTURE_TYPE_EXPORT_METAL_OBJECTS_INFO_EXT, &texture};
     TEXSCOPE_METAL_CALL(allocation.context, vkExportMetalObjectsEXT, &info);
-    if (surface.ioSurface)
-      shared.handles.ioSurfaceId = metal::describeSurface(surface.ioSurface).id;
-    return shared;
+    if (!texture.mtlTexture || !surface.ioSurface) {
+      throw Error("driver-error", "vkExportMetalObjectsEXT gave no texture on an IOSurface");
+    }
+    keepExport(allocation, texture.mtlTexture, shared);
+    shared.handles.ioSurfaceId = metal::describeSurface(surface.ioSurface).id;
   }
 };
 

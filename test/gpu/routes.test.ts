@@ -14,9 +14,11 @@ async function passedRoutes(env: NodeJS.ProcessEnv, cli = CLI[0]): Promise<strin
   const { status, stdout, stderr } = await run(process.execPath, args, { env });
   expect(stderr).toBe('');
   const { rows } = JSON.parse(stdout);
-  expect(rows.filter((row) => row.status !== 'passed')).toEqual([]);
+  // The stand-in lists these, as MoltenVK does, and Texscope withholds them.
+  const withheld = (row) => /^(Metal copies|MoltenVK gives)/.test(row.message);
+  expect(rows.filter((row) => row.status !== 'passed' && !withheld(row))).toEqual([]);
   expect(status).toBe(0);
-  return rows.map((row) => row.route);
+  return rows.filter((row) => row.status === 'passed').map((row) => row.route);
 }
 
 const VARIATIONS = ['dedicated', 'at an offset', 'mips and layers', 'keyed mutex', 'rendered'];

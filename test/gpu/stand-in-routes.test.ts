@@ -1,7 +1,7 @@
 /** Metal, dma-buf, timeline semaphores and a lost device, on the layer of support/memory-layer. */
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { describeTexture } from '../../extension/core/facts/texture';
 import { parseDescriptor } from '../../extension/core/input/descriptor';
 import { marker } from '../../extension/core/marker';
@@ -37,6 +37,27 @@ describe.skipIf(skip)('Metal', () => {
     const { stderr } = await runCli(['read', source, '--out', out]);
     expect(stderr).toMatch(/^Saved 250x130 B8G8R8A8_UNORM to/);
     expectSameBytes(readFileSync(out), PIXELS);
+  });
+
+  test('a surface names no format, so it is the published one, or else a guess that says so', async () => {
+    const { engine, descriptor } = await created({ api: 'metal', format: 'R8G8B8A8_UNORM' });
+    const { ioSurfaceId } = descriptor;
+    expect((await engine.import({ ioSurfaceId })).record.descriptor.format).toBe('R8G8B8A8_UNORM');
+    // With a handle it is not looked up, like another program's.
+    expect((await engine.import({ ioSurfaceId, handle: 0n })).record).toMatchObject({
+      descriptor: { format: 'B8G8R8A8_UNORM' },
+      sources: { format: 'assumed' },
+      notes: [expect.stringContaining('does not say what its format is')],
+    });
+  });
+
+  test('images that MoltenVK would not share are not offered', async () => {
+    for (const wish of [
+      { handleType: 'MTLHEAP', format: 'D32_SFLOAT' },
+      { handleType: 'HOST_ALLOCATION', tiling: 'OPTIMAL' },
+    ]) {
+      await expect(created(wish)).rejects.toMatchObject(failure('unsupported', 'It offers'));
+    }
   });
 
   test('the renderer reaches it from its own process', async () => {
@@ -83,9 +104,12 @@ describe.skipIf(skip)('Metal', () => {
 
   test('a substituted texture is noticed, and imported as a Metal object instead', async () => {
     const env = { MEMORY_LAYER_SUBSTITUTES: '0x20000' };
-    const { status, stdout, stderr } = await runCli(['selftest', '--only', 'MTLTEXTURE'], { env });
+    const { status, stdout, stderr } = await runCli(
+      ['selftest', '--rows', '--only', 'MTLTEXTURE'],
+      { env },
+    );
     expect(stdout).toMatch(/ok .*in one process, mips and layers/);
-    expect(stderr).toContain('Imported through VK_EXT_metal_objects');
+    expect(stdout.match(/Imported through VK_EXT_metal_objects/g)).toHaveLength(1);
     expect(stderr).not.toContain('Violation');
     expect(status).toBe(0);
   });
@@ -141,6 +165,29 @@ describe.skipIf(skip)('dma-buf', () => {
     );
   });
 
+  test('view formats are passed on, also by the import code', async () => {
+    const viewFormats = ['B8G8R8A8_UNORM', 'B8G8R8A8_SRGB'];
+    const { engine, texture, descriptor } = await created({ handleType: 'DMA_BUF', viewFormats });
+    expect(descriptor).toMatchObject({ viewFormats, flags: ['MUTABLE_FORMAT'] });
+    for (const given of [descriptor, { ...descriptor, viewFormats: undefined }]) {
+      expectSameBytes((await (await engine.import(given)).read()).data, PIXELS);
+    }
+    expectSameBytes(await runImportCode(texture.record), PIXELS);
+  });
+
+  test("without a modifier, a pitch that is not the driver's is never shown as the image's", async () => {
+    const planes = [{ offset: 0, rowPitch: 2048 }];
+    const { engine, descriptor } = await created({ handleType: 'DMA_BUF', tiling: 'LINEAR' });
+    await expect(engine.import({ ...descriptor, planes })).rejects.toMatchObject(
+      failure('unsupported', 'pitch 1,024, not at 0 with 2,048'),
+    );
+    const opaque = (await engine.create({ ...SHAPE, tiling: 'LINEAR' })).record.descriptor;
+    expect((await engine.import({ ...opaque, planes })).record).toMatchObject({
+      descriptor: { planes: opaque.planes },
+      notes: [expect.stringContaining('not at 0 with 2,048')],
+    });
+  });
+
   test('a modifier or a layout that cannot work is refused by name', async () => {
     const { engine, descriptor } = await created({ handleType: 'DMA_BUF' });
     for (const [lie, error] of [
@@ -170,6 +217,34 @@ describe.skipIf(skip)('other things that no driver here does', () => {
     expectSameBytes((await waiting).data, marker(SHAPE, 2));
     expect(imported.record.semaphoreValue).toBe(2n);
   });
+
+  test('a submit that blocks on a binary semaphore delays a read, and blocks nothing', async () => {
+    const { json } = await served(['--size', '8x8']);
+    // To SwiftShader, a file of zeros is an unsignalled semaphore.
+    const path = join(temporaryFolder(), 'semaphore');
+    writeFileSync(path, new Uint8Array(4096));
+    const fds = [`/proc/${json.pid}/fd/${json.handle}`, path].map((file) => openSync(file, 'r+'));
+    onTestFinished(() => fds.forEach((fd) => closeSync(fd)));
+    const semaphore = { handleType: 'OPAQUE_FD', type: 'binary', handle: fds[1] };
+    const here = { ...json, pid: process.pid, handle: fds[0], socket: undefined, semaphore };
+    const imported = await newEngine().import(parseDescriptor(JSON.stringify(here)));
+    for (let read = 0; read < 2; read++) {
+      expect((await imported.read({ timeoutMs: 10 })).synchronisation).toEqual({
+        by: 'nothing',
+        reason: 'The semaphore was not signalled within 10 ms',
+      });
+    }
+    await imported.release();
+  });
+
+  test.each(['vkCreateFence', 'vkGetMemoryFdKHR', 'vkAllocateMemory'])(
+    'if %s fails on creation, the advice blames no descriptor and no size',
+    async (call) => {
+      const { stderr } = await runCli(['create'], { env: { MEMORY_LAYER_FAILS: call } });
+      expect(stderr).toMatch(new RegExp(`${call} returned .*selftest --report`));
+      expect(stderr).not.toMatch(/descriptor|smaller/);
+    },
+  );
 
   test('a lost device fails its textures clearly, and the next one works', async () => {
     const lost = (process.env.MEMORY_LAYER_LOSS = join(temporaryFolder(), 'lost'));
@@ -211,11 +286,13 @@ describe.skipIf(skip)('the stand-in', () => {
     ['metal guessed-type', 'the memory type'],
     ['metal offset', '02628'],
     ['metal unbound', '01932'],
+    ['metal memory-on-surface', 'cannot be on an IOSurface'],
     ['metal leak', 'never released'],
     ['dma-buf no-modifier', '02261'],
     ['dma-buf wrong-tiling', '02262'],
     ['dma-buf unlisted-modifier', '02263'],
     ['dma-buf invalid-modifier', '02264'],
+    ['dma-buf no-view-formats', '02353'],
     ['dma-buf no-planes', '02265'],
     ['dma-buf plane-size', '02267'],
     ['dma-buf opaque-query', '00674'],

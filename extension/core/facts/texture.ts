@@ -138,6 +138,12 @@ function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
     fact('usage', 'Usage', joined(descriptor.usage), sources.usage, [
       fact('layout', 'Layout', descriptor.layout, sources.layout),
       optional('flags', 'Create flags', descriptor.flags?.join(', ') || undefined, sources.flags),
+      optional(
+        'viewFormats',
+        'View formats',
+        descriptor.viewFormats?.join(', '),
+        sources.viewFormats,
+      ),
     ]),
   ];
 }

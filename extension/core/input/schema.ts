@@ -110,6 +110,13 @@ export const DESCRIPTOR = record<DescriptorFields>({
   tiling: described('The tiling of the image.', named(enums.TILING)),
   usage: described('The usage with which the image was created.', flags(enums.USAGE)),
   flags: described('The flags with which the image was created.', flags(enums.CREATE_FLAG)),
+  viewFormats: described(
+    "The formats of the exporter's VkImageFormatListCreateInfo.",
+    list(
+      named(FORMAT_VOCABULARY, (value) => parseFormat(value, 'vulkan')),
+      64,
+    ),
+  ),
   layout: described('The layout in which the exporter leaves the image.', named(enums.LAYOUT)),
   allocationSize: described('The size of the whole allocation, in bytes.', bytes),
   offset: described('Where the image starts in the allocation, in bytes.', bytes),

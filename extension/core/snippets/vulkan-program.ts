@@ -26,7 +26,7 @@ export interface VulkanRoute {
 }
 
 /** The format as the driver knows it: B8G8R8X8 is Vulkan's B8G8R8A8. */
-function formatConstant({ format }: FullDescriptor): string {
+function formatConstant({ format }: Pick<FullDescriptor, 'format'>): string {
   const first = Object.values(FORMATS).find(({ vulkan }) => vulkan === FORMATS[format].vulkan);
   return `VK_FORMAT_${first?.name ?? format}`;
 }
@@ -120,10 +120,17 @@ function explicitLayout({ modifier = 0n, planes = [] }: FullDescriptor): string 
   external.pNext = &modifier;`;
 }
 
+function viewFormatList({ viewFormats = [] }: FullDescriptor): string {
+  const formats = viewFormats.map((format) => formatConstant({ format }));
+  return `  const VkFormat viewFormats[] = {${formats.join(', ')}};
+  const VkImageFormatListCreateInfo views{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, &external, ${formats.length}, viewFormats};`;
+}
+
 function importImage(descriptor: FullDescriptor, route: VulkanRoute): string {
   const { width, height, mips, layers, tiling, offset, dedicated } = descriptor;
   const { opaque } = HANDLE_TYPES[descriptor.handleType];
   const size = repeatedSize(descriptor);
+  const viewed = !!descriptor.viewFormats?.length;
   const modified = tiling === 'DRM_FORMAT_MODIFIER';
   return lines(
     "  // Every value here must be the exporter's.",
@@ -131,7 +138,8 @@ function importImage(descriptor: FullDescriptor, route: VulkanRoute): string {
       `  const auto handleType = ${handleTypeConstant(descriptor)};
   VkExternalMemoryImageCreateInfo external{VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, nullptr, handleType};`,
     modified && explicitLayout(descriptor),
-    `  VkImageCreateInfo imageInfo{VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, &external};
+    viewed && viewFormatList(descriptor),
+    `  VkImageCreateInfo imageInfo{VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, ${viewed ? '&views' : '&external'}};
   imageInfo.flags = ${flags('VK_IMAGE_CREATE_', descriptor.flags)};
   imageInfo.imageType = VK_IMAGE_TYPE_2D;
   imageInfo.format = ${formatConstant(descriptor)};
@@ -230,7 +238,8 @@ const SAVE_AND_CLEAN_UP = `  void* texels;
 
 export function vulkanProgram(record: TextureRecord, route: VulkanRoute): string {
   const { descriptor } = record;
-  const { extensions } = route;
+  const forViews = descriptor.viewFormats?.length ? ['VK_KHR_image_format_list'] : [];
+  const extensions = [...new Set([...route.extensions, ...forViews])];
   const mutex = softwareMutexCode(descriptor);
   const foreign = extensions.includes('VK_EXT_queue_family_foreign');
   return lines(

@@ -60,6 +60,7 @@ export interface ImageSpec {
   readonly tiling: number;
   readonly usage: number;
   readonly flags: number;
+  readonly viewFormats: readonly number[];
   readonly layout: number;
   readonly offset: number;
   readonly allocationSize?: number;
@@ -104,7 +105,10 @@ export interface NativeAdapter extends Omit<Device, Translated> {
   })[];
 }
 
-export type NativeCapability = Omit<Capability, 'format' | 'handleType' | 'tiling'>;
+export interface NativeCapability extends Omit<Capability, 'format' | 'handleType' | 'tiling'> {
+  /** Why a route that the driver lists cannot be used after all. */
+  readonly obstacle?: string;
+}
 
 /** What the driver waits for around one access. */
 export interface GpuSync {

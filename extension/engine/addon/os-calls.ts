@@ -45,7 +45,12 @@ export interface OsCalls {
     timeoutMs: number;
   }): Promise<{ handles: Handles; connection: bigint; pid: number }>;
   describePayload(args: { handle: bigint }): Payload;
-  describeSurface(args: { id: number }): { width: number; height: number; pixelFormat: number };
+  describeSurface(args: { id: number }): {
+    width: number;
+    height: number;
+    pixelFormat: number;
+    bytesPerElement: number;
+  };
   closeHandle(args: { handle: bigint }): object;
 
   publish(args: PublishRequest): { publication: number; socket?: string; mutexPath?: string };

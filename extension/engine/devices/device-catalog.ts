@@ -59,6 +59,16 @@ function remembered<T>(cache: Map<string, Promise<T>>, key: string, ask: () => P
   return answer;
 }
 
+/** A route that the driver lists, but that cannot work. */
+export interface Withheld extends Pick<Capability, 'format' | 'handleType' | 'tiling'> {
+  readonly obstacle: string;
+}
+
+interface Survey {
+  readonly offered: Capability[];
+  readonly withheld: Withheld[];
+}
+
 interface CatalogContext {
   readonly addon: Addon;
   readonly platform: Pick<Platform, 'apis'>;
@@ -68,7 +78,7 @@ interface CatalogContext {
 /** The devices of this machine and what each can share. */
 export class DeviceCatalog {
   private readonly byApi = new Map<string, Promise<Device[]>>();
-  private readonly tables = new Map<string, Promise<Capability[]>>();
+  private readonly surveys = new Map<string, Promise<Survey>>();
 
   constructor(private readonly context: CatalogContext) {}
 
@@ -132,9 +142,17 @@ export class DeviceCatalog {
   }
 
   /** Every format, handle type and tiling that the device can export or import. */
-  capabilities(device: Device): Promise<Capability[]> {
+  async capabilities(device: Device): Promise<Capability[]> {
+    return (await this.survey(device)).offered;
+  }
+
+  async withheld(device: Device): Promise<Withheld[]> {
+    return (await this.survey(device)).withheld;
+  }
+
+  private survey(device: Device): Promise<Survey> {
     const forceNv = this.context.settings().forceNvExtensions;
-    return remembered(this.tables, `${device.id} ${String(forceNv)}`, async () => {
+    return remembered(this.surveys, `${device.id} ${String(forceNv)}`, async () => {
       const routes = HANDLE_TYPE_NAMES.flatMap((handleType) =>
         FORMAT_NAMES.flatMap((format) =>
           namesOf(TILINGS).map((tiling) => ({ format, handleType, tiling })),
@@ -148,10 +166,14 @@ export class DeviceCatalog {
         device: device.index,
         images,
       });
-      return routes.flatMap((route, i) => {
+      const survey: Survey = { offered: [], withheld: [] };
+      for (const [i, route] of routes.entries()) {
         const answer = capabilities[i];
-        return answer && (answer.exportable || answer.importable) ? [{ ...route, ...answer }] : [];
-      });
+        if (answer?.obstacle) survey.withheld.push({ ...route, obstacle: answer.obstacle });
+        else if (answer?.exportable || answer?.importable)
+          survey.offered.push({ ...route, ...answer });
+      }
+      return survey;
     });
   }
 }

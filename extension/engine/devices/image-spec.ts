@@ -70,6 +70,7 @@ export function imageSpec(descriptor: FullDescriptor, forceNv: boolean): ImageSp
     tiling: TILINGS[descriptor.tiling],
     usage: flagBits(USAGES, descriptor.usage),
     flags: flagBits(CREATE_FLAGS, descriptor.flags ?? []),
+    viewFormats: descriptor.viewFormats?.map((name) => FORMATS[name].vulkan) ?? [],
     layout: LAYOUTS[descriptor.layout],
     allocationSize: descriptor.allocationSize,
     memoryTypeIndex: descriptor.memoryTypeIndex,

@@ -6,14 +6,21 @@ import {
 } from '../../core/defaults';
 import type { Descriptor, FullDescriptor, SemaphoreInfo } from '../../core/descriptor';
 import type { Api, Capability, Device } from '../../core/device';
-import { attempt, TexscopeError } from '../../core/errors';
+import { attempt, TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { describeShape, mipShape, packedSize } from '../../core/image';
 import { checkImage } from '../../core/image-checks';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../../core/pixels/patterns';
-import { apiFor, exportableSemaphore, firstThatWorks, usableRoutes } from '../../core/routes';
+import {
+  apiFor,
+  exportableSemaphore,
+  firstThatWorks,
+  type Route,
+  usableRoutes,
+} from '../../core/routes';
 import { roundedBytes } from '../../core/text';
+import { settleViewFormats } from '../../core/view-formats';
 import type { EngineContext } from '../context';
 import { textureOn } from '../addon/gpu-calls';
 import { imageSpec } from '../devices/image-spec';
@@ -35,6 +42,7 @@ type Wishes = Pick<
   | 'dedicated'
   | 'offset'
   | 'modifier'
+  | 'viewFormats'
   | 'colorSpace'
 >;
 
@@ -74,10 +82,21 @@ export function createTexture(context: EngineContext, id: string, options: Creat
       return firstThatWorks(tried, (route, [failure]) => {
         const cause = obstacle ?? failure?.problem;
         const notes = cause ? [`Fell back to a KMT handle: ${cause}.`] : [];
-        return createOn(context, { id, device, route, wish, notes });
+        return createOn(context, { id, device, route, wish, notes }).catch(adviseOnCreation);
       });
     });
   });
+}
+
+/** The usual remedy for a driver's error speaks of an exporter's descriptor, and here there is none. */
+function adviseOnCreation(thrown: unknown): never {
+  const { code, problem, remedy } = toTexscopeError(thrown);
+  if (code !== 'driver-error' || remedy !== new TexscopeError(code, problem).remedy) throw thrown;
+  throw new TexscopeError(
+    code,
+    problem,
+    'Try another handle type, tiling or device, and report it with the output of "texscope selftest --report".',
+  );
 }
 
 /** Why the best route should have a KMT handle, where the drivers say so beforehand. */
@@ -128,14 +147,14 @@ function checkRequest({ session }: EngineContext, wish: Wish): void {
 interface Plan {
   readonly id: string;
   readonly device: Device;
-  readonly route: Capability;
+  readonly route: Route;
   readonly wish: Wish;
   readonly notes: readonly string[];
 }
 
 function plannedDescriptor({ device, route, wish }: Plan) {
   const defaults = imageDefaults(route);
-  const { width, height, format, dedicated, modifier, colorSpace } = wish;
+  const { width, height, format, dedicated, viewFormats, colorSpace } = wish;
   const { mips = defaults.mips, layers = defaults.layers, offset = defaults.offset } = wish;
   const native = wish.keyedMutex === true && route.nativeMutex;
   return {
@@ -147,7 +166,9 @@ function plannedDescriptor({ device, route, wish }: Plan) {
     layers,
     offset,
     dedicated,
-    modifier,
+    modifier: route.modifier,
+    viewFormats,
+    ...settleViewFormats({ format, viewFormats, tiling: route.tiling }),
     colorSpace,
     name: wish.name ?? `texture-${process.pid}-${++created}`,
     api: device.api,

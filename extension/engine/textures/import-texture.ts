@@ -8,9 +8,10 @@ import { attempt, TexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { checkImage, checkPayloadSize } from '../../core/image-checks';
 import { readableLayout, readableUsage } from '../../core/readable';
-import { apiFor, firstThatWorks, usableRoutes } from '../../core/routes';
+import { apiFor, exporterFirst, firstThatWorks, usableRoutes } from '../../core/routes';
 import type { TextureRecord } from '../../core/session';
 import { plainText } from '../../core/text';
+import { settleViewFormats } from '../../core/view-formats';
 import type { EngineContext } from '../context';
 import { textureOn } from '../addon/gpu-calls';
 import { imageSpec } from '../devices/image-spec';
@@ -51,7 +52,9 @@ export function importTexture(
     const obtained = await obtain(context, found);
     try {
       const request = { id, declared: found, obtained, options };
-      return await firstThatWorks(devices, (device) => importOn(context, device, request));
+      return await firstThatWorks(exporterFirst(devices, found), (device) =>
+        importOn(context, device, request),
+      );
     } catch (error) {
       obtained.close();
       throw error;
@@ -76,8 +79,9 @@ async function complete(context: EngineContext, device: Device, known: Descripto
     format,
     handleType: route.handleType,
     tiling: route.tiling,
+    ...definedFields({ modifier: route.modifier }),
   };
-  return descriptor;
+  return { completed: { ...descriptor, ...settleViewFormats(descriptor) }, route };
 }
 
 /** What Texscope must ask of the driver to read the image at all, with a note for each change. */
@@ -106,7 +110,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
     ...definedFields(declared),
     ...definedFields(obtained.queried),
   };
-  const completed = await complete(context, device, known);
+  const { completed, route } = await complete(context, device, known);
   const wrongId = differingId(completed.handleType, completed, device);
   if (wrongId) {
     throw deviceMismatch(wrongId, completed, device, (await context.catalog.inventory()).devices);
@@ -119,9 +123,11 @@ async function importOn(context: EngineContext, device: Device, request: Request
   const { gpu, facts } = await place(context, device, image, request);
   // Only an opaque handle ties the importer to the exporter's memory type.
   const { opaque } = HANDLE_TYPES[image.handleType];
-  const queried = opaque ? {} : definedFields({ memoryTypeIndex: facts.memoryTypeIndex });
+  const settled = settledByDriver(facts);
+  const memoryTypeIndex = opaque ? undefined : settled.memoryTypeIndex;
+  const queried = definedFields({ memoryTypeIndex, planes: settled.planes });
   const { semaphore } = image;
-  const descriptor = { ...settledByDriver(facts), ...completed, ...queried, semaphore };
+  const descriptor = { ...settled, ...completed, ...queried, semaphore };
   try {
     return new SharedTexture(context, {
       record: {
@@ -138,7 +144,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
           queried: { ...obtained.queried, ...queried },
         }),
         memory: memoryFacts(facts, obtained.handles),
-        notes: [...(obtained.notes ?? []), ...notes, ...facts.notes],
+        notes: [...(obtained.notes ?? []), ...(route.notes ?? []), ...notes, ...facts.notes],
       },
       gpu,
       handles: obtained.handles,

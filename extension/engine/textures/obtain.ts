@@ -7,15 +7,16 @@ import type { Drivers, Obtained } from '../platform/platform';
 import { onceMoreIfLost } from '../processes/importer-process';
 import { listPublications } from './publications';
 
-/** A name alone stands for the descriptor that is published under it, if there is one. */
+/** A name or an IOSurface's id stands for the descriptor that is published with it, if there is one. */
 export async function withPublished(
   context: EngineContext,
   declared: Descriptor,
 ): Promise<Descriptor> {
-  const { name, handle, socket, ioSurfaceId } = declared;
-  if (name === undefined || (handle ?? socket ?? ioSurfaceId) !== undefined) return declared;
-  const published = (await listPublications(context)).find((other) => other.name === name);
-  return { ...published, ...definedFields(declared) };
+  const field = declared.ioSurfaceId === undefined ? 'name' : 'ioSurfaceId';
+  if (declared[field] === undefined || (declared.handle ?? declared.socket) !== undefined)
+    return declared;
+  const all = await listPublications(context);
+  return { ...all.find((other) => other[field] === declared[field]), ...definedFields(declared) };
 }
 
 /** The texture on offer that a Spout name, or a handle with no pid, stands for. */

@@ -65,9 +65,11 @@ EXPORTED uint32_t IOSurfaceGetID(const Object* surface) { return surface->surfac
 EXPORTED size_t IOSurfaceGetWidth(const Object* surface) { return surface->shape.width; }
 EXPORTED size_t IOSurfaceGetHeight(const Object* surface) { return surface->shape.height; }
 
-EXPORTED uint32_t IOSurfaceGetPixelFormat(const Object* surface) {
-  constexpr uint32_t kBgra = 0x42475241;
-  return surface->shape.format == VK_FORMAT_B8G8R8A8_UNORM ? kBgra : 0;
+// MoltenVK gives its surfaces an element size, but no pixel format.
+EXPORTED uint32_t IOSurfaceGetPixelFormat(const Object*) { return 0; }
+
+EXPORTED size_t IOSurfaceGetBytesPerElement(const Object* surface) {
+  return Layout{{surface->shape.format, 1, 1, 1, 1}}.size();
 }
 
 Reference makeObject(uint32_t type, Shape shape, std::shared_ptr<Payload> payload) {

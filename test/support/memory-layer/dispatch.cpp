@@ -100,7 +100,20 @@ HOOK(EnumerateDeviceExtensionProperties,
 HOOK(QueueSubmit, (VkQueue queue, uint32_t count, const VkSubmitInfo* submits, VkFence fence)) {
   const char* loss = getenv("MEMORY_LAYER_LOSS");
   if (loss && access(loss, F_OK) == 0) return VK_ERROR_DEVICE_LOST;
-  return NEXT(QueueSubmit, queue, count, submits, fence);
+  const VkResult result = NEXT(QueueSubmit, queue, count, submits, fence);
+  if (result != VK_SUCCESS || count == 0 || submits->waitSemaphoreCount == 0) return result;
+  const auto waitIdle =
+      reinterpret_cast<PFN_vkQueueWaitIdle>(nextFunction(queue, "vkQueueWaitIdle"));
+  lock.unlock();
+  const VkResult waited = waitIdle(queue);
+  lock.lock();
+  return waited;
+}
+
+HOOK(CreateFence, (VkDevice device, const VkFenceCreateInfo* info,
+                   const VkAllocationCallbacks* heap, VkFence* fence)) {
+  if (isToFail("vkCreateFence")) return VK_ERROR_OUT_OF_HOST_MEMORY;
+  return NEXT(CreateFence, device, info, heap, fence);
 }
 
 template <class Dispatchable>
@@ -127,6 +140,11 @@ PFN_vkVoidFunction nextFunction(void* dispatchable, const char* name) {
   if (next.early.contains(name)) return next.early.at(name);
   return next.device ? next.deviceFunction(next.device, name)
                      : next.instanceFunction(next.instance, name);
+}
+
+bool isToFail(const char* call) {
+  const char* chosen = getenv("MEMORY_LAYER_FAILS");
+  return chosen && !strcmp(chosen, call);
 }
 
 bool isEnabled(void* dispatchable, const char* extension) {

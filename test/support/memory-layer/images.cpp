@@ -21,6 +21,10 @@ void readModifier(const VkImageCreateInfo* info, Layout& layout) {
     if (info->tiling == VK_IMAGE_TILING_LINEAR) layout.modifier = kLinear;
   } else {
     REQUIRE(!list != !given, "VUID-VkImageCreateInfo-tiling-02261");
+    const auto* views = FIND(info, VkImageFormatListCreateInfo, IMAGE_FORMAT_LIST_CREATE_INFO);
+    REQUIRE(
+        !(info->flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) || (views && views->viewFormatCount),
+        "VUID-VkImageCreateInfo-tiling-02353");
     layout.modifier = list ? list->pDrmFormatModifiers[0] : given->drmFormatModifier;
     REQUIRE(
         imageSupport(kDmaBuf, info->format, info->tiling, layout.modifier).externalMemoryFeatures,
@@ -49,14 +53,22 @@ void readMetalObjects(const VkImageCreateInfo* info, Image& image) {
     image.backing = retainObject(given->ioSurface, 0);
     REQUIRE(image.backing, "ioSurface is no live IOSurface");
   }
-  if (auto* wish =
-          FIND(info, VkExportMetalObjectCreateInfoEXT, EXPORT_METAL_OBJECT_CREATE_INFO_EXT)) {
-    REQUIRE(wish->exportObjectType == VK_EXPORT_METAL_OBJECT_TYPE_METAL_IOSURFACE_BIT_EXT,
+  const auto next = [](const void* chain) {
+    return find<VkExportMetalObjectCreateInfoEXT>(
+        chain, VK_STRUCTURE_TYPE_EXPORT_METAL_OBJECT_CREATE_INFO_EXT);
+  };
+  for (auto* wish = next(info->pNext); wish; wish = next(wish->pNext)) {
+    // MoltenVK makes a surface only if the last of them asks for one.
+    image.exportsSurface =
+        wish->exportObjectType == VK_EXPORT_METAL_OBJECT_TYPE_METAL_IOSURFACE_BIT_EXT;
+    if (image.exportsSurface) continue;
+    REQUIRE(wish->exportObjectType == VK_EXPORT_METAL_OBJECT_TYPE_METAL_TEXTURE_BIT_EXT,
             "VUID-VkImageCreateInfo-pNext-06783");
-    REQUIRE(info->mipLevels == 1 && info->arrayLayers == 1, "an IOSurface holds one image");
-    image.exportsSurface = true;
-    image.backing = makeSurface(image.layout);
+    image.exportsTexture = true;
   }
+  if (!image.exportsSurface) return;
+  REQUIRE(info->mipLevels == 1 && info->arrayLayers == 1, "an IOSurface holds one image");
+  image.backing = makeSurface(image.layout);
 }
 
 HOOK(CreateImage, (VkDevice device, const VkImageCreateInfo* info,
@@ -139,9 +151,16 @@ HOOK(GetImageDrmFormatModifierPropertiesEXT,
 
 HOOK(ExportMetalObjectsEXT, (VkDevice, VkExportMetalObjectsInfoEXT* info)) {
   auto* wanted = FIND(info, VkExportMetalIOSurfaceInfoEXT, EXPORT_METAL_IO_SURFACE_INFO_EXT);
-  const Image* image = wanted ? imageOf(wanted->image) : nullptr;
+  Image* image = wanted ? imageOf(wanted->image) : nullptr;
   REQUIRE(image && image->exportsSurface, "VUID-VkExportMetalObjectsInfoEXT-pNext-06803");
   wanted->ioSurface = reinterpret_cast<IOSurfaceRef>(image->backing.get());
+  auto* texture = FIND(info, VkExportMetalTextureInfoEXT, EXPORT_METAL_TEXTURE_INFO_EXT);
+  if (!texture) return VK_SUCCESS;
+  REQUIRE(image->exportsTexture, "VUID-VkExportMetalObjectsInfoEXT-pNext-06795");
+  REQUIRE(image->payload, kPrivateOnSurface);
+  if (!image->texture)
+    image->texture = makeObject(kMtlTexture, image->layout.shape, image->payload);
+  texture->mtlTexture = image->texture.get();
   return VK_SUCCESS;
 }
 
@@ -156,6 +175,10 @@ HOOK(BindImageMemory,
   REQUIRE(!memory.dedicatedImage || (memory.dedicatedImage == handle && offset == 0),
           "VUID-vkBindImageMemory-memory-02628");
   image->payload = image->backing ? image->backing->payload : memory.payload;
+  // MoltenVK keeps a depth texture out of the heap that it is bound to.
+  if (image->payload && image->handleTypes == kMtlHeap && isDepth(image->layout.shape.format)) {
+    image->payload = Payload::create(image->payload->size);
+  }
   image->offset = offset;
   REQUIRE(image->payload && offset + image->layout.size() <= image->payload->size,
           "VUID-vkBindImageMemory-None-10737");

@@ -7,6 +7,8 @@
 //
 // Imports of the handle type bits in MEMORY_LAYER_SUBSTITUTES succeed but get fresh memory, as an
 // MTLTexture does in MoltenVK.
+// As in Mesa, a submit that waits for a semaphore does not return until that has been signalled.
+// MEMORY_LAYER_FAILS names a call that fails: vkAllocateMemory, vkGetMemoryFdKHR or vkCreateFence.
 // Submits lose the device while the file named by MEMORY_LAYER_LOSS exists.
 #pragma once
 
@@ -32,6 +34,9 @@ constexpr uint64_t kLinear = 0, kIntelXTiled = 0x0100000000000001;
 
 // The layer adds memory type 1, and handles allow no other, so an importer has to ask.
 constexpr uint32_t kResourceTypeBits = 0b11, kHandleTypeBits = 0b10;
+
+// MoltenVK gives Private storage to the texture of an image that is not bound yet.
+constexpr const char* kPrivateOnSurface = "a Private texture cannot be on an IOSurface";
 
 // ---- Dispatch
 
@@ -60,6 +65,7 @@ struct Hook {
 inline std::recursive_mutex lock;
 VkResult report(const char* rule);
 PFN_vkVoidFunction nextFunction(void* dispatchable, const char* name);
+bool isToFail(const char* call);
 bool isEnabled(void* dispatchable, const char* extension);
 
 template <class Function, auto body>
@@ -117,6 +123,7 @@ struct Layout {
   size_t size() const;
 };
 
+inline bool isDepth(VkFormat format) { return format == VK_FORMAT_D32_SFLOAT; }
 // 0 for a format that the layer does not share.
 uint32_t planeCount(VkFormat format);
 VkExternalMemoryProperties imageSupport(uint32_t handleType, VkFormat format, VkImageTiling tiling,
@@ -154,7 +161,8 @@ struct Image {
   uint32_t handleTypes = 0;
   // From VK_EXT_metal_objects.
   Reference backing;
-  bool exportsSurface = false;
+  bool exportsSurface = false, exportsTexture = false;
+  Reference texture;
   // The driver's own, which its pixels really live in.
   VkDeviceMemory privateMemory = VK_NULL_HANDLE;
   // The payload, as the driver sees it.

@@ -27,6 +27,8 @@ std::vector<Plane> planesOf(const Shape& shape, uint32_t mip = 0) {
     case VK_FORMAT_R8G8B8A8_UNORM:
     case VK_FORMAT_B8G8R8A8_UNORM:
       return {{VK_IMAGE_ASPECT_COLOR_BIT, 4, width, height}};
+    case VK_FORMAT_D32_SFLOAT:
+      return {{VK_IMAGE_ASPECT_DEPTH_BIT, 4, width, height}};
     case VK_FORMAT_R16G16B16A16_SFLOAT:
       return {{VK_IMAGE_ASPECT_COLOR_BIT, 8, width, height}};
     case VK_FORMAT_G8_B8R8_2PLANE_420_UNORM:

@@ -40,7 +40,8 @@ void exportOwn(const VkMemoryAllocateInfo* info, Memory& memory) {
   const bool dedicatedOnly = memory.exportTypes & (kMtlTexture | kMtlHeap);
   REQUIRE(memory.dedicatedImage || !dedicatedOnly, "VUID-VkMemoryAllocateInfo-pNext-00639");
   const Image image = memory.dedicatedImage ? images[memory.dedicatedImage] : Image{};
-  memory.payload = image.backing ? image.backing->payload : Payload::create(info->allocationSize);
+  REQUIRE(!image.backing, kPrivateOnSurface);
+  memory.payload = Payload::create(info->allocationSize);
   if (memory.exportTypes & kMetal) {
     memory.object = makeObject(memory.exportTypes, image.layout.shape, memory.payload);
   }
@@ -48,6 +49,7 @@ void exportOwn(const VkMemoryAllocateInfo* info, Memory& memory) {
 
 HOOK(AllocateMemory, (VkDevice device, const VkMemoryAllocateInfo* info,
                       const VkAllocationCallbacks* heap, VkDeviceMemory* handle)) {
+  if (isToFail("vkAllocateMemory")) return VK_ERROR_INITIALIZATION_FAILED;
   const auto* dedicated = FIND(info, VkMemoryDedicatedAllocateInfo, MEMORY_DEDICATED_ALLOCATE_INFO);
   const auto* exported = FIND(info, VkExportMemoryAllocateInfo, EXPORT_MEMORY_ALLOCATE_INFO);
   const auto* fd = FIND(info, VkImportMemoryFdInfoKHR, IMPORT_MEMORY_FD_INFO_KHR);
@@ -77,6 +79,7 @@ HOOK(FreeMemory, (VkDevice device, VkDeviceMemory handle, const VkAllocationCall
 }
 
 HOOK(GetMemoryFdKHR, (VkDevice device, const VkMemoryGetFdInfoKHR* info, int* fd)) {
+  if (isToFail("vkGetMemoryFdKHR")) return VK_ERROR_OUT_OF_DEVICE_MEMORY;
   if (info->handleType != kDmaBuf) return NEXT(GetMemoryFdKHR, device, info, fd);
   const Memory& memory = memories[info->memory];
   REQUIRE(memory.exportTypes & kDmaBuf, "VUID-VkMemoryGetFdInfoKHR-handleType-00671");

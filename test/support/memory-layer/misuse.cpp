@@ -26,6 +26,11 @@ static VkImage createImage(const void* modifier, bool imported) {
   const bool undeclared = mistake == (imported ? "import-undeclared" : "export-undeclared");
   const bool modified = modifier && !undeclared && mistake != "wrong-tiling";
   VkImageCreateInfo info{VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, undeclared ? nullptr : &external};
+  const VkExportMetalObjectCreateInfoEXT surface{
+      VK_STRUCTURE_TYPE_EXPORT_METAL_OBJECT_CREATE_INFO_EXT, &external,
+      VK_EXPORT_METAL_OBJECT_TYPE_METAL_IOSURFACE_BIT_EXT};
+  if (mistake == "memory-on-surface") info.pNext = &surface;
+  if (mistake == "no-view-formats") info.flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
   info.imageType = VK_IMAGE_TYPE_2D;
   info.format = VK_FORMAT_R8G8B8A8_UNORM;
   info.extent = {onImport("other-width") ? 32u : 64u, 64, 1};

@@ -23,7 +23,7 @@ HOOK(GetPhysicalDeviceFormatProperties2,
   if (!list) return VK_SUCCESS;
   const uint64_t modifiers[] = {kIntelXTiled, kLinear};
   const uint32_t room = list->pDrmFormatModifierProperties ? list->drmFormatModifierCount : 0;
-  list->drmFormatModifierCount = planeCount(format) ? 2 : 0;
+  list->drmFormatModifierCount = planeCount(format) && !isDepth(format) ? 2 : 0;
   for (uint32_t i = 0; i < room && i < list->drmFormatModifierCount; ++i) {
     list->pDrmFormatModifierProperties[i] = {modifiers[i], planeCount(format),
                                              properties->formatProperties.optimalTilingFeatures};
@@ -74,7 +74,7 @@ HOOK(GetPhysicalDeviceExternalBufferProperties,
 VkExternalMemoryProperties imageSupport(uint32_t type, VkFormat format, VkImageTiling tiling,
                                         std::optional<uint64_t> modifier) {
   if (planeCount(format) == 0) return {};
-  if (type == kDmaBuf) {
+  if (type == kDmaBuf && !isDepth(format)) {
     const bool known = modifier == kLinear || modifier == kIntelXTiled;
     if (known || tiling == VK_IMAGE_TILING_LINEAR) return {kBothWays, type, type};
   }
