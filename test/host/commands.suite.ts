@@ -70,10 +70,16 @@ describe('the commands', () => {
     await eventually(async () => assert.ok(!first.equals((await demo.read()).data)));
   });
 
-  it('run the self-test and show its rows', async () => {
+  it('run the self-test and show its summary', async () => {
     await command('texscope.runSelfTest', 'R32_SFLOAT');
     assert.match(activeText(), /^Self-test: [1-9]\d* passed, 0 failed/);
-    assert.match(activeText(), /^ok +vulkan:0 to vulkan:0: .*R32_SFLOAT/m);
+    assert.match(activeText(), /^vulkan:0 to vulkan:0: OPAQUE_FD +[1-9]/m);
+  });
+
+  it('copy a bug report, and show what was copied', async () => {
+    const copied = await command('texscope.copyBugReport', 'R32_SFLOAT');
+    assert.equal(activeText(), copied);
+    assert.match(activeText(), /^Texscope [\d.]+, in VS Code \d[^]*OPAQUE_FD +[1-9]/m);
   });
 });
 

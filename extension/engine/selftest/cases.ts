@@ -1,9 +1,11 @@
-import type { Device } from '../../core/device';
+import type { Capability, Device } from '../../core/device';
 import { differingId } from '../../core/device-identity';
+import { modifierName } from '../../core/drm-modifiers';
 import { toTexscopeError } from '../../core/errors';
-import { type FormatName, FORMATS } from '../../core/formats';
+import { type FormatName, FORMATS, USUAL_FORMAT_NAMES } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
 import { isMetal } from '../../core/routes';
+import { hex } from '../../core/text';
 import type { Engine } from '../engine';
 import type { SelfTestCase } from './case';
 import { roundTrip, type RoundTrip } from './round-trip';
@@ -13,6 +15,8 @@ import { chainCases } from './windows-chains';
 const VARIED_FORMATS: readonly FormatName[] = ['R8G8B8A8_UNORM', 'B8G8R8X8_UNORM'];
 /** A multiple of every driver's alignment. */
 const OFFSET = 131_072;
+
+type RouteName = Pick<Capability, 'handleType' | 'format' | 'tiling'>;
 
 function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   const { exporter, importer, route } = base;
@@ -38,6 +42,11 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
       { create: { keyedMutex: true } },
     ],
     [optimal && route.handleType === 'OPAQUE_FD', 'by pid and fd', { byPid: true }],
+    [
+      route.modifiers.length > 0 && importer.api === 'vulkan',
+      'with view formats',
+      { create: { viewFormats: [route.format, 'R8G8B8A8_SRGB'] } },
+    ],
     [route.renderable, 'rendered', { render: true }],
   ];
   for (const { handleType, type, exportable } of exporter.semaphores) {
@@ -47,6 +56,11 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
     const usable = optimal && exportable && importable && handleType !== 'SYNC_FD';
     const create = { semaphore: { handleType, type } };
     wanted.push([usable, `${type} ${handleType} semaphore`, { create }]);
+  }
+  for (const modifier of route.modifiers.slice(1)) {
+    // Two of AMD's can differ in fields that their names leave out.
+    const label = ['modifier', modifierName(modifier), hex(modifier, 16)].filter(Boolean).join(' ');
+    wanted.push([true, label, { modifier }]);
   }
   return plain.concat(wanted.flatMap(([applies, ...rest]) => (applies ? [rest] : [])));
 }
@@ -70,54 +84,83 @@ function metalVariations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   });
 }
 
-/** OpenGL cannot be asked whether it takes Direct3D's handles, so a refusal breaks no promise. */
-function refusal({ importer, route }: RoundTrip, thrown: unknown): string {
-  const { code, message } = toTexscopeError(thrown);
-  const unclaimed = importer.api === 'opengl' && route.handleType.startsWith('D3D');
-  if (unclaimed && code === 'unsupported') return message;
+/**
+ * A refusal is the driver's limit where nothing was promised: the table says nothing of variations,
+ * and OpenGL cannot be asked whether it takes Direct3D's handles. Elsewhere Texscope offered a route
+ * that it should not have.
+ */
+function refusal({ importer, route, create }: RoundTrip, thrown: unknown): string {
+  const { code, problem } = toTexscopeError(thrown);
+  const unclaimed = !!create || (importer.api === 'opengl' && route.handleType.startsWith('D3D'));
+  if (unclaimed && (code === 'unsupported' || code === 'limit-exceeded')) return `${problem}.`;
   throw thrown;
 }
 
-async function between(engine: Engine, exporter: Device, importer: Device) {
-  const imports = await engine.catalog.capabilities(importer);
-  const cases: SelfTestCase[] = [];
-  for (const route of await engine.catalog.capabilities(exporter)) {
+function names(exporter: Device, importer: Device, route: RouteName, label = '') {
+  const group = `${exporter.id} to ${importer.id}: ${route.handleType}`;
+  const parts = [group, route.format, route.tiling.toLowerCase(), label];
+  return { group, route: parts.filter(Boolean).join(', ') };
+}
+
+/** The usual formats, and for each handle type and tiling one format of any other kind. */
+function sampled<Row extends RouteName>(rows: readonly Row[]): Row[] {
+  const isUsual = ({ format }: Row) => USUAL_FORMAT_NAMES.includes(format);
+  const kindOf = (row: Row) => `${row.handleType} ${row.tiling} ${FORMATS[row.format].kind}`;
+  const covered = new Set(rows.filter(isUsual).map(kindOf));
+  return rows.filter((row) => {
+    const wanted = isUsual(row) || !covered.has(kindOf(row));
+    covered.add(kindOf(row));
+    return wanted;
+  });
+}
+
+/** The exporter's routes that the importer has too, cut down to what both can do. */
+async function commonRoutes({ catalog }: Engine, exporter: Device, importer: Device) {
+  const imports = await catalog.capabilities(importer);
+  return (await catalog.capabilities(exporter)).flatMap((route): Capability[] => {
     const { format, handleType, tiling } = route;
     const twin = imports.find(
       (row) => row.format === format && row.handleType === handleType && row.tiling === tiling,
     );
-    if (!route.exportable || !twin?.importable) continue;
-    if (differingId(handleType, exporter, importer)) continue;
+    if (!route.exportable || !twin?.importable) return [];
+    if (differingId(handleType, exporter, importer)) return [];
     // Another driver may lay out the same host memory or tiled image differently.
-    if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) continue;
+    if (handleType === 'HOST_ALLOCATION' && exporter.id !== importer.id) return [];
     const explicit = tiling === 'DRM_FORMAT_MODIFIER';
-    const modifier = route.modifiers.find((value) => twin.modifiers.includes(value));
-    if (explicit && modifier === undefined) continue;
+    const modifiers = route.modifiers.filter((value) => twin.modifiers.includes(value));
+    if (explicit && modifiers.length === 0) return [];
     // Without a modifier, Vulkan cannot be told how another device laid out a dma-buf.
     const elsewhere = importer.api === 'vulkan' && exporter.id !== importer.id;
-    if (handleType === 'DMA_BUF' && !explicit && elsewhere) continue;
-    const renderable = route.renderable && twin.renderable;
-    const base = { exporter, importer, modifier, route: { ...route, renderable } };
-    for (const [label, variation] of (isMetal(route) ? metalVariations : variations)(base)) {
-      const parts = [handleType, format, tiling.toLowerCase(), label].filter(Boolean);
-      cases.push({
-        route: `${exporter.id} to ${importer.id}: ${parts.join(', ')}`,
-        run: (engine) =>
-          roundTrip(engine, { ...base, ...variation }).catch((error: unknown) =>
-            refusal(base, error),
-          ),
-      });
-    }
-  }
-  return cases;
+    if (handleType === 'DMA_BUF' && !explicit && elsewhere) return [];
+    return [{ ...route, modifiers, renderable: route.renderable && twin.renderable }];
+  });
 }
 
-/** Every route that this machine's devices claim to offer. */
-export async function selfTestCases(engine: Engine): Promise<SelfTestCase[]> {
+function casesOf(exporter: Device, importer: Device, route: Capability): SelfTestCase[] {
+  const base = { exporter, importer, route, modifier: route.modifiers[0] };
+  return (isMetal(route) ? metalVariations : variations)(base).map(([label, variation]) => {
+    const trip = { ...base, ...variation };
+    return {
+      ...names(exporter, importer, route, label),
+      run: (engine) => roundTrip(engine, trip).catch((error: unknown) => refusal(trip, error)),
+    };
+  });
+}
+
+/** Every route that this machine's devices claim to offer, in every format or in a sample. */
+export async function selfTestCases(engine: Engine, allFormats: boolean): Promise<SelfTestCase[]> {
   const { devices, unavailable } = await engine.catalog.inventory();
+  const chosen = <Row extends RouteName>(rows: Row[]) => (allFormats ? rows : sampled(rows));
   const cases: SelfTestCase[] = [];
   for (const exporter of devices) {
-    for (const importer of devices) cases.push(...(await between(engine, exporter, importer)));
+    for (const importer of devices) {
+      const routes = chosen(await commonRoutes(engine, exporter, importer));
+      cases.push(...routes.flatMap((route) => casesOf(exporter, importer, route)));
+    }
+    for (const route of chosen(await engine.catalog.withheld(exporter))) {
+      const run = () => Promise.resolve(`${route.obstacle}.`);
+      cases.push({ ...names(exporter, exporter, route), run });
+    }
   }
   if (process.platform === 'win32') cases.push(...(await chainCases(engine)));
   for (const { api, reason, remedy } of unavailable) {

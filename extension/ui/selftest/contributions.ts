@@ -7,6 +7,10 @@ export const contributions = {
       icon: '$(beaker)',
       menus: [inViewTitle(VIEWS.devices, 'navigation@1')],
     },
+    'texscope.copyBugReport': {
+      title: 'Copy Bug Report',
+      menus: [inViewTitle(VIEWS.devices, 'report')],
+    },
   },
 } as const satisfies Contributions;
 
