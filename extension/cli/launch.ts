@@ -30,9 +30,10 @@ function start(hub: TraceHub, program: string, args: readonly string[]): ChildPr
   if (path !== undefined) hub.expectProgram(path);
   const options = { stdio: 'inherit', env: { ...process.env, ...hub.environment() } } as const;
   if (!WINDOWS || path === undefined) return spawn(program, args, options);
-  if (!isBatchFile(path)) return spawn(path, args, options);
+  if (!isBatchFile(path)) return spawn(...hub.launcher.wrap(path, args, options));
   const shell = process.env.ComSpec ?? 'cmd.exe';
-  return spawn(shell, batchArguments(path, args), { ...options, windowsVerbatimArguments: true });
+  const verbatim = { ...options, windowsVerbatimArguments: true };
+  return spawn(...hub.launcher.wrap(shell, batchArguments(path, args), verbatim));
 }
 
 const endOf = (child: ChildProcess) =>

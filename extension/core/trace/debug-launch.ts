@@ -56,6 +56,34 @@ export function withVariables(
   };
 }
 
+export const TRACE_WITHOUT_DEBUGGER =
+  'Start it with Texscope: Trace a Program, and attach the debugger to it.';
+
+/** The option that stops each debugger at the program's entry. Node needs none. */
+const ENTRY_STOPS: Partial<Record<DebuggerType, string>> = {
+  cppdbg: 'stopAtEntry',
+  cppvsdbg: 'stopAtEntry',
+  coreclr: 'stopAtEntry',
+  lldb: 'stopOnEntry',
+  'lldb-dap': 'stopOnEntry',
+};
+
+export const needsEntryStop = (type: DebuggerType): boolean => type in ENTRY_STOPS;
+
+/** The launch with a stop at its entry. `texscopeEntryStop` says whether to go on from there. */
+export function withEntryStop(type: DebuggerType, launch: Launch): Launch {
+  const option = ENTRY_STOPS[type];
+  if (!option) return launch;
+  if (launch.noDebug) {
+    const cause = 'A run without debugging does not stop at its entry, where the tracer is loaded';
+    const remedy = 'Start debugging instead, or use Texscope: Trace a Program.';
+    throw new TexscopeError('unsupported', cause, remedy);
+  }
+  // A restart may bring back a launch that has been through here.
+  const stop = launch.texscopeEntryStop ?? (launch[option] ? 'stay' : 'resume');
+  return { ...launch, [option]: true, texscopeEntryStop: stop };
+}
+
 /** The handle in a value as a debugger prints it: `7`, `(HANDLE) 0x218`, `0x218 {unused=…}`, `7n`. */
 export function handleInValue(value: string): bigint {
   const number =

@@ -12,6 +12,7 @@ import type { EngineContext } from '../context';
 import { traceTime } from './clock';
 import { type Environment, traceEnvironment } from './environment';
 import type { HubCalls } from './hub-calls';
+import { Launcher } from './launcher';
 import { ELEVATION, type Obstacle, obstacleIn } from './obstacles';
 import { followOwnTextures } from './own-textures';
 import { HubReferences } from './references';
@@ -45,6 +46,7 @@ export class TraceHub {
   readonly onDidChange = this.changes.event;
   private readonly runtimeDirectory: string;
   readonly folder: string;
+  readonly launcher: Launcher;
   private readonly references: HubReferences;
   private readonly model: TraceModel;
   private readonly streams: Streams;
@@ -64,6 +66,7 @@ export class TraceHub {
     this.runtimeDirectory = os.runtimeDirectory({}).path;
     sweep(this.runtimeDirectory, context);
     this.folder = mkdtempSync(join(this.runtimeDirectory, `trace-${process.pid}-`));
+    this.launcher = new Launcher(nativeDirectory(context.distDirectory), this.folder);
     try {
       this.references = new HubReferences(os, this.folder);
     } catch (error) {

@@ -6,6 +6,7 @@ import { answered, type Choice, choose } from '../host/prompts';
 import type { UiHost } from '../host/ui-host';
 import { TERMINAL_PROFILE } from './contributions';
 import type { LiveTrace } from './live-trace';
+import { warnOfUnseenApis } from './unseen-apis';
 
 const RECENT_KEY = 'recentTraces';
 const MOST_RECENT = 10;
@@ -56,6 +57,7 @@ function shellReady(terminal: vscode.Terminal): Promise<void> {
 export class TracedTerminals {
   /** Those whose last command is known to have ended, with the trace that each belongs to. */
   private readonly idle = new Map<vscode.Terminal, TraceHub>();
+  private readonly entering = new WeakMap<vscode.Terminal, Promise<void>>();
 
   constructor(
     private readonly host: UiHost,
@@ -68,6 +70,7 @@ export class TracedTerminals {
           provideTerminalProfile: () =>
             host.attempt(() => new vscode.TerminalProfile(this.options())),
         }),
+        window.onDidOpenTerminal((terminal) => void this.enter(terminal)),
         window.onDidStartTerminalShellExecution(({ terminal, execution }) => {
           this.idle.delete(terminal);
           const hub = this.hubOf(terminal);
@@ -98,13 +101,26 @@ export class TracedTerminals {
     const terminal = reused ?? this.open();
     this.idle.delete(terminal);
     terminal.show();
-    await shellReady(terminal);
+    await Promise.all([shellReady(terminal), this.enter(terminal)]);
     terminal.sendText(command);
     await workspaceState.update(
       RECENT_KEY,
       [...new Set([command, ...recent])].slice(0, MOST_RECENT),
     );
     return terminal;
+  }
+
+  /** On Windows, a program is followed from the shell that starts it. */
+  private async enter(terminal: vscode.Terminal): Promise<void> {
+    const hub = this.hubOf(terminal);
+    if (process.platform !== 'win32' || !hub) return;
+    const entering =
+      this.entering.get(terminal) ??
+      Promise.resolve(terminal.processId)
+        .then((pid) => (pid ? hub.launcher.enter(pid) : undefined))
+        .catch((error: unknown) => warnOfUnseenApis(this.host, "this terminal's shell", error));
+    this.entering.set(terminal, entering);
+    await entering;
   }
 
   private hubOf({ creationOptions }: vscode.Terminal): TraceHub | undefined {

@@ -36,15 +36,20 @@ uint64_t hashOf(const char* call, std::span<const void* const> frames) {
   return hash;
 }
 
-bool isGraphicsModule(std::string path) {
-  for (char& letter : path) letter = letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-  const std::string name = path.substr(path.find_last_of("/\\") + 1);
-  for (const char* prefix : {"texscope_trace.", "libvulkan", "vulkan-1.", "winevulkan",
-                             "libvklayer", "vklayer", "libvk_", "libgallium", "libnvidia-",
-                             "libglx_", "libegl_", "libgldispatch", "libmangohud", "amdvlk"}) {
-    if (name.starts_with(prefix)) return true;
+bool isWindowsGraphics(const std::string& name) {
+  // By their whole names, since programs and their libraries are often called d3d11-something.
+  for (const char* whole :
+       {"d3d9.dll", "d3d9on12.dll", "d3d10warp.dll", "d3d11.dll", "d3d11on12.dll",
+        "d3d11_3sdklayers.dll", "d3d12.dll", "d3d12core.dll", "d3d12sdklayers.dll", "dxgi.dll",
+        "dxgidebug.dll", "dxcore.dll", "opengl32.dll", "wined3d.dll"}) {
+    if (name == whole) return true;
   }
-  return name.ends_with("_dri.so");
+  for (const char* driver :
+       {"nvwgf2um", "nvd3dum", "nvldumd", "nvoglv", "amdxx", "amdxc", "amdxn", "atidxx", "aticfx",
+        "atio6", "atig6", "igd1", "igdum", "igvk", "ig9icd", "ig11icd", "igxelpicd"}) {
+    if (name.starts_with(driver) && name.ends_with(".dll")) return true;
+  }
+  return false;
 }
 
 uint32_t siteOf(const char* call, std::span<const void* const> frames) {
@@ -99,6 +104,17 @@ uint32_t frequentCallSite(const char* call, const void* caller) {
 uint32_t settledCallSite(const char* call, const void* caller) {
   const auto found = sites().byCaller.find(hashOf(call, std::span(&caller, 1)));
   return found == sites().byCaller.end() ? 0 : found->second.site;
+}
+
+bool isGraphicsModule(std::string path) {
+  for (char& letter : path) letter = letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+  const std::string name = path.substr(path.find_last_of("/\\") + 1);
+  for (const char* prefix : {"texscope_trace.", "libvulkan", "vulkan-1.", "winevulkan",
+                             "libvklayer", "vklayer", "libvk_", "libgallium", "libnvidia-",
+                             "libglx_", "libegl_", "libgldispatch", "libmangohud", "amdvlk"}) {
+    if (name.starts_with(prefix)) return true;
+  }
+  return name.ends_with("_dri.so") || isWindowsGraphics(name);
 }
 
 bool isGraphicsStack(const void* address) {

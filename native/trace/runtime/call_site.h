@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -25,5 +26,6 @@ uint32_t settledCallSite(const char* call, const void* caller);
 
 // Whether the code is a driver's, a layer's or a loader's, and so not the program's.
 bool isGraphicsStack(const void* address);
+bool isGraphicsModule(std::string path);
 
 }  // namespace texscope::trace

@@ -6,3 +6,4 @@ import { spout } from './spout';
 export * from './machines';
 export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };
 export { traced } from './trace';
+export { launched } from './launch';

@@ -1,0 +1,23 @@
+/** Why the tracer could not be loaded into a Windows process, as native/trace/hooks/windows says. */
+export const REFUSALS = {
+  'not-configured': {
+    cause: 'it was started without the variables of this trace',
+    remedy: 'Start it with Texscope: Trace a Program.',
+  },
+  'other-architecture': {
+    cause: 'it is a 32-bit program, or one for another processor',
+    remedy: 'Trace a build for the same processor as Texscope.',
+  },
+  sandboxed: {
+    cause: 'it runs in a sandbox',
+    remedy: 'Turn the sandbox off for this run; Chromium, Electron and CEF take --no-sandbox.',
+  },
+  'access-denied': {
+    cause: 'Windows did not let Texscope load the tracer into it',
+    remedy: 'Run it as the same user and not elevated, and check that no security program objects.',
+  },
+} as const;
+
+export type Refusal = keyof typeof REFUSALS;
+
+export const isRefusal = (word: string): word is Refusal => Object.hasOwn(REFUSALS, word);
