@@ -3,15 +3,15 @@ import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
 import { whyUnmet } from './lib/prerequisites.mjs';
 import { main, Refusal } from './lib/run.mjs';
-import { chooseStages, runStages, skippedStages } from './lib/schedule.mjs';
+import { chooseStages, runStages, skippedStages, totalLine } from './lib/schedule.mjs';
 import { setUp } from './lib/set-up.mjs';
 import { STAGES } from './lib/stages.mjs';
 
 /** @import { Outcome } from './lib/schedule.mjs' */
 
 /** @param {Outcome} outcome */
-function summary({ name, ok, seconds, passed }) {
-  const tests = passed > 0 ? `  ${passed} tests` : '';
+function summary({ name, ok, seconds, passed, flaky }) {
+  const tests = passed > 0 ? `  ${passed} tests${flaky > 0 ? `, ${flaky} flaky` : ''}` : '';
   return `${ok ? 'ok    ' : 'FAILED'} ${name.padEnd(16)}${seconds.toFixed(0).padStart(5)} s${tests}`;
 }
 
@@ -32,12 +32,8 @@ await main(async () => {
     console.log(`${worthReading ? outcome.log : ''}${summary(outcome)}`);
   });
 
-  const sum = (/** @type {'passed' | 'failed' | 'skipped'} */ key) =>
-    outcomes.reduce((total, outcome) => total + outcome[key], 0);
   console.log(`\n${[...outcomes.map(summary), ...skipLines].join('\n')}`);
   console.log(`${((performance.now() - start) / 1000).toFixed(0)} s in all\n`);
-  const skips = sum('skipped') + leftOut.size;
-  const skipped = skips > 0 ? `, ${skips} skipped` : '';
-  console.log(`${sum('passed')} passed, ${sum('failed')} failed${skipped}`);
-  if (sum('failed') > 0) process.exitCode = 1;
+  console.log(totalLine(outcomes, leftOut.size));
+  if (outcomes.some(({ failed }) => failed > 0)) process.exitCode = 1;
 });

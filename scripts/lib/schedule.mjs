@@ -3,7 +3,7 @@ import { Refusal } from './run.mjs';
 
 /** @import { Need } from './system-packages.mjs' */
 
-/** @typedef {{ passed: number, failed: number, skipped: number }} Counts */
+/** @typedef {{ passed: number, failed: number, skipped: number, flaky: number }} Counts */
 
 /**
  * @typedef {object} Stage
@@ -68,7 +68,16 @@ export function skippedStages(stages, whyUnmet) {
  * @returns {Promise<Outcome>}
  */
 async function runStage(name, stage, blocker) {
-  const outcome = { name, ok: true, seconds: 0, log: '', passed: 0, failed: 0, skipped: 0 };
+  const outcome = {
+    name,
+    ok: true,
+    seconds: 0,
+    log: '',
+    passed: 0,
+    failed: 0,
+    skipped: 0,
+    flaky: 0,
+  };
   const start = performance.now();
   try {
     if (blocker) throw new Refusal(`Not run, because ${blocker} failed.`);
@@ -110,4 +119,21 @@ export async function runStages(stages, lanes, onOutcome) {
     onOutcome(outcome);
   }
   return [...outcomes.values()];
+}
+
+/**
+ * The run's last line. CI reads its beginning. A flaky test passed only on its retry, and is
+ * counted neither as passed nor as failed.
+ * @param {readonly Counts[]} outcomes
+ * @param {number} leftOut The number of stages that were skipped.
+ */
+export function totalLine(outcomes, leftOut) {
+  const sum = (/** @type {keyof Counts} */ key) =>
+    outcomes.reduce((total, outcome) => total + outcome[key], 0);
+  const [skipped, flaky] = [sum('skipped') + leftOut, sum('flaky')];
+  return [
+    `${sum('passed')} passed, ${sum('failed')} failed`,
+    ...(skipped + flaky > 0 ? [`${skipped} skipped`] : []),
+    ...(flaky > 0 ? [`${flaky} flaky`] : []),
+  ].join(', ');
 }

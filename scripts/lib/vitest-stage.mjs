@@ -5,8 +5,36 @@ import { setUpDebian13 } from './debian-13.mjs';
 import { packageCommand, readJson, ROOT } from './project.mjs';
 import { run } from './run.mjs';
 
-/** @import { Stage } from './schedule.mjs' */
-/** @typedef {{ name: string, status: string, assertionResults: { status: string }[] }} FileResult */
+/** @import { Counts, Stage } from './schedule.mjs' */
+/** @typedef {{ fullName: string, status: string }} TestResult */
+/** @typedef {{ name: string, status: string, assertionResults: TestResult[] }} FileResult */
+
+/**
+ * The tests that passed only when their file ran again. A failed hook skips the tests after it.
+ * @param {FileResult} first
+ * @param {FileResult | undefined} again
+ */
+const flakyTests = (first, again) =>
+  (again?.assertionResults ?? []).filter(
+    ({ status }, i) => status === 'passed' && first.assertionResults[i]?.status !== 'passed',
+  );
+
+/**
+ * @param {readonly FileResult[]} files
+ * @param {FileResult} [retried] The first result of the file that ran twice.
+ * @returns {Counts}
+ */
+export function countTests(files, retried) {
+  const tests = files.flatMap((file) => file.assertionResults);
+  const [passed = 0, failed = 0] = ['passed', 'failed'].map(
+    (status) => tests.filter((test) => test.status === status).length,
+  );
+  const again = files.find(({ name }) => name === retried?.name);
+  // A file can also fail after all its tests have passed.
+  const mended = again?.status === 'passed' && passed > 0 ? 1 : 0;
+  const flaky = retried ? flakyTests(retried, again).length || mended : 0;
+  return { passed: passed - flaky, failed, skipped: tests.length - passed - failed, flaky };
+}
 
 /**
  * @param {string} project
@@ -23,6 +51,8 @@ export const vitest =
     mkdirSync(join(report, '..'), { recursive: true });
     /** @type {Map<string, FileResult>} */
     const results = new Map();
+    /** @type {FileResult | undefined} */
+    let retried;
 
     /** @param {string[]} files */
     async function runFiles(...files) {
@@ -37,11 +67,7 @@ export const vitest =
         for (const file of existsSync(report) ? readJson(report).testResults : []) {
           results.set(file.name, file);
         }
-        const tests = [...results.values()].flatMap((file) => file.assertionResults);
-        const [passed = 0, failed = 0] = ['passed', 'failed'].map(
-          (status) => tests.filter((test) => test.status === status).length,
-        );
-        count({ passed, failed, skipped: tests.length - passed - failed });
+        count(countTests([...results.values()], retried));
       }
     }
 
@@ -49,6 +75,9 @@ export const vitest =
       const [file, ...others] = [...results.values()].filter(({ status }) => status === 'failed');
       if (!retryFile || !file || others.length > 0) throw error;
       output(`\nRETRY: ${file.name} failed, and runs once more in a fresh window.\n`);
+      retried = file;
       await runFiles(file.name);
+      for (const test of flakyTests(file, results.get(file.name)))
+        output(`FLAKY: ${test.fullName}\n`);
     });
   };

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { chooseStages, runStages, skippedStages } from '../../scripts/lib/schedule.mjs';
+import { chooseStages, runStages, totalLine, skippedStages } from '../../scripts/lib/schedule.mjs';
+import { countTests } from '../../scripts/lib/vitest-stage.mjs';
 
 const fine = async () => undefined;
 const STAGES = {
@@ -37,4 +38,20 @@ test('a stage that this machine cannot run is skipped with its reason, and so ar
     ['selftest', 'it needs the stage build'],
     ['sanitized', 'it does not run on this system'],
   ]);
+});
+
+test.each([
+  ['passed failed skipped', 'passed passed skipped', '3 passed, 0 failed, 1 skipped, 1 flaky'],
+  ['skipped skipped', 'passed passed', '2 passed, 0 failed, 0 skipped, 2 flaky'],
+  ['passed passed', 'passed passed', '3 passed, 0 failed, 0 skipped, 1 flaky'],
+  ['failed failed', 'passed failed', '2 passed, 1 failed, 0 skipped, 1 flaky'],
+  ['passed failed', 'passed failed', '3 passed, 1 failed'],
+])('a failed file of "%s" that runs again as "%s" ends in "%s"', (first, again, line) => {
+  const file = (name: string, tests: string) => ({
+    name,
+    status: tests.includes('failed') ? 'failed' : 'passed',
+    assertionResults: tests.split(' ').map((status) => ({ fullName: '', status })),
+  });
+  const files = [file('a', 'passed passed'), file('b', again)];
+  expect(totalLine([countTests(files, file('b', first))], 0)).toBe(line);
 });
