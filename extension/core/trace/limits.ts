@@ -15,9 +15,12 @@ export const TRACE_LIMITS = {
   /** Of one shared memory: images that were destroyed, and importers that have gone. */
   endedImages: 64,
   endedSides: 8,
-  /** A timeline keeps its beginning, and its latest entries. */
+  /** Every timeline keeps its beginning, and its latest entries. */
   timelineHead: 32,
   timelineTail: 96,
+  /** Further entries that one timeline may keep, and that all may keep together. */
+  timelineSurplus: 4096,
+  allSurplus: 32_768,
   findings: 1000,
   reportBytes: 128 * 2 ** 20,
 } as const;

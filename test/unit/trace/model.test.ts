@@ -270,13 +270,15 @@ describe('a keyed mutex', () => {
 describe('a long run', () => {
   test('keeps the beginning and the end of a timeline, in order', () => {
     const { a, theirs, report, clock } = pair();
-    for (let frame = 0; frame < 1000; frame++) a.submit(theirs, acquire(), ['write'], release());
-    const [{ timeline, skippedEntries }] = report().textures;
+    for (let frame = 0; frame < 3000; frame++) a.submit(theirs, acquire(), ['write'], release());
+    const [{ timeline, skippedEntries, gaps }] = report().textures;
     const times = timeline.map(({ time }) => time);
     expect(times).toEqual(times.toSorted((x, y) => x - y));
     expect([timeline[0].kind, times.at(-1)]).toEqual(['allocate', clock.now]);
-    expect(timeline.length + skippedEntries).toBe(4000 + 11);
-    expect(timeline.length).toBeLessThan(140);
+    expect(timeline.length + skippedEntries).toBe(12_000 + 11);
+    expect(timeline.length).toBeLessThan(TRACE_LIMITS.timelineSurplus + 140);
+    const after = times.findIndex((time) => time > gaps![0].from);
+    expect(gaps).toEqual([{ from: times[after - 1], to: times[after], entries: skippedEntries }]);
   });
 
   test('counts a mistake that is made every frame, and keeps little of the frames', () => {

@@ -10,7 +10,7 @@ import type { Lane } from '../uses/races';
 import type { Uses } from '../uses/uses';
 import type { TracedMutex } from './mutex';
 import type { OwnedHandles } from './owned-handles';
-import type { Timeline } from './timeline';
+import type { Timeline } from './kept-entries';
 
 export interface TracedProcess extends Program {
   readonly objects: Map<number, TracedObject>;

@@ -8,7 +8,7 @@ import { TRACE_LIMITS } from '../limits';
 import { TracedMutex } from './mutex';
 import type { Holding, Payload, Settle, TracedProcess } from './objects';
 import { holdingFindings, trimmed } from './surfaces';
-import { Timeline } from './timeline';
+import { EntryBudget, Timeline } from './kept-entries';
 
 /** Programs name a software mutex by its texture, its socket or its own file. */
 const mutexName = (name: string) => baseName(name).replace(/\.(mutex|sock)$/, '');
@@ -18,6 +18,7 @@ export class Payloads {
   private readonly ended = new Set<Payload>();
   private readonly identities: Identities<Payload>;
   private readonly softwareMutexes = new Map<string, TracedMutex<Payload>>();
+  private readonly entryBudget = new EntryBudget();
   private lastId = 0;
   private lastDescribed = 0;
 
@@ -38,7 +39,7 @@ export class Payloads {
       identities: [],
       holdings: [],
       surfaces: [],
-      timeline: new Timeline(),
+      timeline: new Timeline(this.entryBudget),
       exports: 0,
       imports: 0,
       changed: true,
@@ -148,6 +149,7 @@ export class Payloads {
 
   private forget(payload: Payload): void {
     for (const { findings } of describePayload(payload, this.lastDescribed)) this.settle(findings);
+    for (const { timeline } of [payload, ...payload.surfaces]) timeline.drop();
     this.identities.forget(payload);
     this.ended.delete(payload);
     this.all.delete(payload);

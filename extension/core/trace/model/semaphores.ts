@@ -16,6 +16,7 @@ import type {
   TracedProcess,
   TracedSync,
 } from './objects';
+import { distinctName } from './side-names';
 
 const MOST_PARTIES = 8;
 
@@ -27,14 +28,17 @@ const newGroup = (kind: Sync['kind'], initialValue?: bigint): SyncGroup => ({
   users: 1,
 });
 
-const declarationOf = ({ process, device, imports, kind, site }: SyncParty) => ({
-  side: {
-    who: `the ${imports ? 'importer' : 'exporter'} (${process.name})`,
-    api: device?.side.api,
-  },
-  timeline: kind === 'timeline',
-  site,
+const asParty = ({ process, device, imports }: SyncParty) => ({
+  process,
+  side: { api: device?.side.api, imports },
 });
+
+function declarationOf(party: SyncParty, other: SyncParty) {
+  const { device, imports, kind, site } = party;
+  const name = distinctName(asParty(party), [party, other].map(asParty));
+  const who = `the ${imports ? 'importer' : 'exporter'} (${name})`;
+  return { side: { who, api: device?.side.api }, timeline: kind === 'timeline', site };
+}
 
 export class Semaphores {
   private readonly identities: Identities<SyncGroup>;
@@ -78,7 +82,9 @@ export class Semaphores {
     const site = process.sites.get(event.site);
     const mismatch = first && (first.kind === 'timeline') !== (party.kind === 'timeline');
     if (mismatch) {
-      this.settle([semaphoreMismatch(declarationOf(first), declarationOf(party), event, site)]);
+      this.settle([
+        semaphoreMismatch(declarationOf(first, party), declarationOf(party, first), event, site),
+      ]);
     }
     group.sync.opaque ||= isFile || !!mismatch;
     object.lastImport = { site, explained: !!mismatch };

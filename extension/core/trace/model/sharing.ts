@@ -23,6 +23,7 @@ import {
 } from './objects';
 import type { Payloads } from './payloads';
 import type { Semaphores } from './semaphores';
+import { tellSidesApart } from './side-names';
 import { bind } from './surfaces';
 
 export type Creation = EventOf<'device' | 'queue' | 'memory' | 'image' | 'buffer' | 'sync'>;
@@ -185,6 +186,7 @@ export class Sharing {
     }
     if (event.keyedMutex) payload.mutex ??= new TracedMutex('native', payload);
     this.payloads.hold(holding);
+    tellSidesApart(payload);
     this.payloads.name(payload, event.identity);
     process.awaited.delete(payload);
     payload.timeline.add(entry);

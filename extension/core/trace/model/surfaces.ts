@@ -15,7 +15,7 @@ import {
   type Settle,
   type Surface,
 } from './objects';
-import { Timeline } from './timeline';
+import { Timeline } from './kept-entries';
 
 /** A resource's description together with its memory's, which may change after the bind. */
 export const sideOf = (binding: Binding): Side => ({
@@ -168,6 +168,9 @@ function adoptEarlyImporters(surface: Surface): void {
   payload.surfaces = payload.surfaces.filter(({ bindings }) => bindings.length > 0);
 }
 
+const momentsOf = ({ bindings }: Surface): number[] =>
+  bindings.flatMap(bindingFindings).flatMap(({ moments = [] }) => moments.map(({ time }) => time));
+
 export function bind(
   resource: Resource,
   holding: Holding,
@@ -183,7 +186,7 @@ export function bind(
     uses: new Uses(payload),
     // The first one keeps the id under which the bare memory was shown.
     id: payload.holdings.some(({ firstBinding }) => firstBinding) ? newId() : payload.id,
-    timeline: new Timeline(),
+    timeline: new Timeline(payload.timeline.budget, () => momentsOf(surface)),
     semaphores: new Set(),
     lastSubmit: undefined,
   };

@@ -4,32 +4,8 @@ import { describeRange, layoutName } from '../../rules/vulkan/layout-rules';
 import { grouped } from '../../text';
 import { type Entry, siteOf } from '../events/entry';
 import type { EventOf } from '../events/events';
-import { TRACE_LIMITS } from '../limits';
 import type { TimelineEntry } from '../report/report';
-
-const { timelineHead: HEAD, timelineTail: TAIL } = TRACE_LIMITS;
-
-export class Timeline {
-  private readonly kept: Entry[] = [];
-  private count = 0;
-  latest?: Entry;
-
-  add(entry: Entry): void {
-    this.latest = entry;
-    this.kept[this.count < HEAD ? this.count : HEAD + ((this.count - HEAD) % TAIL)] = entry;
-    this.count++;
-  }
-
-  get skipped(): number {
-    return this.count - this.kept.length;
-  }
-
-  get entries(): Entry[] {
-    const oldest = HEAD + (this.skipped % TAIL);
-    const { kept } = this;
-    return [...kept.slice(0, HEAD), ...kept.slice(oldest), ...kept.slice(HEAD, oldest)];
-  }
-}
+import type { Timeline } from './kept-entries';
 
 function describePart({ range, span }: EventOf<'barrier' | 'access'>): string {
   if (span) return `, ${grouped(span.size)} bytes at ${grouped(span.offset)}`;

@@ -100,7 +100,13 @@ function describeSurface(
     get timeline() {
       return describeTimelines(timelines);
     },
-    skippedEntries: timelines.reduce((sum, { skipped }) => sum + skipped, 0),
+    // A timeline also shrinks when others grow.
+    get skippedEntries() {
+      return timelines.reduce((sum, { skipped }) => sum + skipped, 0);
+    },
+    get gaps() {
+      return timelines.flatMap(({ gaps }) => gaps);
+    },
   };
   return { texture, findings };
 }

@@ -56,6 +56,13 @@ export interface TimelineEntry {
   readonly link?: string;
 }
 
+/** The times of the kept entries on either side of some that were not kept. */
+export interface TimelineGap {
+  readonly from: number;
+  readonly to: number;
+  readonly entries: number;
+}
+
 export interface ReportTexture {
   readonly id: string;
   readonly name: string;
@@ -69,6 +76,8 @@ export interface ReportTexture {
   readonly timeline: readonly TimelineEntry[];
   /** Entries left out between the timeline's beginning and its end. */
   readonly skippedEntries: number;
+  /** Where they were left out. Reports of release 0.1 do not say. */
+  readonly gaps?: readonly TimelineGap[];
   /** With capture on: copies that the sides made at their hand-offs, oldest first. */
   readonly frames?: readonly ReportFrame[];
   /** Frames that were captured, or due, and not kept. */
@@ -198,6 +207,7 @@ const REPORT = z.object({
         }),
       ),
       skippedEntries: or(amount, 0),
+      gaps: optional(list(z.object({ from: amount, to: amount, entries: amount }))),
       frames: optional(list(frame)),
       skippedFrames: optional(amount),
       frameNotes: optional(list(sentence)),
