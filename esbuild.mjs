@@ -22,7 +22,10 @@ const NODE_BUNDLES = {
   child: 'extension/engine/child/main.ts',
 };
 
-const WEBVIEW_BUNDLES = { webview: 'webview/main.ts' };
+const WEBVIEW_BUNDLES = {
+  webview: 'webview/main.ts',
+  'trace-panel': 'webview/trace/main.ts',
+};
 
 /**
  * Evaluates a module of the project at build time.
@@ -58,17 +61,26 @@ export async function bundle(outdir = join(ROOT, 'dist')) {
     minifySyntax: true,
     metafile: true,
   };
+  /** @satisfies {import('esbuild').BuildOptions} */
+  const forPages = {
+    ...shared,
+    absWorkingDir: ROOT,
+    bundle: true,
+    target: 'chrome130',
+    loader: { '.ttf': 'file', '.glsl': 'text' },
+    assetNames: '[name]',
+    logLevel: 'warning',
+  };
   const [node, webview] = await Promise.all([
     build({ ...FOR_NODE, ...shared, entryPoints: NODE_BUNDLES }),
+    build({ ...forPages, entryPoints: WEBVIEW_BUNDLES }),
+    // It is copied into each HTML report, which any browser may open.
     build({
-      ...shared,
-      absWorkingDir: ROOT,
-      entryPoints: WEBVIEW_BUNDLES,
-      bundle: true,
-      target: 'chrome130',
-      loader: { '.ttf': 'file', '.glsl': 'text' },
-      assetNames: '[name]',
-      logLevel: 'warning',
+      ...forPages,
+      entryPoints: { 'trace-page': 'webview/trace/standalone.ts' },
+      target: ['chrome110', 'firefox115', 'safari16'],
+      sourcemap: false,
+      minify: true,
     }),
     writeDescriptorSchema(outdir),
   ]);

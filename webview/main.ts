@@ -2,7 +2,9 @@ import '@vscode/codicons/dist/codicon.css';
 import './styles/controls.css';
 import './styles/layout.css';
 import './styles/inspector.css';
-import { handleKey } from './actions/all';
+import './styles/keys.css';
+import { actionsOf } from './actions/all';
+import { runKey } from './actions/keys';
 import { Connection } from './connection';
 import { Model } from './model';
 import { Presenter } from './presenter';
@@ -17,7 +19,7 @@ document.addEventListener('keydown', (event) => {
   const typed = event.key === 'Enter' && event.target instanceof HTMLInputElement;
   if (event.key === 'Escape') model.set({ showsKeys: false });
   if (event.key === 'Escape' || typed) focusPicture();
-  else handleKey(presenter, event);
+  else runKey(actionsOf(presenter), event);
 });
 // After a click on a button, Space and Enter should still act on the picture.
 document.addEventListener('click', ({ target, detail }) => {

@@ -8,6 +8,7 @@ import { addInspectCommand } from './inspect';
 import { EXIT } from './output';
 import { addReadCommand } from './read';
 import { addRenderCommand } from './render';
+import { addReportCommand } from './report';
 import { addSelfTestCommand } from './selftest';
 import { addTraceCommand } from './trace';
 
@@ -25,6 +26,7 @@ addRenderCommand(program);
 addInspectCommand(program);
 addSelfTestCommand(program);
 addTraceCommand(program);
+addReportCommand(program);
 
 // A reader such as `head` may leave early; a texture that is being served must live on.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

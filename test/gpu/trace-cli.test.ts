@@ -32,6 +32,25 @@ describe.skipIf(skip)('texscope trace', () => {
     expect(leftBehind()).toEqual([]);
   });
 
+  test('takes the flags of "report", which then prints the same from the whole saved report', async () => {
+    const cwd = temporaryFolder();
+    const flags = ['--ignore', 'format-mismatch:trace_share', '--fail-on', 'error'];
+    const command = [SHARE, 'importer.format=44', 'dedicated=1', 'importer.dedicated=0'];
+    const traced = await runCli(['trace', ...flags, '--report', 'r', '--sarif', 's', ...command], {
+      cwd,
+    });
+    expect(traced).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('1 warning, 1 ignored'),
+    });
+    const again = await runCli(['report', 'r', ...flags, '--sarif', 't'], { cwd });
+    expect(again).toMatchObject({ status: 0, stderr: traced.stderr });
+    expect(again.stdout).toContain('[dedicated-mismatch]');
+    expect(traced.stdout).toContain(again.stdout);
+    expect(readFileSync(join(cwd, 't'), 'utf8')).toBe(readFileSync(join(cwd, 's'), 'utf8'));
+    expect((await runCli(['report', 'r', '--fail-on', 'error'], { cwd })).status).toBe(1);
+  });
+
   test('gives a module and an offset, and guesses no function, for a stripped program', async () => {
     const stripped = join(temporaryFolder(), 'stripped');
     expect(await run('strip', ['-o', stripped, SHARE])).toMatchObject({ status: 0 });

@@ -1,4 +1,4 @@
-import type { Action, Viewer } from './action';
+import type { Viewer } from './action';
 import { compareActions, texelActions } from './analysis';
 import { channelActions, rangeActions } from './color';
 import { frameActions, subresourceActions } from './frames';
@@ -17,25 +17,12 @@ export const actionsOf = (viewer: Viewer) => ({
 
 export type Actions = ReturnType<typeof actionsOf>;
 
-/** Keys that a focused control needs for itself. */
-function belongsToControl({ target, key }: KeyboardEvent): boolean {
-  if (target instanceof HTMLInputElement && target.type === 'range')
-    return /^(Arrow|Page)/.test(key);
-  if (target instanceof HTMLInputElement || target instanceof HTMLSelectElement) return true;
-  return target instanceof HTMLButtonElement && (key === ' ' || key === 'Enter');
-}
-
-/** Keys with Ctrl, Alt or Cmd are left to the editor, except where AltGr types a character. */
-export function handleKey(viewer: Viewer, event: KeyboardEvent): void {
-  const modified = event.ctrlKey || event.metaKey || event.altKey;
-  if ((modified && !event.getModifierState('AltGraph')) || belongsToControl(event)) return;
-  // Shift decides, so Caps Lock changes nothing.
-  const cased = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
-  const key = event.key.length === 1 ? cased : event.key;
-  const action = Object.values(actionsOf(viewer))
-    .flatMap((group) => Object.values<Action>(group))
-    .find(({ keys }) => keys.includes(key));
-  if (!action) return;
-  event.preventDefault();
-  if (!action.disabled) action.run();
-}
+export const GROUP_TITLES: Record<keyof Actions, string> = {
+  frames: 'Frames',
+  view: 'View',
+  channels: 'Channels',
+  range: 'Range and overlays',
+  texels: 'Texels',
+  compare: 'Compare',
+  subresource: 'Mips, layers and planes',
+};

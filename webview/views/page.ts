@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit/html.js';
 import type { Viewer } from '../actions/action';
-import { actionsOf } from '../actions/all';
+import { actionsOf, GROUP_TITLES } from '../actions/all';
 import { banners, turnWarning } from './banners';
 import type { Content } from './controls';
 import { keyList } from './keys';
@@ -40,7 +40,7 @@ export function page(viewer: Viewer, canvas: HTMLCanvasElement) {
         ${waiting ? html`<p class="waiting">Reading the texture...</p>` : nothing}
       </div>
       ${model.inspecting && model.state.texture ? inspector() : nothing}
-      ${model.showsKeys ? keyList(actions) : nothing}
+      ${model.showsKeys ? keyList(actions, GROUP_TITLES) : nothing}
     </main>
     ${statusLine(viewer)}`;
 }

@@ -1,6 +1,7 @@
 import { html, nothing } from 'lit/html.js';
 import { shortFormatName } from '../../extension/core/formats';
 import { isReinterpreted } from '../../extension/core/preview/layout';
+import type { FrameHeader } from '../../extension/core/preview/protocol';
 import { blankness } from '../../extension/core/preview/statistics';
 import { describeDuration, grouped } from '../../extension/core/text';
 import type { Viewer } from '../actions/action';
@@ -22,6 +23,17 @@ function pace({ state, frame, frameRate }: Model): Content {
   return html`${icon('debug-pause')} Paused at frame ${frame?.number}${back}`;
 }
 
+function synchronisation({ by, reason }: FrameHeader['synchronisation']) {
+  if (by === 'capture') {
+    return html`<span title="The traced program copied it while it owned the texture">
+      ${icon('device-camera')} Captured
+    </span>`;
+  }
+  return html`<span title=${reason ?? `Read under the texture's ${by}`}>
+    ${icon(reason ? 'unlock' : 'lock')} ${reason ? 'Not synchronised' : `Synchronised by ${by}`}
+  </span>`;
+}
+
 function marks({ model, lens }: Viewer) {
   return markedValues(model)
     .filter(({ mark, shown }) => shown || mark !== 'negative')
@@ -41,7 +53,6 @@ export function statusLine(viewer: Viewer) {
   const { model } = viewer;
   const { frame, shape } = model;
   if (!frame || !shape) return html`<footer></footer>`;
-  const { by, reason } = frame.synchronisation;
   const format = shortFormatName(shape.format);
   const reread = isReinterpreted(model.choices.reinterpretation) && !model.reinterpretationProblem;
   const blank = model.statistics && blankness(model.statistics);
@@ -50,10 +61,8 @@ export function statusLine(viewer: Viewer) {
   return html`<footer>
     <span class="pace" title="Distinct frames drawn in a second">${pace(model)}</span>
     <span>${age(model)}</span>
-    <span title=${reason ?? `Read under the texture's ${by}`}>
-      ${icon(reason ? 'unlock' : 'lock')} ${reason ? 'Not synchronised' : `Synchronised by ${by}`}
-    </span>
-    ${marks(viewer)} ${blank ? html`<span class="alarm">${icon('info')} ${blank}</span>` : nothing}
+    ${synchronisation(frame.synchronisation)} ${marks(viewer)}
+    ${blank ? html`<span class="alarm">${icon('info')} ${blank}</span>` : nothing}
     <span class="hovered"
       >${hovered && readout ? `${hovered.point.x}, ${hovered.point.y}:  ${briefValues(readout)}` : nothing}</span
     >

@@ -2,7 +2,8 @@
 import { describePeer } from '../../mutex-text';
 import { isFault } from '../../rules/finding';
 import { tally } from '../../rules/finding-text';
-import { counted, listed } from '../../text';
+import { counted, grouped, listed } from '../../text';
+import type { SiftedReport } from './ignore';
 import type { TraceReport } from './report';
 
 /** Whether a known obstacle kept the trace from seeing anything that it could check. */
@@ -10,8 +11,9 @@ export const couldNotTrace = ({ textures, untraced = [] }: TraceReport): boolean
   textures.length === 0 && untraced.length > 0;
 
 /** "1 error", or "no faults", which is said only of a trace that had something to check. */
-export function verdict(report: TraceReport): string {
-  const { findings, processes, textures, untraced = [] } = report;
+export function verdict(report: TraceReport & Partial<SiftedReport>): string {
+  const { findings, processes, textures, untraced = [], ignored = [] } = report;
+  if (ignored.length > 0) return `${tally(findings)}, ${grouped(ignored.length)} ignored`;
   if (findings.some(isFault)) return tally(findings);
   if (textures.length === 0)
     return processes.length > 0 ? 'nothing to check' : 'nothing was traced';
@@ -19,9 +21,10 @@ export function verdict(report: TraceReport): string {
 }
 
 /** "Traced 2 processes and 1 shared texture: no faults." */
-export function summary(report: TraceReport): string {
-  const { findings, processes, textures } = report;
-  if (findings.length + processes.length + textures.length === 0) return 'Nothing was traced.';
+export function summary(report: TraceReport & Partial<SiftedReport>): string {
+  const { findings, processes, textures, ignored = [] } = report;
+  if ([findings, ignored, processes, textures].every(({ length }) => length === 0))
+    return 'Nothing was traced.';
   const who = counted(processes.length, 'process', 'processes');
   return `Traced ${who} and ${counted(textures.length, 'shared texture')}: ${verdict(report)}.`;
 }
