@@ -1,13 +1,15 @@
 /** Turns call sites' addresses into source lines, from the programs' own debug information. */
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { isAbsolute, normalize } from 'node:path';
+import { dirname, isAbsolute, join, normalize } from 'node:path';
 import { promisify } from 'node:util';
 import type { CallSite, StackFrame } from '../../core/rules/finding';
-import { hex, plainText } from '../../core/text';
+import { baseName, hex, plainText } from '../../core/text';
 import type { Log } from '../log';
 import { Queue } from '../queue';
 import type { HubCalls } from './hub-calls';
+import { readSourceLines } from './line-table/line-table';
 
 /** An address's functions, innermost first: there are several where code was inlined. */
 type Lines = Pick<StackFrame, 'function' | 'file' | 'line'>[];
@@ -32,6 +34,14 @@ function parseAddr2line(output: string): Lines[] {
         };
       }),
     );
+}
+
+/** A program that ships with its source was built in a folder that this machine does not have. */
+function besideModule(module: string, file: string): string {
+  const beside = join(dirname(module), baseName(file));
+  // Looking at a network path would log the user in to another machine.
+  const here = () => isAbsolute(file) && (/^[\\/]{2}/.test(file) || existsSync(file));
+  return existsSync(beside) && !here() ? beside : file;
 }
 
 export class Symbols {
@@ -63,7 +73,13 @@ export class Symbols {
         ...new Set(frames.filter((it) => it.module === module).map((it) => it.offset)),
       ];
       const lines = await this.lookUp(module, offsets).catch(() => []);
-      offsets.forEach((offset, i) => known.set(`${offset} ${module}`, lines[i] ?? []));
+      offsets.forEach((offset, i) => {
+        const placed = lines[i]?.map((it) => ({
+          ...it,
+          file: it.file && besideModule(module, it.file),
+        }));
+        known.set(`${offset} ${module}`, placed ?? []);
+      });
     }
     for (const site of sites) {
       this.resolved.add(site);
@@ -85,6 +101,14 @@ export class Symbols {
   private async lookUp(module: string, offsets: number[]): Promise<Lines[]> {
     if (!isAbsolute(module) || /^\/(usr\/)?lib.*\/libc[.-]/.test(module)) return [];
     if (!(await stat(module)).isFile()) return [];
+    const lines = await this.askTool(module, offsets).catch(() => []);
+    if (lines.flat().some(({ file }) => file) || this.stopping.signal.aborted) return lines;
+    const own = await readSourceLines(module, offsets);
+    return offsets.map((offset) => [own.get(offset) ?? {}]);
+  }
+
+  /** The system's tools also know functions, inlined calls and separate debug files. */
+  private async askTool(module: string, offsets: number[]): Promise<Lines[]> {
     if (process.platform === 'win32') {
       return (await this.os.sourceLines({ module, offsets })).lines.map((line) => [line]);
     }
@@ -100,7 +124,7 @@ export class Symbols {
       }
     }
     if (this.tools.length > 0)
-      this.log.warn('Call sites have no source lines: install binutils, for addr2line.');
+      this.log.warn('Call sites have no function names: install binutils, for addr2line.');
     this.tools = [];
     return [];
   }
