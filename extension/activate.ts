@@ -5,6 +5,7 @@ import { registerCreateCommand } from './ui/create/commands';
 import { registerTracedLaunches } from './ui/debug/launches';
 import { registerDebugSessions } from './ui/debug/sessions';
 import { registerDemoCommand } from './ui/demo/commands';
+import { registerFaultDemo } from './ui/demo/fault-demo';
 import { DeviceTree } from './ui/devices/device-tree';
 import { registerFindings } from './ui/findings/register';
 import { registerHandleCommands } from './ui/handles/commands';
@@ -25,7 +26,7 @@ export function activate(context: ExtensionContext): TexscopeApi {
   const host = (active = new UiHost(context));
   const tree = new HandleTree(host);
   new DeviceTree(host, tree.view);
-  new Previews(host);
+  const previews = new Previews(host);
   reportChanges(host);
   registerHandleCommands(host);
   registerCreateCommand(host, tree);
@@ -35,9 +36,10 @@ export function activate(context: ExtensionContext): TexscopeApi {
   registerSelfTestCommand(host);
   registerDemoCommand(host, tree);
   registerSpoutCommands(host, tree);
-  const trace = registerTracing(host, tree, registerFindings(host, tree));
-  registerTracedLaunches(host, trace);
-  registerDebugSessions(host, trace);
+  const traces = registerTracing(host, tree, registerFindings(host, tree), previews);
+  registerFaultDemo(host, traces);
+  registerTracedLaunches(host, traces.live);
+  registerDebugSessions(host, traces.live);
   host.command('texscope.showLog', () => host.log.show());
   return createApi(host.engine);
 }

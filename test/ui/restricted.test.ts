@@ -16,6 +16,7 @@ test('with no Vulkan driver, it activates and says what to install', async () =>
 
 test.each([
   'Run Demo',
+  'Run Fault Demo',
   'Import Shared Texture',
   'Run Self-Test',
   'Start Renderer',

@@ -1,9 +1,11 @@
 /** Tracing and debugging, as a person does them. */
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { findProgram } from '../../scripts/lib/run.mjs';
 import { driverEnv, lacks } from '../support/drivers';
 import { eventually, fixture, ROOT } from '../support/programs';
+import { madeUpReport } from '../support/trace/made-up-report';
 import { useWindow } from '../support/vscode';
 import { previewPicture } from '../support/vscode/picture';
 
@@ -28,7 +30,11 @@ const LAUNCH = {
 
 const window = useWindow({
   extensions: [join(ROOT, 'test', 'support', 'trace', 'lldb-extension')],
-  files: { '.vscode/launch.json': JSON.stringify({ configurations: [LAUNCH] }) },
+  files: {
+    '.vscode/launch.json': JSON.stringify({ configurations: [LAUNCH] }),
+    'ci.json': JSON.stringify(madeUpReport({ textures: 3, captured: 3, name: NAME })),
+    'player.cpp': Array.from({ length: 50 }, (_, i) => `line ${i + 1};`).join('\n'),
+  },
   settings: { 'texscope.preview.maxFrameRate': 5, 'debug.openDebug': 'openOnSessionStart' },
   env: { DEBUGINFOD_URLS: '' },
 });
@@ -59,6 +65,35 @@ test('Trace a Program names the fault, marks the field, and previews with one cl
   await window().command('Texscope: Stop Tracing');
   await window().command('Texscope: Clear Trace');
   await window().command('View: Close All Editors');
+});
+
+test("a report's panel leads to the source and to the frames, and a quick fix ignores a finding", async () => {
+  const { page, folder } = window();
+  await window().command('Texscope: Open Trace Report...');
+  await window().pick('ci.json');
+  await window().row(`3 × ${NAME}`).waitFor();
+  const panel = await window().webview('.hand-offs img');
+  expect(await panel.locator('b, a').count()).toBe(0);
+
+  await panel.locator('canvas').press('n');
+  await panel.locator('.selection', { hasText: /Reads.*access-race/s }).waitFor();
+  await panel.locator('canvas').press('Enter');
+  await page.locator('.active-line-number', { hasText: /^40$/ }).waitFor();
+
+  await page.locator('.view-line', { hasText: /^line.40;/ }).click();
+  await window().command('Quick Fix...');
+  await page.locator('.action-widget', { hasText: 'Ignore access-race in player' }).waitFor();
+  await page.keyboard.press('Enter');
+  await window().row('1 warning, 1 ignored').waitFor();
+  await panel.getByText('ignored by access-race:player').waitFor();
+  const settings = JSON.parse(readFileSync(join(folder, '.vscode', 'settings.json'), 'utf8'));
+  expect(settings).toEqual({ 'texscope.trace.ignore': ['access-race:player'] });
+
+  await panel.getByRole('button', { name: /^What player found/ }).click();
+  const preview = await window().webview('.verdict');
+  await preview.locator('.verdict', { hasText: 'Red and blue are swapped' }).waitFor();
+  await window().command('View: Close All Editors');
+  await window().menu(window().row(/^ci\.json/), 'Close Report');
 });
 
 const noDebugger = lacks('lldb-dap-19', findProgram('lldb-dap-19'));

@@ -6,6 +6,7 @@ import type { Subresource } from '../addon/gpu-calls';
 import type { SharedTexture } from '../textures/shared-texture';
 import type { Synchronisation } from '../textures/texture-access';
 import { BufferPool } from './buffer-pool';
+import { CapturedImage } from './captured-image';
 import { Repeater } from './repeater';
 import { holding, Snapshot } from './snapshot';
 import { watchForStall } from './stall';
@@ -16,13 +17,15 @@ export interface FeedSettings {
   readonly historyBytes: number;
 }
 
+export type Previewable = SharedTexture | CapturedImage;
+
 export interface Entry {
   readonly snapshot: Snapshot;
   readonly number: number;
   readonly readAt: number;
   /** It was seen to replace another. */
   readonly changed: boolean;
-  synchronisation: Synchronisation;
+  synchronisation: Synchronisation | { readonly by: 'capture' };
 }
 
 export const MAX_HISTORY = 32;
@@ -55,7 +58,7 @@ export class Feed {
   readbacks = 0;
 
   constructor(
-    readonly texture: SharedTexture,
+    readonly texture: Previewable,
     readonly settings: () => FeedSettings,
   ) {}
 
@@ -169,6 +172,10 @@ export class Feed {
   }
 
   private async capture(where: Subresource, previous?: Snapshot) {
+    if (this.texture instanceof CapturedImage) {
+      const synchronisation = { by: 'capture' } as const;
+      return { snapshot: await this.texture.snapshot(previous), synchronisation };
+    }
     const { descriptor } = this.texture.record;
     const shape = { ...mipShape(descriptor, where.mip), colorSpace: descriptor.colorSpace };
     const { result, synchronisation } = await this.texture.observe(async (gpu, sync) => {

@@ -5,9 +5,9 @@ import { describePeer } from '../../core/mutex-text';
 import { interpret } from '../../core/preview/layout';
 import type { PreviewState, ToPage, View } from '../../core/preview/protocol';
 import type { Session, SessionChange } from '../../core/session';
-import type { SharedTexture } from '../textures/shared-texture';
 import { Analysis, imageOf } from './analysis';
-import { Feed, type FeedSettings } from './feed';
+import type { PreviewedRecord } from './captured-image';
+import { Feed, type FeedSettings, type Previewable } from './feed';
 import type { Link } from './link';
 import type { Reference } from './reference';
 import type { Snapshot } from './snapshot';
@@ -50,7 +50,7 @@ export class Preview {
   private postedState?: string;
 
   constructor(
-    readonly texture: SharedTexture,
+    readonly texture: Previewable,
     private readonly options: PreviewOptions,
   ) {
     const source = {
@@ -185,7 +185,8 @@ export class Preview {
   }
 
   private postState(): void {
-    const { label, descriptor, origin, failure, exporter } = this.texture.record;
+    const record: PreviewedRecord = this.texture.record;
+    const { label, descriptor, origin, failure, exporter, notice } = record;
     const { width, height, format, mips, layers, colorSpace, socket } = descriptor;
     const created = origin === 'created';
     const unreadable = this.feeds.find((feed) => feed.problem)?.problem;
@@ -208,7 +209,7 @@ export class Preview {
       notice:
         exporter && !exporter.alive
           ? `The exporter, ${describePeer(exporter)}, has exited. This is what it left.`
-          : undefined,
+          : notice,
       ended: this.ended || !!failure,
       paused: this.feed.paused,
       reference: this.reference?.label,

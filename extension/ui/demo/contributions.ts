@@ -18,6 +18,13 @@ const WALKTHROUGH = {
   description: 'See what is in a shared texture, and why the other side shows something else.',
   steps: [
     step(
+      'fault-demo',
+      'See it find a fault',
+      'Trace a small program that has a race and a wrong format, and land on its lines.',
+      'Run Fault Demo',
+      'texscope.runFaultDemo',
+    ),
+    step(
       'demo',
       'Watch a shared texture',
       'VS Code creates a texture, and a second process draws into it.',
@@ -57,6 +64,11 @@ const WALKTHROUGH = {
 
 export const contributions = {
   commands: {
+    'texscope.runFaultDemo': {
+      title: 'Run Fault Demo',
+      icon: '$(bug)',
+      menus: [inViewTitle(VIEWS.handles, '1_start')],
+    },
     'texscope.runDemo': {
       title: 'Run Demo',
       icon: '$(play-circle)',
@@ -70,6 +82,8 @@ export const contributions = {
         view: VIEWS.handles,
         when: `!${NO_DEVICE}`,
         contents: [
+          'See a race and a wrong format found in a small program.',
+          button('Run Fault Demo', 'texscope.runFaultDemo'),
           'Watch a texture that a second process draws into.',
           button('Run Demo', 'texscope.runDemo'),
           'Find out what the two sides of your own program disagree on.',

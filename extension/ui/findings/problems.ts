@@ -3,7 +3,7 @@ import type { CallSite, Finding } from '../../core/rules/finding';
 import { explanation, findingLines } from '../../core/rules/finding-text';
 import { locationOf } from './source-files';
 
-const SCHEME = 'texscope-findings';
+export const SCHEME = 'texscope-findings';
 const MOST_CALLERS = 3;
 const { Error: ERROR, Warning: WARNING, Information: INFO } = vscode.DiagnosticSeverity;
 
@@ -41,6 +41,8 @@ function toDiagnostic(finding: Finding, range: vscode.Range): vscode.Diagnostic 
 
 interface Group {
   readonly signature: string;
+  /** Those that may be ignored, in the order of the diagnostics. */
+  readonly ignorable: readonly Finding[];
   /** Holds the findings that have no source line. */
   readonly document: { readonly uri: vscode.Uri; readonly text: string };
   readonly diagnostics: [vscode.Uri, vscode.Diagnostic[]][];
@@ -58,7 +60,7 @@ export class Problems implements vscode.Disposable {
   });
 
   /** Replaces the findings of one trace or texture. */
-  show(id: string, title: string, findings: readonly Finding[]): void {
+  show(id: string, title: string, findings: readonly Finding[], { traced = false } = {}): void {
     const signature = findings.flatMap(findingLines).join('\n');
     const before = this.groups.get(id);
     if (signature === (before?.signature ?? '')) return;
@@ -73,7 +75,10 @@ export class Problems implements vscode.Disposable {
       return [uri, [toDiagnostic(finding, range)]];
     });
     if (findings.length === 0) this.groups.delete(id);
-    else this.groups.set(id, { signature, diagnostics, document: { uri, text: lines.join('\n') } });
+    else {
+      const document = { uri, text: lines.join('\n') };
+      this.groups.set(id, { signature, diagnostics, document, ignorable: traced ? findings : [] });
+    }
     this.changes.fire(uri);
     // An entry without diagnostics clears its file, and the entries after it fill it again.
     const stale =
@@ -82,6 +87,20 @@ export class Problems implements vscode.Disposable {
       ...stale,
       ...[...this.groups.values()].flatMap((group) => group.diagnostics),
     ]);
+  }
+
+  /** The trace's finding that a diagnostic stands for. */
+  tracedFinding(uri: vscode.Uri, { message, range }: vscode.Diagnostic): Finding | undefined {
+    for (const { diagnostics, ignorable } of this.groups.values()) {
+      const index = diagnostics.findIndex(
+        ([file, [own]]) =>
+          own?.message === message &&
+          own.range.start.line === range.start.line &&
+          file.toString() === uri.toString(),
+      );
+      if (ignorable[index]) return ignorable[index];
+    }
+    return undefined;
   }
 
   dispose(): void {

@@ -1,28 +1,19 @@
-import * as vscode from 'vscode';
-import { TexscopeError } from '../../core/errors';
 import { recordFindings } from '../../core/rules/record-rules';
 import type { TextureRecord } from '../../core/session';
-import { plainText } from '../../core/text';
 import type { HandleTree } from '../handles/handle-tree';
 import type { UiHost } from '../host/ui-host';
 import { findingNodes, type SiteNode } from './finding-nodes';
+import { registerIgnoring } from './ignoring';
 import { Problems } from './problems';
-import { locationOf } from './source-files';
+import { showSource } from './source-files';
 
 const WAIT_INTERVAL_MS = 1000;
 
 async function goToCallSite(node: unknown): Promise<void> {
-  const site = node instanceof Object && 'site' in node ? (node as SiteNode).site : undefined;
-  const location = site && locationOf(site);
-  if (!location) {
-    const problem = `The source file ${plainText(site?.file ?? '')} is not on this machine`;
-    throw new TexscopeError('file-error', problem, 'Open the folder that holds it.');
-  }
-  const { start } = location.range;
-  await vscode.window.showTextDocument(location.uri, {
-    selection: new vscode.Range(start, start),
-    preserveFocus: true,
-  });
+  const { site, locate }: Partial<SiteNode> = node instanceof Object ? node : {};
+  // A row appears before its debug information has been read.
+  await locate?.([site]);
+  if (site?.file !== undefined) await showSource(site);
 }
 
 /** Shows what the rules say of created and imported textures. Traces share the returned view. */
@@ -50,5 +41,6 @@ export function registerFindings(host: UiHost, tree: HandleTree): Problems {
     onDidChange: () => ({ dispose: () => undefined }),
   });
   host.command('texscope.goToCallSite', goToCallSite);
+  registerIgnoring(host, problems);
   return problems;
 }

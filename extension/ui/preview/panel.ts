@@ -2,15 +2,16 @@ import * as vscode from 'vscode';
 import { toTexscopeError } from '../../core/errors';
 import type { Dialog, Request, ToHost, ToPage, View } from '../../core/preview/protocol';
 import { toHost } from '../../core/preview/protocol';
+import type { Previewable } from '../../engine/preview/feed';
 import { type Endpoint, Link } from '../../engine/preview/link';
 import { Preview } from '../../engine/preview/preview';
-import type { SharedTexture } from '../../engine/textures/shared-texture';
+import { SharedTexture } from '../../engine/textures/shared-texture';
 import { copyText } from '../host/clipboard';
+import { loadPage } from '../host/page';
 import { pickTexture } from '../host/pick-texture';
 import { setting } from '../host/settings';
 import type { UiHost } from '../host/ui-host';
 import { fillTexture, saveImage } from './image-files';
-import { pageHtml } from './page';
 import { pickReference } from './pick-reference';
 
 const feedSettings = () => ({
@@ -48,14 +49,14 @@ export class Panel {
   load(endpoint: Endpoint | undefined): void {
     if (this.closed) return;
     this.link.endpoint = endpoint;
-    const { webview } = this.tab;
-    const dist = vscode.Uri.joinPath(this.host.context.extensionUri, 'dist');
-    const asset = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(dist, name));
-    webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [dist] };
-    webview.html = pageHtml(asset, webview.cspSource, endpoint?.origin);
+    loadPage(this.tab.webview, this.host.context, {
+      bundle: 'webview',
+      title: 'Texture preview',
+      allowed: [`connect-src ${endpoint?.origin ?? "'none'"}`],
+    });
   }
 
-  show(texture: SharedTexture): void {
+  show(texture: Previewable): void {
     if (this.closed) return;
     this.preview?.dispose();
     this.tab.title = texture.record.label;
@@ -143,7 +144,7 @@ export class Panel {
     const { texture, feed } = preview;
     if (dialog === 'save') return saveImage(texture.record.label, await preview.image());
     if (dialog === 'fill') {
-      await fillTexture(texture, feed.subresource);
+      if (texture instanceof SharedTexture) await fillTexture(texture, feed.subresource);
       feed.refresh();
       return;
     }

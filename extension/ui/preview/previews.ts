@@ -1,6 +1,9 @@
 import * as vscode from 'vscode';
 import * as z from 'zod/mini';
+import type { Image } from '../../core/image';
+import { CapturedImage } from '../../engine/preview/captured-image';
 import type { PreviewMetrics } from '../../engine/preview/preview';
+import { imageReference } from '../../engine/preview/reference';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { pickTexture } from '../host/pick-texture';
 import type { UiHost } from '../host/ui-host';
@@ -51,6 +54,24 @@ export class Previews {
         deserializeWebviewPanel: (tab, saved: unknown) => this.restore(tab, saved),
       }),
     );
+  }
+
+  /** Shows a trace's frame, beside another if one is given. One tab serves all such frames. */
+  async openCaptured(
+    frame: CapturedImage,
+    column: vscode.ViewColumn,
+    other?: { readonly label: string; readonly image: Image },
+  ): Promise<void> {
+    const existing = [...this.panels].find(
+      ({ preview }) => preview?.texture instanceof CapturedImage,
+    );
+    const panel = existing ?? this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, '', column));
+    panel.show(frame);
+    const { preview } = panel;
+    if (existing) existing.tab.reveal();
+    else panel.load(await this.socket.endpoint());
+    const { gpu } = this.host.engine.addon;
+    if (other) preview?.compareWith(await imageReference(other.label, gpu, other.image));
   }
 
   private async open(texture: SharedTexture): Promise<OpenPreview> {

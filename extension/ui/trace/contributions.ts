@@ -2,6 +2,8 @@ import { type Contributions, inViewTitle, onHandleRow, VIEWS } from '../host/con
 
 export const TRACING = 'texscope.tracing';
 export const HAS_TRACE = 'texscope.hasTrace';
+/** There is a live trace or an open report. */
+export const SHOWS_TRACE = 'texscope.showsTrace';
 export const TERMINAL_PROFILE = 'texscope.tracedTerminal';
 
 const ON_REPORT = String.raw`resourceFilename =~ /texscope-trace\.json$/`;
@@ -26,6 +28,18 @@ export const contributions = {
         { menu: 'editor/title', when: ON_REPORT, group: 'navigation' },
         { menu: 'explorer/context', when: ON_REPORT, group: 'navigation@90' },
       ],
+    },
+    'texscope.openTracePanel': {
+      title: 'Open Trace Panel',
+      shortTitle: 'Show in Trace Panel',
+      icon: '$(graph-line)',
+      palette: SHOWS_TRACE,
+      menus: [onHandleRow('charted', 'inline@0'), onHandleRow('charted', '1_view@0')],
+    },
+    'texscope.exportTrace': {
+      title: 'Export Trace...',
+      palette: SHOWS_TRACE,
+      menus: [onHandleRow('trace', '1_view@2'), onHandleRow('report', '1_view@2')],
     },
     'texscope.saveTraceReport': {
       title: 'Save Trace Report...',
@@ -62,7 +76,7 @@ export const contributions = {
       title: 'Show Sides and Timeline',
       icon: '$(split-horizontal)',
       palette: HAS_TRACE,
-      menus: [onHandleRow('traced', 'inline@2'), onHandleRow('traced', '1_view@2')],
+      menus: [onHandleRow('traced', '1_view@2')],
     },
   },
   other: {

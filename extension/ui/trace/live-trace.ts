@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { TexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
 import type { TraceReport } from '../../core/trace/report/report';
+import { textureLabels } from '../../core/trace/view/labels';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
 import type { Environment } from '../../engine/trace/environment';
 import { TraceHub } from '../../engine/trace/hub';
@@ -51,6 +52,12 @@ export class LiveTrace implements vscode.Disposable {
     this.update();
   }
 
+  /** Takes in all that the programs have done so far. */
+  flush(): void {
+    this.hub?.flush();
+    this.update();
+  }
+
   /** Imports a traced texture, until the program frees it. */
   async open(textureId: string): Promise<SharedTexture> {
     const { engine } = this.host;
@@ -58,7 +65,8 @@ export class LiveTrace implements vscode.Disposable {
     if (earlier && engine.session.get(earlier.id)) return earlier;
     if (!this.hub?.open)
       throw new TexscopeError('released', 'The trace has been stopped', 'Trace the program again.');
-    const name = this.hub.report().textures.find(({ id }) => id === textureId)?.name;
+    const { textures } = this.hub.report();
+    const name = textureLabels(textures)[textures.findIndex(({ id }) => id === textureId)];
     const descriptor = {
       ...this.hub.descriptorOf(textureId),
       name: `${name ?? 'Texture'} (traced)`,

@@ -1,12 +1,17 @@
 import type { Problems } from '../findings/problems';
 import type { HandleTree } from '../handles/handle-tree';
 import type { UiHost } from '../host/ui-host';
-import type { LiveTrace } from './live-trace';
+import type { Previews } from '../preview/previews';
 import { TracedTerminals } from './terminals';
 import { showTree, Traces } from './traces';
 
-export function registerTracing(host: UiHost, tree: HandleTree, problems: Problems): LiveTrace {
-  const traces = new Traces(host, problems);
+export function registerTracing(
+  host: UiHost,
+  tree: HandleTree,
+  problems: Problems,
+  previews: Previews,
+): Traces {
+  const traces = new Traces(host, problems, previews);
   const terminals = new TracedTerminals(host, traces.live);
   const trusted = { needsTrust: true };
   tree.addSection(traces);
@@ -22,10 +27,12 @@ export function registerTracing(host: UiHost, tree: HandleTree, problems: Proble
   host.command('texscope.openTracedTerminal', () => void terminals.open(), trusted);
   host.command('texscope.previewTraced', (row) => traces.preview(row), trusted);
   host.command('texscope.showTimeline', (row) => traces.showTimeline(row));
+  host.command('texscope.openTracePanel', (row) => traces.openPanel(row));
+  host.command('texscope.exportTrace', (row) => traces.export(row));
   host.command('texscope.saveTraceReport', (file) => traces.save(file));
   host.command('texscope.openTraceReport', (file) => traces.open(file));
   host.command('texscope.closeTraceReport', (row) => traces.close(row));
   host.command('texscope.stopTracing', () => traces.live.stop());
   host.command('texscope.clearTrace', () => traces.live.clear());
-  return traces.live;
+  return traces;
 }

@@ -1,27 +1,32 @@
 import * as vscode from 'vscode';
-import { attempt, TexscopeError } from '../../core/errors';
+import { TexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
-import { baseName, plainText } from '../../core/text';
-import {
-  checkReportSize,
-  parseReport,
-  REPORT_SUFFIX,
-  reportText,
-} from '../../core/trace/report/report';
+import { plainText } from '../../core/text';
+import { sift } from '../../core/trace/report/ignore';
+import type { TraceReport } from '../../core/trace/report/report';
 import { shapeOf, textureText } from '../../core/trace/report/texture-text';
+import { distinctLabels, textureLabels } from '../../core/trace/view/labels';
+import { IGNORE_SETTING, ignoredPatterns } from '../findings/ignoring';
 import type { Problems } from '../findings/problems';
 import { VIEWS } from '../host/contribution-types';
-import { confirmBriefly, withProgress } from '../host/messages';
+import { withProgress } from '../host/messages';
 import { answered, choose } from '../host/prompts';
 import { runCommand, type UiHost } from '../host/ui-host';
+import type { Previews } from '../preview/previews';
+import { SHOWS_TRACE } from './contributions';
 import { LiveTrace } from './live-trace';
-import { type ShownTrace, traceNode, type TraceNode } from './trace-nodes';
+import { chooseFileType, fileTitle, readReport, writeReport } from './report-files';
+import type { ShownTrace, TraceNode } from './shown-trace';
+import { traceNode } from './trace-nodes';
+import { type PanelFocus, TracePanel } from './trace-panel';
 
 const LIVE_ID = 'trace';
-const FILTERS = { 'Trace report': ['json'] };
 
 const asNode = (argument: unknown): Partial<TraceNode> =>
   argument instanceof Object ? argument : {};
+
+const noTrace = () =>
+  new TexscopeError('bad-input', 'There is no trace', 'Run "Texscope: Trace a Program".');
 
 export const showTree = () =>
   vscode.commands.executeCommand(`${VIEWS.handles}.focus`, { preserveFocus: true });
@@ -29,34 +34,41 @@ export const showTree = () =>
 /** The live trace and the open reports, with the commands on their rows. */
 export class Traces {
   readonly live: LiveTrace;
-  private readonly saved = new Map<string, ShownTrace>();
+  private readonly files = new Map<string, { uri: vscode.Uri; report: TraceReport }>();
+  private readonly shown = new Map<string, ShownTrace>();
+  private readonly panels = new Map<string, TracePanel>();
   private readonly changes = new Emitter<void>();
   readonly onDidChange = this.changes.event;
 
   constructor(
     private readonly host: UiHost,
     private readonly problems: Problems,
+    private readonly previews: Previews,
   ) {
     this.live = host.own(new LiveTrace(host));
-    this.live.onDidChange(() => {
-      problems.show(LIVE_ID, 'Trace', this.live.report?.findings ?? []);
-      this.changes.fire();
-    });
+    this.live.onDidChange(() => this.showLive());
+    host.own(
+      vscode.workspace.onDidChangeConfiguration((event) => {
+        if (!event.affectsConfiguration(IGNORE_SETTING)) return;
+        this.showLive();
+        this.showFiles();
+      }),
+    );
   }
 
   roots(): TraceNode[] {
-    return [...(this.current ? [this.current] : []), ...this.saved.values()].map(traceNode);
+    return this.all.map(traceNode);
   }
 
   async preview(argument: unknown): Promise<unknown> {
-    const { id } = await this.pick(argument, 'Preview Traced Texture', true);
+    const { id } = await this.pickTexture(argument, 'Preview Traced Texture', true);
     const texture = await withProgress('Opening the traced texture', () => this.live.open(id));
     return runCommand('texscope.preview', texture.id);
   }
 
   async showTimeline(argument: unknown): Promise<void> {
-    const texture = { ...(await this.pick(argument, 'Show Sides and Timeline')) };
-    const trace = asNode(argument).trace ?? this.current;
+    const texture = { ...(await this.pickTexture(argument, 'Show Sides and Timeline')) };
+    const trace = asNode(argument).trace ?? this.shown.get(LIVE_ID);
     const findings = trace?.report.findings.filter(({ textures }) => textures.includes(texture.id));
     await trace?.locate?.(texture.timeline.map(({ site }) => site));
     await this.host.documents.show(
@@ -65,75 +77,136 @@ export class Traces {
     );
   }
 
+  async openPanel(argument: unknown): Promise<void> {
+    const { id } = await this.pickTrace(argument, 'Open Trace Panel');
+    const { finding, traced, members = traced && [traced] } = asNode(argument);
+    this.showPanel(id, { finding, textureIds: members?.map((texture) => texture.id) });
+  }
+
+  /** Beside the active editor, which keeps the focus. */
+  showLivePanel(focus: PanelFocus): void {
+    this.showPanel(LIVE_ID, focus, { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true });
+  }
+
   async save(argument: unknown): Promise<void> {
-    const { hub } = this.live;
-    if (!hub)
-      throw new TexscopeError('bad-input', 'There is no trace', 'Run "Texscope: Trace a Program".');
-    const folder = vscode.workspace.workspaceFolders?.[0]?.uri;
-    const defaultUri = folder && vscode.Uri.joinPath(folder, `report${REPORT_SUFFIX}`);
-    const uri =
-      argument instanceof vscode.Uri
-        ? argument
-        : answered(
-            await vscode.window.showSaveDialog({
-              title: 'Save Trace Report',
-              defaultUri,
-              filters: FILTERS,
-            }),
-          );
-    hub.flush();
-    const report = await withProgress('Finding source lines', () => hub.fullReport());
-    await attempt(`write ${uri.fsPath}`, async () =>
-      vscode.workspace.fs.writeFile(uri, Buffer.from(reportText(report))),
-    );
-    confirmBriefly(`Saved ${baseName(uri.path)}`);
+    if (!this.live.hub) throw noTrace();
+    await writeReport(this.host, 'report', () => this.wholeReport(LIVE_ID), argument);
+  }
+
+  async export(argument: unknown): Promise<void> {
+    const { id } = await this.pickTrace(argument, 'Export Trace');
+    await writeReport(this.host, await chooseFileType(), () => this.wholeReport(id));
   }
 
   async open(argument: unknown): Promise<void> {
-    const uri =
-      argument instanceof vscode.Uri
-        ? argument
-        : answered(
-            (
-              await vscode.window.showOpenDialog({ title: 'Open Trace Report', filters: FILTERS })
-            )?.[0],
-          );
-    const title = plainText(baseName(uri.path));
-    const report = await attempt(`open ${title}`, async () => {
-      checkReportSize((await vscode.workspace.fs.stat(uri)).size);
-      return parseReport(await vscode.workspace.fs.readFile(uri));
-    });
-    const id = `report ${uri.toString()}`;
-    this.saved.set(id, { id, title, report, state: 'saved' });
-    this.problems.show(id, title, report.findings);
-    this.changes.fire();
+    const file = await readReport(argument);
+    const id = `report ${file.uri.toString()}`;
+    this.files.set(id, file);
+    this.showFiles();
     await showTree();
+    this.showPanel(id, {});
   }
 
   /** Without a row, it closes them all. */
   close(argument: unknown): void {
     const given = asNode(argument).trace;
-    for (const { id, title } of given ? [given] : this.saved.values()) {
-      this.saved.delete(id);
-      this.problems.show(id, title, []);
+    for (const id of given ? [given.id] : this.files.keys()) {
+      this.files.delete(id);
+      this.put(id, undefined);
     }
+    this.showFiles();
+  }
+
+  /** The live trace first. */
+  private get all(): ShownTrace[] {
+    return [LIVE_ID, ...this.files.keys()].flatMap((id) => this.shown.get(id) ?? []);
+  }
+
+  private showLive(): void {
+    const { hub, report } = this.live;
+    const trace: ShownTrace | undefined = hub &&
+      report && {
+        id: LIVE_ID,
+        title: 'Trace',
+        report: sift(report, ignoredPatterns()),
+        state: hub.open ? 'listening' : 'stopped',
+        locate: (sites) => hub.locate(sites),
+      };
+    this.put(LIVE_ID, trace);
+  }
+
+  private showFiles(): void {
+    const files = [...this.files];
+    const titles = distinctLabels(
+      files,
+      ([, { uri }]) => fileTitle(uri),
+      ([, { uri }]) => `in ${plainText(uri.path.split('/').at(-2) ?? '')}`,
+    );
+    files.forEach(([id, { report }], index) => {
+      const title = titles[index] ?? '';
+      this.put(id, { id, title, report: sift(report, ignoredPatterns()), state: 'saved' });
+    });
+  }
+
+  /** Brings the tree, Problems and the panel up to date with a trace, or with its end. */
+  private put(id: string, trace: ShownTrace | undefined): void {
+    const title = trace?.title ?? this.shown.get(id)?.title ?? '';
+    const showedAny = this.shown.size > 0;
+    if (trace) this.shown.set(id, trace);
+    else this.shown.delete(id);
+    if (showedAny !== this.shown.size > 0)
+      void vscode.commands.executeCommand('setContext', SHOWS_TRACE, !showedAny);
+    this.problems.show(id, title, trace?.report.findings ?? [], { traced: true });
+    if (trace) this.panels.get(id)?.update(trace);
+    else this.panels.get(id)?.tab.dispose();
     this.changes.fire();
   }
 
-  private get current(): ShownTrace | undefined {
-    const { hub, report } = this.live;
-    if (!hub || !report) return undefined;
-    const state = hub.open ? 'listening' : 'stopped';
-    return { id: LIVE_ID, title: 'Trace', report, state, locate: (sites) => hub.locate(sites) };
+  private showPanel(
+    id: string,
+    focus: PanelFocus,
+    place = { viewColumn: vscode.ViewColumn.Active, preserveFocus: false },
+  ): void {
+    const trace = this.shown.get(id);
+    if (!trace) throw noTrace();
+    let panel = this.panels.get(id);
+    if (panel)
+      panel.tab.reveal(place.preserveFocus ? place.viewColumn : undefined, place.preserveFocus);
+    else {
+      this.panels.set(id, (panel = new TracePanel(this.host, this.previews, trace, place)));
+      panel.tab.onDidDispose(() => this.panels.delete(id));
+    }
+    panel.focusOn(focus);
+  }
+
+  /** With the findings that are ignored, and with every source line. */
+  private wholeReport(id: string): TraceReport | Promise<TraceReport> {
+    const { hub } = this.live;
+    const saved = this.files.get(id)?.report;
+    if (saved) return saved;
+    if (id !== LIVE_ID || !hub) throw noTrace();
+    hub.flush();
+    return hub.fullReport();
+  }
+
+  /** The trace of a row; failing that, the only one or the user's choice. */
+  private async pickTrace(argument: unknown, title: string): Promise<ShownTrace> {
+    const { trace } = asNode(argument);
+    if (trace) return trace;
+    const choices = this.all.map((value) => ({ value, label: value.title }));
+    if (choices.length === 0) throw noTrace();
+    return answered(choices.length === 1 ? choices[0] : await choose(title, choices)).value;
   }
 
   /** The texture of a row; failing that, the only one of the live trace or the user's choice. */
-  private async pick(argument: unknown, title: string, onlyLive = false) {
+  private async pickTexture(argument: unknown, title: string, onlyLive = false) {
     const { traced } = asNode(argument);
     if (traced) return traced;
-    const choices = (this.live.hub?.report().textures ?? [])
-      .filter(({ live }) => live || !onlyLive)
-      .map((value) => ({ value, label: value.name, description: shapeOf(value) }));
+    const textures = this.live.hub?.report().textures ?? [];
+    const labels = textureLabels(textures);
+    const choices = textures
+      .map((value, index) => ({ value, label: labels[index] ?? '', description: shapeOf(value) }))
+      .filter(({ value }) => value.live || !onlyLive);
     if (choices.length === 0) {
       throw new TexscopeError(
         'bad-input',

@@ -7,7 +7,7 @@ import { CHROMIUM_FLAGS, chromiumPath, WINDOW } from './browser';
 import { FROM_CHECKOUT, INSTALLED_EXTENSIONS } from './packaged';
 import { createSandbox, type WindowOptions } from './sandbox';
 import { strangerCommand } from './stranger';
-import { Workbench } from './workbench';
+import { STEP_TIMEOUT_MS, Workbench } from './workbench';
 
 export interface BrowserWindowOptions extends WindowOptions {
   /** Open the workspace in Restricted Mode. */
@@ -37,7 +37,7 @@ export async function openPage({
   const browser = await chromium.launch({ executablePath: chromiumPath(), args: CHROMIUM_FLAGS });
   const permissions = ['clipboard-read', 'clipboard-write'];
   const page = await browser.newPage({ viewport, deviceScaleFactor, permissions });
-  page.setDefaultTimeout(Number(process.env.TEXSCOPE_UI_TIMEOUT_MS ?? 60_000));
+  page.setDefaultTimeout(STEP_TIMEOUT_MS);
   return { browser, page };
 }
 

@@ -1,6 +1,7 @@
 /** A VS Code window, used as a person would use it. */
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Frame, Locator, Page } from 'playwright-core';
 import { ROOT } from '../paths';
 
@@ -17,6 +18,8 @@ const PARTS = {
   terminal: '.xterm-rows',
   notifications: '.notification-list-item',
 };
+
+export const STEP_TIMEOUT_MS = Number(process.env.TEXSCOPE_UI_TIMEOUT_MS ?? 60_000);
 
 type Text = string | RegExp;
 
@@ -122,12 +125,22 @@ export class Workbench {
     return this.page.locator('.notification-list-item', { hasText: text }).first();
   }
 
-  /** The frame that holds the visible webview's own page, once it has `selector`. */
+  /** The frame that holds a visible webview's own page, once one has `selector`. */
   async webview(selector = 'body > *'): Promise<Frame> {
-    const outer = this.page.locator('iframe.webview.ready:visible').last().contentFrame();
-    const inner = outer.locator('iframe#active-frame');
-    await inner.contentFrame().locator(selector).first().waitFor({ state: 'attached' });
-    return (await (await inner.elementHandle())!.contentFrame())!;
+    // A webview that is closing stays for a moment, and several may be open, so each look is new.
+    const look = async () => {
+      for (const element of (await this.page.$$('iframe.webview.ready:visible')).reverse()) {
+        const inner = await (await element.contentFrame())?.$('iframe#active-frame');
+        const frame = await inner?.contentFrame();
+        if (await frame?.$(selector)) return frame;
+      }
+      return undefined;
+    };
+    for (const deadline = Date.now() + STEP_TIMEOUT_MS; Date.now() < deadline; await delay(100)) {
+      const frame = await look().catch(() => undefined);
+      if (frame) return frame;
+    }
+    throw new Error(`No webview has ${selector}`);
   }
 
   /** The lines that the active editor shows. */

@@ -1,0 +1,47 @@
+import type { FullDescriptor } from '../../core/descriptor';
+import type { Image } from '../../core/image';
+import type { TextureRecord } from '../../core/session';
+import type { Gpu } from '../addon/gpu-calls';
+import { Snapshot } from './snapshot';
+
+type Shape = 'width' | 'height' | 'format' | 'mips' | 'layers' | 'colorSpace';
+type Sharing = 'socket' | 'keyedMutex' | 'semaphore';
+
+/** What a preview needs to know of what it shows. */
+export interface PreviewedRecord extends Pick<
+  TextureRecord,
+  'id' | 'label' | 'failure' | 'exporter'
+> {
+  readonly origin: TextureRecord['origin'] | 'captured';
+  readonly descriptor: Pick<FullDescriptor, Shape | Sharing>;
+  /** Shown above the picture. */
+  readonly notice?: string;
+}
+
+/** Pixels that a traced program copied itself. A preview shows them without touching any texture. */
+export class CapturedImage {
+  /** Replacing it shows a new frame, which must have the same size and format. */
+  image: Image;
+  readonly record: PreviewedRecord;
+  private taken?: Image;
+
+  constructor(
+    private readonly gpu: Gpu,
+    image: Image,
+    facts: Pick<PreviewedRecord, 'id' | 'label' | 'notice'>,
+  ) {
+    const { width, height, format, colorSpace } = (this.image = image);
+    const descriptor = { width, height, format, colorSpace, mips: 1, layers: 1 };
+    this.record = { ...facts, origin: 'captured', descriptor };
+  }
+
+  get id(): string {
+    return this.record.id;
+  }
+
+  /** Nothing if `previous` still shows the image. */
+  async snapshot(previous: Snapshot | undefined): Promise<Snapshot | undefined> {
+    if (previous && this.taken === this.image) return undefined;
+    return Snapshot.of(this.gpu, (this.taken = this.image));
+  }
+}
