@@ -19,7 +19,7 @@ interface ReportFile {
   readonly title: string;
   readonly purpose: string;
   readonly suffix: string;
-  text(report: TraceReport, context: OutputContext): string | Promise<string>;
+  readonly text: (report: TraceReport, context: OutputContext) => string | Promise<string>;
 }
 
 /** By the flags that ask for them. */
@@ -34,7 +34,7 @@ export const REPORT_FILES = {
     title: 'Web page',
     purpose: 'one page with the findings, frames and timeline',
     suffix: '.html',
-    async text(report, { distDirectory, ignore }) {
+    text: async (report, { distDirectory, ignore }) => {
       const asset = (type: string) => readFile(join(distDirectory, `trace-page.${type}`), 'utf8');
       return htmlOf(sift(report, ignore), { script: await asset('js'), style: await asset('css') });
     },

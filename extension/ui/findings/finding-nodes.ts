@@ -1,6 +1,6 @@
 import type { CallSite, Finding, Severity } from '../../core/rules/finding';
 import { describePlace, describeSite, explanation } from '../../core/rules/finding-text';
-import { counted } from '../../core/text';
+import { counted, grouped } from '../../core/text';
 import { distinctLabels } from '../../core/trace/view/labels';
 import type { TreeNode } from '../host/tree-node';
 
@@ -95,10 +95,16 @@ function details(id: string, finding: Finding, locate?: Locate): SiteNode[] {
   ];
 }
 
+/** A count that still grows is rounded down, or its row would be redrawn too often to click. */
+const times = (count: number, counting = false) =>
+  counting && count >= 10
+    ? `${grouped(10 ** (String(count).length - 1))}+ times`
+    : counted(count, 'time');
+
 export function findingNodes(
   parentId: string,
   findings: readonly ShownFinding[],
-  locate?: Locate,
+  { locate, counting }: { locate?: Locate; counting?: boolean } = {},
 ): SiteNode[] {
   const seen = new Map<string, number>();
   return findings.map((finding, index) => {
@@ -108,7 +114,7 @@ export function findingNodes(
     seen.set(rule, number);
     const id = `${parentId}/finding/${number}/${rule}`;
     const text = [message, ...explanation(finding)].join('\n\n');
-    const facts = [sites[0] && describePlace(sites[0]), count > 1 && counted(count, 'time')];
+    const facts = [sites[0] && describePlace(sites[0]), count > 1 && times(count, counting)];
     return {
       id,
       finding,

@@ -2,10 +2,12 @@ import * as vscode from 'vscode';
 import type { Event } from '../../core/events';
 import type { SessionChange, TextureRecord } from '../../core/session';
 import { counted } from '../../core/text';
+import { Queue } from '../../engine/queue';
 import { VIEWS } from '../host/contribution-types';
 import { Throttle } from '../host/throttle';
 import { toTreeItem, type TreeNode } from '../host/tree-node';
 import type { UiHost } from '../host/ui-host';
+import { SectionRows } from './section-rows';
 import { TextureRows } from './texture-rows';
 
 /** Rows that another feature adds to the tree of live handles. */
@@ -30,6 +32,13 @@ export class HandleTree {
   private readonly redraw = new Throttle(REDRAW_INTERVAL_MS, () => this.fireChanges());
   private readonly textures = new Map<string, TextureRows>();
   private readonly changed = new Set<TextureRows>();
+  private readonly sectionRows = new SectionRows(() =>
+    this.sections.flatMap((section) => section.roots?.() ?? []),
+  );
+  private readonly sectionUpdates = new Queue();
+  private readonly redrawSections = new Throttle(REDRAW_INTERVAL_MS, () => {
+    this.sectionUpdates.run(() => this.updateSections()).catch(() => this.invalidate());
+  });
   private rootsChanged = false;
 
   constructor(private readonly host: UiHost) {
@@ -40,7 +49,7 @@ export class HandleTree {
           onDidChangeTreeData: this.changes.event,
           getTreeItem: toTreeItem,
           getChildren: async (node) => [
-            ...(node ? ((await node.children?.()) ?? []) : this.roots()),
+            ...(node ? await this.sectionRows.childrenOf(node) : this.roots()),
           ],
           // Only roots are ever revealed.
           getParent: () => undefined,
@@ -49,13 +58,15 @@ export class HandleTree {
     );
     host.own(host.engine.session.onDidChange((change) => this.apply(change)));
     host.own(this.redraw);
+    host.own(this.redrawSections);
     const clock = setInterval(() => this.age(), AGE_INTERVAL_MS).unref();
     host.own({ dispose: () => clearInterval(clock) });
   }
 
   addSection(section: HandleTreeSection): void {
     this.sections.push(section);
-    this.host.own(section.onDidChange(() => this.invalidate()));
+    const redraw = () => (section.under ? this.invalidate() : this.redrawSections.request());
+    this.host.own(section.onDidChange(redraw));
     this.invalidate();
   }
 
@@ -79,7 +90,13 @@ export class HandleTree {
 
   private roots(): TreeNode[] {
     const textures = [...this.textures.values()].map(({ root }) => root);
-    return [...textures, ...this.sections.flatMap((section) => section.roots?.() ?? [])];
+    return [...textures, ...this.sectionRows.newRoots()];
+  }
+
+  private async updateSections(): Promise<void> {
+    const stale = await this.sectionRows.update();
+    if (!stale || stale.length > MOST_SINGLE_REDRAWS) this.invalidate();
+    else if (stale.length > 0) this.changes.fire(stale);
   }
 
   private addedUnder(record: TextureRecord): TreeNode[] {

@@ -1,16 +1,11 @@
 import type { TextureRecord } from '../../core/session';
 import type { TreeNode } from '../host/tree-node';
+import { become } from './section-rows';
 import { textureFactRows, textureRow } from './texture-node';
 
 /** All that a row and those under it show. Fact rows have their children at once. */
 const looks = (row: TreeNode): string =>
   JSON.stringify([row, (row.children?.() as TreeNode[] | undefined)?.map(looks)]);
-
-/** Makes `row` equal `next`, since VS Code knows a row by its object. */
-function become(row: TreeNode, next: TreeNode): void {
-  for (const key of Object.keys(row)) Reflect.deleteProperty(row, key);
-  Object.assign(row, next);
-}
 
 /**
  * The rows of one live texture. A click on a row that is being redrawn can be lost, so a busy

@@ -35,8 +35,9 @@ function processesNode({ id, report: { processes }, state }: ShownTrace): TreeNo
 }
 
 function findingRows(trace: ShownTrace): TraceNode[] {
-  const { id, locate, report } = trace;
-  const rows = findingNodes(id, report.findings, locate).map((row) => ({
+  const { id, locate, report, state } = trace;
+  const options = { locate, counting: state === 'listening' };
+  const rows = findingNodes(id, report.findings, options).map((row) => ({
     ...row,
     trace,
     traits: ['fact', 'finding', 'charted'],
@@ -47,7 +48,7 @@ function findingRows(trace: ShownTrace): TraceNode[] {
     icon: 'bell-slash',
     description: grouped(report.ignored.length),
     children: () =>
-      findingNodes(`${id}/ignored`, report.ignored, locate).map((row) => ({
+      findingNodes(`${id}/ignored`, report.ignored, options).map((row) => ({
         ...row,
         traits: ['fact', 'ignored'],
       })),

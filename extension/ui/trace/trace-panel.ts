@@ -131,10 +131,12 @@ export class TracePanel {
     switch (message.type) {
       case 'ready':
         this.stale = true;
-        return this.restFor(0);
+        this.restFor(0);
+        return;
       case 'shown': {
         const live = this.trace.state === 'listening' && !this.focus;
-        return this.restFor(live ? (performance.now() - this.sentAt) * REST_PER_WORK : 0);
+        this.restFor(live ? (performance.now() - this.sentAt) * REST_PER_WORK : 0);
+        return;
       }
       case 'source':
         return showSource(message);

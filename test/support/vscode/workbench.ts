@@ -116,8 +116,12 @@ export class Workbench {
 
   /** Chooses from a row's context menu. */
   async menu(row: Locator, item: Text) {
-    await row.click({ button: 'right' });
-    await this.page.getByRole('menuitem', { name: item }).first().hover();
+    // An editor that is still opening takes the focus, which closes the menu.
+    await retry(async () => {
+      const entry = this.page.getByRole('menuitem', { name: item }).first();
+      if (!(await entry.isVisible())) await row.click({ button: 'right', timeout: 5000 });
+      await entry.hover({ timeout: 5000 });
+    });
     await this.page.keyboard.press('Enter');
   }
 

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { sift } from '../../../extension/core/trace/report/ignore';
 import { wrapped } from '../../../extension/ui/findings/finding-nodes';
+import { SectionRows } from '../../../extension/ui/handles/section-rows';
 import { traceNode } from '../../../extension/ui/trace/trace-nodes';
 import { madeUpReport } from '../../support/trace/made-up-report';
 
@@ -71,4 +72,34 @@ test('no two rows under one parent share a label, and no two rows an id', async 
   expect(root.description).toBe('2 errors, 2 ignored');
   const [group] = (await childrenOf(root)).filter(({ members }) => members);
   expect(group.description).toContain('peer (pid 100) → peer (pid 200)');
+});
+
+test('a busy trace redraws only the rows that look different, and the others stay current', async () => {
+  let report = madeUpReport();
+  const later = (count: number, mutex: string) => {
+    const findings = report.findings.map((finding) => ({ ...finding, count }));
+    report = { ...report, findings, textures: [{ ...report.textures[0], mutex }] };
+  };
+  later(20, 'free');
+  const rows = new SectionRows(() => [
+    traceNode({ id: 't', title: 'Trace', state: 'listening', report: sift(report, []) }),
+  ]);
+  const [root] = rows.newRoots();
+  const [race, usage, texture] = await rows.childrenOf(root);
+  const mutex = (await rows.childrenOf(texture)).find(({ label }) => label === 'Keyed mutex');
+  const updated = async () =>
+    (await rows.update())?.map((row) => [root, race, usage, mutex].indexOf(row));
+
+  later(80, 'free');
+  expect(await updated()).toEqual([]);
+  expect(race).toMatchObject({ description: 'player.cpp:40, 10+ times', finding: { count: 80 } });
+  later(80, 'held');
+  expect(await updated()).toEqual([3]);
+  later(100, 'held');
+  expect(await updated()).toEqual([1, 2]);
+  report = {
+    ...report,
+    textures: [...report.textures, { ...report.textures[0], id: '2', name: 'new' }],
+  };
+  expect(await updated()).toEqual([0]);
 });

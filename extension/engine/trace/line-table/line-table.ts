@@ -31,11 +31,9 @@ export async function readSourceLines(
       strings: await sections.read('.debug_str').catch(() => undefined),
     };
     const addresses = offsets.map((offset) => sections.base + offset);
-    for (
-      const cursor = new Cursor(table);
-      !cursor.done && found.size < offsets.length;
-      await breathe()
-    ) {
+    const cursor = new Cursor(table);
+    while (!cursor.done && found.size < offsets.length) {
+      await breathe();
       runUnit(cursor, strings, (start, end, file, line) => {
         for (const address of addresses) {
           if (address >= start && address < end && file && line > 0 && line < 2 ** 32)
