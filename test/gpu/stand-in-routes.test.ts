@@ -52,10 +52,14 @@ describe.skipIf(skip)('Metal', () => {
   });
 
   test('images that MoltenVK would not share are not offered', async () => {
+    const { catalog } = newEngine();
+    const [device] = await catalog.devices('vulkan');
+    const withheld = await catalog.withheld(device);
     for (const wish of [
       { handleType: 'MTLHEAP', format: 'D32_SFLOAT' },
       { handleType: 'HOST_ALLOCATION', tiling: 'OPTIMAL' },
     ]) {
+      expect(withheld).toContainEqual(expect.objectContaining(wish));
       await expect(created(wish)).rejects.toMatchObject(failure('unsupported', 'It offers'));
     }
   });

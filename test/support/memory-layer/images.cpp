@@ -78,6 +78,7 @@ HOOK(CreateImage, (VkDevice device, const VkImageCreateInfo* info,
   const auto* external =
       FIND(info, VkExternalMemoryImageCreateInfo, EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
   image.handleTypes = external ? external->handleTypes : 0;
+  REQUIRE(image.handleTypes != kHost, "an optimal image gets only a copy of host memory");
   readModifier(info, image.layout);
   readMetalObjects(info, image);
   if (!(image.handleTypes & kOwnTypes) && !image.backing) {

@@ -40,7 +40,7 @@ HOOK(GetPhysicalDeviceImageFormatProperties2,
                               PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT);
   REQUIRE(!!modifier == (info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT),
           "VUID-VkPhysicalDeviceImageFormatInfo2-tiling-02249");
-  if (!external || !(external->handleType & kOwnTypes)) {
+  if (!external || !(external->handleType & (kOwnTypes | kHost))) {
     return NEXT(GetPhysicalDeviceImageFormatProperties2, gpu, info, properties);
   }
   VkImageFormatProperties& limits = properties->imageFormatProperties;
@@ -74,6 +74,10 @@ HOOK(GetPhysicalDeviceExternalBufferProperties,
 VkExternalMemoryProperties imageSupport(uint32_t type, VkFormat format, VkImageTiling tiling,
                                         std::optional<uint64_t> modifier) {
   if (planeCount(format) == 0) return {};
+  // MoltenVK claims this for linear images too, and there it is true.
+  if (type == kHost && tiling == VK_IMAGE_TILING_OPTIMAL) {
+    return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, kHost};
+  }
   if (type == kDmaBuf && !isDepth(format)) {
     const bool known = modifier == kLinear || modifier == kIntelXTiled;
     if (known || tiling == VK_IMAGE_TILING_LINEAR) return {kBothWays, type, type};
