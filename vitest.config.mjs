@@ -18,6 +18,7 @@ export default defineConfig({
       }),
       project('host'),
       project('cross', slow),
+      project('drm-shim', slow),
       project('old-glibc', slow),
       project('install', { testTimeout: 900_000 }),
       project('ui', {

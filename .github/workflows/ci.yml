@@ -30,7 +30,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: bash .ci/run
-      - run: git config --global --add safe.directory '*' && npm test -- install
+      - run: git config --global --add safe.directory '*' && npm test -- install drm-shim
       - if: matrix.debian == 'bookworm'
         run: npm test -- cross
 

@@ -22,25 +22,13 @@ const BOOTSTRAP = `
 
 /** Takes the packages, and runs inside the tree. */
 const INSTALL = `
-  installed=$(dpkg-query --show --showformat='\${db:Status-Status}\\n' "$@" 2> /dev/null | grep -cx installed || true)
-  [ "$installed" = $# ] && exit
   export DEBIAN_FRONTEND=noninteractive
   dpkg --configure --pending
   apt-get update
   apt-get install -y --no-install-recommends "$@"
   apt-get clean`;
 
-/** Takes the tree, the paths to show in it, "--", and a command. */
-const ENTER = `
-  tree=$1
-  shift
-  until [ "$1" = -- ]; do
-    if [ -d "$1" ]; then mkdir -p "$tree$1"; else mkdir -p "$tree\${1%/*}"; [ -e "$tree$1" ] || touch "$tree$1"; fi
-    mount --rbind "$1" "$tree$1"
-    shift
-  done
-  shift
-  exec chroot "$tree" env --chdir="$PWD" "$@"`;
+const ENTER = join(import.meta.dirname, 'enter-tree.sh');
 
 const isDebian13 = () =>
   existsSync('/etc/os-release') &&
@@ -52,10 +40,17 @@ const isDebian13 = () =>
  */
 const shell = (script, args) => ['sh', '-ec', script, 'sh', ...args];
 
-/**
- * The mounts belong to a namespace of the command's own, so they end with it.
- * @param {readonly string[]} line
- */
+/** @param {readonly string[]} packages */
+function treeHas(packages) {
+  const status = join(TREE, 'var', 'lib', 'dpkg', 'status');
+  const entries = existsSync(status) ? readFileSync(status, 'utf8').split('\n\n') : [];
+  const installed = entries
+    .filter((entry) => /^Status: .* installed$/m.test(entry))
+    .map((entry) => /^Package: (.*)/m.exec(entry)?.[1]);
+  return packages.every((name) => installed.includes(name));
+}
+
+/** @param {readonly string[]} line */
 function insideTree(line) {
   const system = ['/proc', '/sys', '/dev', '/etc/resolv.conf', '/etc/hosts', '/tmp', tmpdir()];
   const project = [ROOT, realpathSync(join(ROOT, 'node_modules')), process.execPath];
@@ -64,7 +59,7 @@ function insideTree(line) {
   const shown = [...new Set([...system, ...project, certificates])].filter((path) =>
     existsSync(path),
   );
-  return ['unshare', '--mount', ...shell(ENTER, [TREE, ...shown, '--', ...line])];
+  return ['unshare', '--mount', 'sh', ENTER, TREE, ...shown, '--', ...line];
 }
 
 /**
@@ -83,6 +78,7 @@ export async function setUpDebian13(packages, output) {
   if (process.getuid?.() !== 0) {
     throw new Refusal('This needs Debian 13, or root to set up and enter a Debian 13 tree.');
   }
+  if (treeHas(names)) return insideTree;
   await installSystemPackages(['debian13Tree']);
   mkdirSync(dirname(TREE), { recursive: true });
   // Other stages, and checkouts that share the cache, may be setting up the same tree.

@@ -7,6 +7,7 @@ import { buildNative, SANITIZED } from './native.mjs';
 import { unpackOldGlibc } from './old-glibc.mjs';
 import { HOST_TARGET, packageCommand, ROOT } from './project.mjs';
 import { findProgram, Refusal, run, runNode } from './run.mjs';
+import { SYSTEM_PACKAGES } from './system-packages.mjs';
 import { vitest } from './vitest-stage.mjs';
 import { ZIG_HOST, ZIG_TARGETS } from './zig.mjs';
 
@@ -101,6 +102,14 @@ export const STAGES = {
       ),
   },
   install: { onlyByName: true, needs: ['build', 'drivers', 'gpuTests'], run: vitest('install') },
+  'drm-shim': {
+    onlyByName: true,
+    runsHere: ON_LINUX,
+    after: ['build'],
+    run: vitest('drm-shim', {
+      debian13: [...SYSTEM_PACKAGES.drivers, 'mesa-drm-shim', 'vulkan-validationlayers'],
+    }),
+  },
   cross: {
     onlyByName: true,
     runsHere: HOST_TARGET === ZIG_HOST,

@@ -43,7 +43,8 @@ describe.each(['RADV', 'NVK'] as const)('%s', (driver) => {
       'OPAQUE_FD, R8G8B8A8_UNORM, linear, at an offset',
       'OPAQUE_FD, R8G8B8A8_UNORM, optimal, binary OPAQUE_FD semaphore',
       'OPAQUE_FD, R8G8B8A8_UNORM, optimal, timeline OPAQUE_FD semaphore',
-      'DMA_BUF, G8_B8R8_2PLANE_420_UNORM, drm_format_modifier',
+      // NVK has no modifiers for a format of several planes.
+      `DMA_BUF, G8_B8R8_2PLANE_420_UNORM, ${driver === 'NVK' ? 'linear' : 'drm_format_modifier'}`,
       'DMA_BUF, R8G8B8A8_UNORM, drm_format_modifier, with view formats',
     ]) {
       expect(routes).toContain(`${OWN} ${route}`);
@@ -98,7 +99,10 @@ describe.each(['RADV', 'NVK'] as const)('%s', (driver) => {
     await eventually(() => expect(readFileSync(path)[0]).toBe(1));
   });
 
-  test.runIf(driver === 'RADV')('the view formats keep a compressed modifier', async () => {
+  // NVK has no modifier that compresses.
+  if (driver === 'NVK') return;
+
+  test('the view formats keep a compressed modifier', async () => {
     const { json } = await served([...SHAPE, '--handle-type', 'DMA_BUF'], env);
     expect(json.planes.length, 'a plane for the compression').toBeGreaterThan(1);
     const mutable = { ...json, flags: ['MUTABLE_FORMAT'] };
