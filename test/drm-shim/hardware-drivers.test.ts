@@ -49,6 +49,9 @@ describe.each(['RADV', 'NVK'] as const)('%s', (driver) => {
     ]) {
       expect(routes).toContain(`${OWN} ${route}`);
     }
+    // Only AMD's OpenGL driver runs on its shim.
+    const inOpenGl = routes.filter((route) => /to opengl:0: (OPAQUE_FD|.*, modifier )/.test(route));
+    if (driver === 'RADV') expect(inOpenGl.length).toBeGreaterThan(20);
     expect(
       routes.filter((route) => /^vulkan:0 to vulkan:0.*, modifier /.test(route)).length,
     ).toBeGreaterThan(4);
