@@ -17,6 +17,13 @@ function canView(format: FormatName, view: FormatName): boolean {
   return sameSize && kind !== 'depth' && kind === FORMATS[view].kind;
 }
 
+/** Those of a traced list that Texscope knows, and can give to an image of its own. */
+export const usableViewFormats = (format: FormatName, names?: readonly string[]) =>
+  names?.filter(
+    (name): name is FormatName =>
+      Object.hasOwn(FORMATS, name) && (name === format || canView(format, name as FormatName)),
+  );
+
 /** Fills in whichever of the two follows from the other. Throws if they cannot go together. */
 export function settleViewFormats(image: Viewed): Pick<Descriptor, 'flags' | 'viewFormats'> {
   const { format, tiling, flags, viewFormats = [] } = image;

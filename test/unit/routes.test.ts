@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { parseDescriptor } from '../../extension/core/input/descriptor';
 import { exporterFirst, usableRoutes } from '../../extension/core/routes';
-import { settleViewFormats } from '../../extension/core/view-formats';
+import { settleViewFormats, usableViewFormats } from '../../extension/core/view-formats';
 import { obtainMetal } from '../../extension/engine/platform/metal';
 
 const format = 'B8G8R8A8_UNORM';
@@ -67,6 +67,11 @@ describe('view formats', () => {
     expect(settleViewFormats({ ...image, viewFormats: [format] })).toEqual({});
     const mutable = { format, flags: ['MUTABLE_FORMAT'], tiling: 'DRM_FORMAT_MODIFIER' };
     expect(settleViewFormats(mutable)).toEqual({ viewFormats: [format] });
+  });
+
+  test('of a trace are passed on, as far as they can be', () => {
+    const traced = [...image.viewFormats, 'VkFormat 999', 'R8_UNORM'];
+    expect(usableViewFormats(format, traced)).toEqual(image.viewFormats);
   });
 
   test('that Vulkan forbids are refused', () => {

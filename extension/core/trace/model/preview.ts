@@ -3,6 +3,7 @@ import type { Descriptor, KeyedMutexInfo } from '../../descriptor';
 import { TexscopeError } from '../../errors';
 import { isReadable } from '../../formats';
 import { formatOf } from '../../rules/side';
+import { usableViewFormats } from '../../view-formats';
 import {
   CREATE_FLAGS,
   enumName,
@@ -76,6 +77,7 @@ export function previewOf(surface: Surface | undefined): Preview {
     tiling: among(TILINGS, [side.tiling ?? ''])?.[0],
     usage: among(USAGES, side.usage),
     flags: among(CREATE_FLAGS, side.flags),
+    viewFormats: format && usableViewFormats(format, side.viewFormats),
     planes: side.planes?.filter((plane) => !!plane),
     layout: enumName(LAYOUTS, layout),
     keyedMutex: mutexInfo(payload.mutex),
