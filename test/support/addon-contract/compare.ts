@@ -19,6 +19,8 @@ const NOT_FOR_THE_ADDON = [
   /^(\w+Frame|discardBuffer): argument\.texture$/,
   // The preview's labels.
   /: argument\.layout\.(format|planes\[\]\.channels\[\]\.name)$/,
+  // The addon can take a sampled plane's blocks to be square.
+  /: argument\.layout\.planes\[\]\.blockHeight$/,
   // The engine fills it in from the handles.
   /: result\.facts\.payloadSize$/,
 ];
