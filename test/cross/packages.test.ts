@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeVsix } from '../../scripts/lib/vsix.mjs';
 import { nativeDirectory } from '../../extension/engine/addon/addon';
-import { dynamicSymbols, librariesIn, needsBeyondOldestGlibc, readElf } from '../support/elf';
+import { binariesIn, dynamicSymbols, needsBeyondOldestGlibc, readElf } from '../support/elf';
 import { readMachO } from '../support/mach-o';
 import { DIST, run, temporaryFolder } from '../support/programs';
 
@@ -56,9 +56,9 @@ test("linux-arm64 holds this machine's files and entry points, for glibc 2.28", 
   expect(exportsOf(join(folder, 'texscope_trace.so'))).toEqual(
     exportsOf(join(here, 'texscope_trace.so')),
   );
-  for (const file of librariesIn(folder)) {
-    expect(readElf(file, '--file-header')).toMatch(/ELF64[^]*Type: +DYN[^]*Machine: +AArch64/);
-    expect(readElf(file, '--dynamic')).toContain('NODELETE');
+  for (const file of binariesIn(folder)) {
+    expect(readElf(file, '--file-header')).toMatch(/ELF64[^]*Machine: +AArch64/);
+    if (/\.(node|so)$/.test(file)) expect(readElf(file, '--dynamic')).toContain('NODELETE');
     expect(needsBeyondOldestGlibc(file), file).toEqual([]);
   }
 });

@@ -6,14 +6,14 @@ import { nativeDirectory } from '../../extension/engine/addon/addon';
 import {
   dynamicSymbols,
   GLIBC_USER_REPORT,
-  librariesIn,
+  binariesIn,
   needsBeyondOldestGlibc,
 } from '../support/elf';
 import { DIST, fixture, run, temporaryFolder } from '../support/programs';
 
 describe.runIf(process.platform === 'linux')('glibc 2.28', () => {
-  test('is enough for the addon and the tracer', () => {
-    const shipped = librariesIn(nativeDirectory(DIST));
+  test('is enough for every binary that ships', () => {
+    const shipped = binariesIn(nativeDirectory(DIST));
     expect(shipped.map((file) => basename(file))).toEqual(
       expect.arrayContaining(['texscope.node', 'texscope_trace.so']),
     );

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { nativeDirectory } from '../../extension/engine/addon/addon';
 import { OLD_GLIBC } from '../../scripts/lib/old-glibc.mjs';
-import { dynamicSymbols, GLIBC_USER_REPORT, librariesIn } from '../support/elf';
+import { binariesIn, dynamicSymbols, GLIBC_USER_REPORT } from '../support/elf';
 import { DIST, fixture, run, temporaryFolder } from '../support/programs';
 
 const TRIPLET = `${process.arch === 'arm64' ? 'aarch64' : 'x86_64'}-linux-gnu`;
@@ -46,7 +46,7 @@ test('the functions of native/glibc do the work of those that it lacks', async (
 
 // 2.31 would find a symbol in any library, but 2.28 does not.
 test('each symbol is in the very library that the linker named', () => {
-  const imports = [...librariesIn(NATIVE), fixture('glibc_user.so')].flatMap(dynamicSymbols);
+  const imports = [...binariesIn(NATIVE), fixture('glibc_user.so')].flatMap(dynamicSymbols);
   const libraries = new Set(imports.flatMap(({ library }) => library ?? []));
   expect(libraries).toContain('libpthread.so.0');
   for (const library of libraries) {

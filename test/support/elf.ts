@@ -1,6 +1,6 @@
-/** What a Linux library asks of the system that loads it, for any processor. */
+/** What a Linux binary asks of the system that loads it, for any processor. */
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** What VS Code itself needs. */
@@ -10,8 +10,14 @@ const PARTS_OF_GLIBC = /^(lib(c|m|dl|rt|pthread)|ld-linux[\w-]*)\.so\.\d$/;
 export const readElf = (file: string, ...flags: string[]) =>
   execFileSync('readelf', ['--wide', ...flags, file], { encoding: 'utf8' });
 
-export const librariesIn = (folder: string) =>
-  readdirSync(folder).flatMap((name) => (/\.(node|so)$/.test(name) ? [join(folder, name)] : []));
+/** The libraries and programs in a folder and below it. */
+export const binariesIn = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((name) => join(folder, name))
+    .filter(
+      (file) =>
+        statSync(file).isFile() && readFileSync(file).toString('latin1', 0, 4) === '\x7fELF',
+    );
 
 /** For each version that `file` needs: its name, its library, and the index that symbols cite. */
 function neededVersions(file: string) {
