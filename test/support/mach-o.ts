@@ -13,8 +13,8 @@ const COMMANDS = {
   dyldInfo: 0x80000022,
 };
 const SYMBOL_SIZE = 16;
-/** In place of a library's number: whichever file of the process has the symbol. */
-const DYNAMIC_LOOKUP = 0xfe;
+/** What Zig and Apple's linker write in place of a library's number, for a symbol of the host. */
+const NO_LIBRARY = [0, 0xfe];
 
 export function readMachO(file: string) {
   const bytes = readFileSync(file);
@@ -65,7 +65,7 @@ export function readMachO(file: string) {
     libraries: find('library').map((at) => text(at + word(at + 8))),
     exports: exportsUnder(word(find('dyldInfo')[0] + 40), 0, ''),
     fromHost: undefinedSymbols
-      .filter(({ library }) => library === DYNAMIC_LOOKUP)
+      .filter(({ library }) => NO_LIBRARY.includes(library))
       .map(({ name }) => name),
   };
 }
