@@ -12,6 +12,8 @@ export interface Choices extends Display {
   readonly flipX: boolean;
   readonly flipY: boolean;
   readonly checkerboard: boolean;
+  /** What white is before the user sets a range. It is more than 1 for integers. */
+  readonly plainWhite: number;
   /** What the histogram spans. */
   readonly domain: Domain;
   readonly mip: number;
@@ -28,10 +30,16 @@ export interface Choices extends Display {
   readonly folded: readonly string[];
 }
 
-export const PLAIN_RANGE = { black: 0, white: 1, exposure: 0, domain: { low: 0, high: 1 } };
+export const plainRange = (white: number) => ({
+  plainWhite: white,
+  black: 0,
+  white,
+  exposure: 0,
+  domain: { low: 0, high: white },
+});
 
 export const DEFAULT_CHOICES: Choices = {
-  ...PLAIN_RANGE,
+  ...plainRange(1),
   // Many programs leave alpha at zero, which would hide their picture.
   channels: [true, true, true, false],
   linear: false,

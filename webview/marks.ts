@@ -1,5 +1,5 @@
-import { MARK_PIXELS } from '../extension/core/preview/shading';
 import { type Mark, MARK_NAMES, MARKS, occurrences } from '../extension/core/preview/statistics';
+import { MARK_PIXELS } from '../extension/core/preview/tone';
 import type { Model } from './model';
 
 export const MARK_LABELS: Record<Mark, string> = {

@@ -2,11 +2,12 @@ import { Emitter } from '../extension/core/events';
 import { mipShape } from '../extension/core/image';
 import type { ColoredShape } from '../extension/core/pixels/texels';
 import type { Verdict } from '../extension/core/pixels/verdict';
+import { plainWhite } from '../extension/core/preview/display';
 import type { Point } from '../extension/core/preview/geometry';
 import { interpret } from '../extension/core/preview/layout';
 import type { FrameHeader, PreviewState, Request } from '../extension/core/preview/protocol';
 import type { Statistics } from '../extension/core/preview/statistics';
-import { type Choices, type Comparison, DEFAULT_CHOICES } from './choices';
+import { type Choices, type Comparison, DEFAULT_CHOICES, plainRange } from './choices';
 import type { Connection, News } from './connection';
 
 interface Saved {
@@ -86,7 +87,10 @@ export class Model {
   }
 
   choose(changes: Partial<Choices>): void {
-    this.choices = { ...this.choices, ...changes };
+    const choices = { ...this.choices, ...changes };
+    // A range for fractions makes no sense for integers, nor the other way round.
+    const white = this.plainWhiteFor(choices);
+    this.choices = white === choices.plainWhite ? choices : { ...choices, ...plainRange(white) };
     this.save();
     this.changes.fire();
   }
@@ -105,8 +109,9 @@ export class Model {
     else if (news.type === 'verdict') this.verdict = news.verdict;
     else {
       const [before, now] = [this.state.texture, news.state.texture];
-      // These two make sense only for the texture that they were chosen for.
-      if (before && before.label !== now?.label) this.choose({ reinterpretation: {}, pins: [] });
+      // These make sense only for the texture that they were chosen for.
+      if (before && before.label !== now?.label)
+        this.choose({ reinterpretation: {}, pins: [], plane: undefined });
       this.state = news.state;
       if (!news.state.reference) this.verdict = undefined;
       this.save();
@@ -114,14 +119,20 @@ export class Model {
     this.changes.fire();
   }
 
-  /** It fires no event, because the controls need not follow every frame. */
+  /** Only a new format fires an event, because the controls need not follow every frame. */
   showFrame(frame: FrameHeader): void {
     this.frameAt = performance.now();
     if (frame.changed && frame.number !== this.frame?.number) {
       this.arrivals.push(this.frameAt);
       while (this.frameAt - (this.arrivals[0] ?? 0) > RATE_WINDOW_MS) this.arrivals.shift();
     }
+    const { format } = this.shape ?? {};
     this.frame = frame;
+    if (this.shape?.format !== format) this.choose({});
+  }
+
+  private plainWhiteFor(choices: Choices): number {
+    return this.shape ? plainWhite(this.shape.format, choices.plane) : choices.plainWhite;
   }
 
   private save(): void {

@@ -1,13 +1,13 @@
 /** The black and white points. */
 import { codingOf } from '../extension/core/pixels/texels';
-import { shownChannels } from '../extension/core/preview/display';
+import { lonePlane, shownChannels } from '../extension/core/preview/display';
 import type { ChannelStatistics } from '../extension/core/preview/statistics';
 import type { Model } from './model';
 
 /** The statistics of the stored channels behind what is shown. */
 export function shownStatistics({ statistics, shape, choices }: Model): ChannelStatistics[] {
   if (!statistics || statistics.format !== shape?.format) return [];
-  if (codingOf(shape) && choices.plane === undefined) return [...statistics.channels];
+  if (codingOf(shape) && !lonePlane(shape.format, choices.plane)) return [...statistics.channels];
   const names = shownChannels(shape.format, choices.plane);
   const on = names.filter((_, slot) => names.length === 1 || choices.channels[slot]);
   return statistics.channels.filter(({ name }) => on.includes(name));
@@ -16,7 +16,7 @@ export function shownStatistics({ statistics, shape, choices }: Model): ChannelS
 /** Spreads the finite values of the shown channels from black to white. */
 export function fitRange(model: Model): void {
   const { shape, choices } = model;
-  const video = shape && choices.plane === undefined ? codingOf(shape) : undefined;
+  const video = shape && !lonePlane(shape.format, choices.plane) ? codingOf(shape) : undefined;
   const shown = shownStatistics(model);
   const colors = shown.filter(({ name }) => (video ? name === 'Y' : name !== 'A'));
   const ends = (colors.length > 0 ? colors : shown)

@@ -57,7 +57,7 @@ async function create(engine: Engine, flags: Flags): Promise<void> {
     keyedMutex: flags.softwareMutex ? 'software' : flags.keyedMutex,
   };
   const texture = await engine.create(
-    from === undefined ? options : await withPixelsFrom(from, options),
+    from === undefined ? options : await withPixelsFrom(engine, from, options),
   );
   if (flags.spout !== undefined) await publishToSpout(engine, texture, flags.spout);
   const { descriptor } = texture.record;

@@ -1,9 +1,10 @@
 import { writeFile } from 'node:fs/promises';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { attempt } from '../core/errors';
 import { describeShape } from '../core/image';
 import { parseIndex, parseKey } from '../core/input/values';
-import { encodeImage, IMAGE_FILE_TYPES, imageFileType } from '../core/pixels/files';
+import { type Aspect, ASPECTS, imageAspect } from '../core/pixels/aspects';
+import { encodeImage, holdsOneAspect, IMAGE_FILE_TYPES, imageFileType } from '../core/pixels/files';
 import { listed } from '../core/text';
 import type { Engine } from '../engine/engine';
 import { withEngine } from './run';
@@ -13,6 +14,7 @@ interface Flags extends SourceFlags {
   readonly out: string;
   readonly mip?: number;
   readonly layer?: number;
+  readonly aspect?: Aspect;
   readonly key?: bigint;
   readonly timeout: number;
 }
@@ -25,12 +27,14 @@ async function read(engine: Engine, source: string, flags: Flags): Promise<void>
   const frame = await attempt('read the texture', () =>
     texture.read({ mip, layer, keys, timeoutMs }),
   );
-  await attempt(`write ${out}`, async () => writeFile(out, await encodeImage(frame, type)));
+  const aspect = flags.aspect ?? (holdsOneAspect(type, frame.format) ? 'depth' : undefined);
+  const image = aspect ? imageAspect(frame, aspect) : frame;
+  await attempt(`write ${out}`, async () => writeFile(out, await encodeImage(image, type)));
 
   const { synchronisation } = frame;
   const guessed = texture.record.sources.format === 'assumed' ? ' (the format is assumed)' : '';
   console.error(
-    `Saved ${describeShape(frame)}${guessed} to ${out}, ` +
+    `Saved ${aspect ? `the ${aspect} of ` : ''}${describeShape(frame)}${guessed} to ${out}, ` +
       (synchronisation.by === 'nothing'
         ? `read without synchronisation. ${synchronisation.reason}.`
         : `read under its ${synchronisation.by}.`),
@@ -44,6 +48,11 @@ export function addReadCommand(program: Command): void {
     .requiredOption('--out <file>', `the file to write: ${endings}`)
     .option('--mip <level>', 'the mip level to read (default: 0)', parseIndex)
     .option('--layer <layer>', 'the array layer to read (default: 0)', parseIndex)
+    .addOption(
+      new Option('--aspect <aspect>', 'save only this part of a depth and stencil format').choices(
+        ASPECTS,
+      ),
+    )
     .option('--key <key>', 'wait until the keyed mutex is free with this key', parseKey)
     .option(
       '--timeout <ms>',

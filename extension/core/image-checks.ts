@@ -2,13 +2,13 @@ import type { FullDescriptor } from './descriptor';
 import { TexscopeError } from './errors';
 import type { Device } from './device';
 import { FORMATS } from './formats';
-import { describeShape, maxMips, packedSize } from './image';
+import { blockExtent, describeShape, leastMemory, maxMips, packedSize } from './image';
 import { LIMITS } from './limits';
 import { grouped, roundedBytes } from './text';
 
 /** Refuses an image that cannot exist on `device`, before a driver has to. */
 export function checkImage(image: FullDescriptor, device: Device): void {
-  const { width, height, mips, layers, format } = image;
+  const { width, height, mips, layers } = image;
   const extent = Math.min(LIMITS.extent, device.maxExtent);
   if (width > extent || height > extent) {
     const problem = `The size ${width}x${height} is more than ${device.name} allows`;
@@ -29,10 +29,7 @@ export function checkImage(image: FullDescriptor, device: Device): void {
     const problem = `An image cannot have ${grouped(layers)} layers`;
     throw new TexscopeError('limit-exceeded', problem, `Use at most ${grouped(LIMITS.layers)}.`);
   }
-  if (FORMATS[format].kind === 'video' && (width % 2 || height % 2)) {
-    const problem = `A 4:2:0 image cannot be ${width}x${height}`;
-    throw new TexscopeError('bad-input', problem, 'Use an even width and height.');
-  }
+  checkWholeBlocks(image, device);
   if (image.offset !== 0 && ignoresOffsets(device)) {
     const problem = `OpenGL on ${device.name} ignores the offset of a texture in imported memory`;
     throw new TexscopeError('unsupported', problem, 'Import it with Vulkan.');
@@ -43,6 +40,25 @@ export function checkImage(image: FullDescriptor, device: Device): void {
   }
 }
 
+/** Video has no part of a block. Nor has a compressed image in Direct3D. */
+function checkWholeBlocks(
+  { width, height, format, handleType }: FullDescriptor,
+  { api }: Device,
+): void {
+  const inDirect3d = api.startsWith('d3d') || handleType.startsWith('D3D');
+  const block = blockExtent(format);
+  if (FORMATS[format].kind === 'compressed' && !inDirect3d) return;
+  if (width % block.width === 0 && height % block.height === 0) return;
+  const sides = block.height > 1 ? 'width and height' : 'width';
+  throw new TexscopeError(
+    'bad-input',
+    `A ${format} image cannot be ${width}x${height}`,
+    block.width === 2
+      ? `Use an even ${sides}.`
+      : `Direct3D needs a ${sides} in multiples of ${block.width}.`,
+  );
+}
+
 /** llvmpipe accepts an offset in a memory object, ignores it, and reads the wrong texels. */
 export const ignoresOffsets = ({ api, name }: Device): boolean =>
   api === 'opengl' && name.startsWith('llvmpipe');
@@ -50,7 +66,7 @@ export const ignoresOffsets = ({ api, name }: Device): boolean =>
 /** Refuses memory that is too small: some drivers accept it, and crash on the first read. */
 export function checkPayloadSize(image: FullDescriptor, payloadSize: number | undefined): void {
   if (payloadSize === undefined) return;
-  const needed = packedSize(image) * image.layers;
+  const needed = leastMemory(image) * image.layers;
   const holds = `but the handle holds ${grouped(payloadSize)}`;
   if (image.offset + needed > payloadSize) {
     const place = image.offset ? ` from offset ${grouped(image.offset)}` : '';

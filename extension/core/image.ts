@@ -49,6 +49,19 @@ export function packedPlanes({ width, height, format }: ImageShape): PackedPlane
 export const packedSize = (shape: ImageShape): number =>
   packedPlanes(shape).reduce((sum, plane) => sum + plane.size, 0);
 
+/** The smallest image that has a whole block of every plane. */
+export function blockExtent(format: FormatName): Extent {
+  const { planes } = FORMATS[format];
+  return {
+    width: Math.max(...planes.map(({ blockWidth }) => blockWidth)),
+    height: Math.max(...planes.map(({ blockHeight }) => blockHeight)),
+  };
+}
+
+/** The least that a driver can keep the image in. It may pack 24 bits of depth with the stencil. */
+export const leastMemory = (shape: ImageShape): number =>
+  shape.format === 'D24_UNORM_S8_UINT' ? 4 * shape.width * shape.height : packedSize(shape);
+
 export const mipShape = ({ width, height, format }: ImageShape, mip: number): ImageShape => ({
   width: Math.max(1, width >> mip),
   height: Math.max(1, height >> mip),

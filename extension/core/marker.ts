@@ -1,6 +1,7 @@
 /** Noise that a correct copy preserves bit for bit, to prove that two sides share their memory. */
 import type { Channel } from './formats';
 import { type Image, type ImageShape, packedPlanes, packedSize, type PackedPlane } from './image';
+import { isFloatChannel } from './pixels/channel';
 import { grouped } from './text';
 
 /** For each byte of a texel, the bits that `pick` selects from each channel. */
@@ -14,20 +15,25 @@ function texelMask(plane: PackedPlane, pick: (channel: Channel) => number[]): Ui
   return mask;
 }
 
+/** Every bit counts in a block that has no channels of its own. */
+const orWhole = (plane: PackedPlane, mask: Uint8Array) =>
+  plane.channels.length > 0 ? mask : mask.fill(255);
+
 const allBits = ({ bits }: Channel) => Array.from({ length: bits }, (_, bit) => bit);
 const topOfExponent = ({ bits, type }: Channel) => bits - (type === 'float' ? 2 : 1);
 
 // Floats stay normal and between 0 and 1: drivers may flush, clamp or canonicalise any others.
+// SNORM codes stay odd, since the lowest code and the next both mean -1.
 const randomBits = (channel: Channel) =>
-  allBits(channel).filter((bit) => channel.type === 'unorm' || bit < topOfExponent(channel) - 2);
+  allBits(channel).filter((bit) => !isFloatChannel(channel) || bit < topOfExponent(channel) - 2);
 const setBits = (channel: Channel) =>
-  channel.type === 'unorm' ? [] : [topOfExponent(channel) - 1];
+  isFloatChannel(channel) ? [topOfExponent(channel) - 1] : channel.type === 'snorm' ? [0] : [];
 
 export function marker(shape: ImageShape, seed: number): Uint8Array {
   const data = new Uint8Array(packedSize(shape));
   let state = Math.imul(seed + 1, 0x9e3779b1);
   for (const plane of packedPlanes(shape)) {
-    const random = texelMask(plane, randomBits);
+    const random = orWhole(plane, texelMask(plane, randomBits));
     const set = texelMask(plane, setBits);
     for (let i = 0; i < plane.size; i++) {
       state = (Math.imul(state, 1664525) + 1013904223) | 0;
@@ -42,7 +48,10 @@ export function marker(shape: ImageShape, seed: number): Uint8Array {
 export function differenceFromMarker(written: Uint8Array, seen: Image): string | undefined {
   let differing = 0;
   for (const plane of packedPlanes(seen)) {
-    const defined = texelMask(plane, (channel) => (channel.name === 'X' ? [] : allBits(channel)));
+    const defined = orWhole(
+      plane,
+      texelMask(plane, (channel) => (channel.name === 'X' ? [] : allBits(channel))),
+    );
     for (let i = 0, at = plane.offset; i < plane.size; i++, at++) {
       const changed = (written[at] ?? 0) ^ (seen.data[at] ?? 0);
       if (changed & (defined[i % plane.bytesPerBlock] ?? 0)) differing++;

@@ -4,7 +4,7 @@ import type { Api, Capability, Device } from './device';
 import { type DeviceIds, deviceMismatch, differingId } from './device-identity';
 import { describeModifier, MODIFIER_INVALID, MODIFIER_LINEAR } from './drm-modifiers';
 import { TexscopeError } from './errors';
-import type { FormatName } from './formats';
+import { type FormatName, FORMATS } from './formats';
 import { HANDLE_TYPES } from './handle-types';
 import { listed } from './text';
 
@@ -32,6 +32,20 @@ export const apiFor = (texture: Carrier, asked: Api = 'vulkan'): Api =>
 
 const distinct = <T>(items: readonly T[]): T[] => [...new Set(items)];
 
+const MOST_FORMATS_NAMED = 5;
+
+/** A few of the offered formats, those of the wanted kind first, and then how many more there are. */
+function formatsLike(wanted: FormatName, offered: readonly string[]): string[] {
+  const isAlike = (name: string) => FORMATS[name as FormatName].kind === FORMATS[wanted].kind;
+  const sorted = [...offered.filter(isAlike), ...offered.filter((name) => !isAlike(name))];
+  const rest = sorted.length - MOST_FORMATS_NAMED;
+  if (rest < 2) return sorted;
+  return [
+    ...sorted.slice(0, MOST_FORMATS_NAMED),
+    `${rest} more, which "texscope devices --all" lists`,
+  ];
+}
+
 /** The rows of `table` that grant the wish, best first. Throws with what would work instead. */
 export function usableRoutes(
   device: Device,
@@ -55,7 +69,8 @@ export function usableRoutes(
     routes = routes.filter((row) => row[field] === wanted);
     if (routes.length === 0) {
       const problem = `${device.name} cannot ${direction} ${asked.join(' with ')}`;
-      throw new TexscopeError('unsupported', problem, `It offers ${listed(offered, 'and')}.`);
+      const some = field === 'format' ? formatsLike(wish.format, offered) : offered;
+      throw new TexscopeError('unsupported', problem, `It offers ${listed(some, 'and')}.`);
     }
   }
   const found = routes as Routes;

@@ -21,18 +21,31 @@ Adapters adapters(const ApiArgs& args) { return {adaptersOf(args.api)}; }
 struct CapabilityArgs : ApiArgs {
   uint32_t device = 0;
   std::vector<ImageSpec> images;
-  TEXSCOPE_FIELDS(api, device, images)
+  std::vector<Format> formats;
+  TEXSCOPE_FIELDS(api, device, images, formats)
+};
+
+struct Answer {
+  uint32_t image = 0, format = 0;
+  Capability capability;
+  TEXSCOPE_FIELDS(image, format, capability)
 };
 
 struct Capabilities {
-  std::vector<Capability> capabilities;
-  TEXSCOPE_FIELDS(capabilities)
+  std::vector<Answer> answers;
+  TEXSCOPE_FIELDS(answers)
 };
 
 Capabilities capabilities(DeviceLane& lane, const CapabilityArgs& args) {
   Capabilities result;
-  for (const ImageSpec& image : args.images) {
-    result.capabilities.push_back(lane.device().capability(image));
+  for (uint32_t image = 0; image < args.images.size(); ++image) {
+    ImageSpec spec = args.images[image];
+    for (uint32_t format = 0; format < args.formats.size(); ++format) {
+      spec.format = args.formats[format];
+      const Capability capability = lane.device().capability(spec);
+      if (!capability.exportable && !capability.importable && !capability.obstacle) continue;
+      result.answers.push_back({image, format, capability});
+    }
   }
   lane.device().endQueries();
   return result;

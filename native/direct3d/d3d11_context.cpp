@@ -1,6 +1,16 @@
 #include "direct3d/d3d11_context.h"
 
+#include "backend/depth_stencil.h"
+
 namespace texscope::direct3d {
+namespace {
+
+const DepthStencilTexel& depthStencilTexel(const ImageSpec& spec) {
+  return spec.format.dxgi == uint32_t{DXGI_FORMAT_D24_UNORM_S8_UINT} ? kDepth24Low
+                                                                     : kDepth32Stencil;
+}
+
+}  // namespace
 
 Context11::Context11(IDXGIAdapter1* adapter) {
   const D3D_FEATURE_LEVEL levels[] = {D3D_FEATURE_LEVEL_11_1, D3D_FEATURE_LEVEL_11_0,
@@ -45,8 +55,8 @@ UINT Staging11::prepare(ID3D11Texture2D* like, Subresource where) {
     D3D11_TEXTURE2D_DESC own;
     like->GetDesc(&own);
     const PackedPlane level = spec_.packedPlanes(where.mip).front();
-    texture_ = context_.createTexture({level.width,
-                                       level.height,
+    texture_ = context_.createTexture({level.width * spec_.format.planes[0].blockWidth,
+                                       level.height * spec_.format.planes[0].blockHeight,
                                        1,
                                        1,
                                        own.Format,
@@ -67,6 +77,8 @@ void Staging11::forEachPlane(D3D11_MAP access,
   auto* rows = static_cast<uint8_t*>(mapped.pData);
   for (const PackedPlane& plane : spec_.packedPlanes(mip_)) {
     visit(plane, rows, mapped.RowPitch);
+    // The stencil lies within the depth's texels.
+    if (spec_.format.stencil) break;
     rows += size_t{mapped.RowPitch} * plane.height;
   }
   context_.commands->Unmap(texture_.Get(), 0);
@@ -80,7 +92,9 @@ void Staging11::copyFrom(ID3D11Texture2D* source, Subresource where) {
 std::span<const uint8_t> Staging11::fetch() {
   packed_.resize(spec_.packedSize(mip_));
   forEachPlane(D3D11_MAP_READ, [this](const PackedPlane& plane, void* rows, size_t pitch) {
-    packRows(plane, rows, pitch, packed_.data());
+    if (!spec_.format.stencil) return packRows(plane, rows, pitch, packed_.data());
+    depthStencilTexel(spec_).split(static_cast<uint8_t*>(rows), pitch, spec_.packedPlanes(mip_),
+                                   packed_.data());
   });
   return packed_;
 }
@@ -89,7 +103,9 @@ void Staging11::upload(ID3D11Texture2D* target, Subresource where,
                        std::span<const uint8_t> texels) {
   const UINT index = prepare(target, where);
   forEachPlane(D3D11_MAP_WRITE, [&](const PackedPlane& plane, void* rows, size_t pitch) {
-    unpackRows(plane, texels.data(), rows, pitch);
+    if (!spec_.format.stencil) return unpackRows(plane, texels.data(), rows, pitch);
+    depthStencilTexel(spec_).join(texels.data(), spec_.packedPlanes(mip_),
+                                  static_cast<uint8_t*>(rows), pitch);
   });
   context_.commands->CopySubresourceRegion(target, index, 0, 0, 0, texture_.Get(), 0, nullptr);
 }

@@ -28,9 +28,10 @@ struct Gpu {
   VkCommandBuffer commands;
   // The first family can copy on every driver that shares memory.
   static constexpr uint32_t kFamily = 0;
+  VkImageAspectFlags aspects = VK_IMAGE_ASPECT_COLOR_BIT;
 
   // Opens the device that `exported` came from, or else the first.
-  explicit Gpu(const texscope_texture* exported = nullptr) {
+  explicit Gpu(const texscope_texture* exported = nullptr, const void* features = nullptr) {
     VkApplicationInfo application{VK_STRUCTURE_TYPE_APPLICATION_INFO};
     application.apiVersion = VK_API_VERSION_1_1;
     const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0,
@@ -42,8 +43,15 @@ struct Gpu {
     const VkDeviceQueueCreateInfo queueInfo{
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, kFamily, 1, &priority};
     const char* extension = VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME;
-    const VkDeviceCreateInfo deviceInfo{
-        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, nullptr, 0, 1, &queueInfo, 0, nullptr, 1, &extension};
+    const VkDeviceCreateInfo deviceInfo{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                        features,
+                                        0,
+                                        1,
+                                        &queueInfo,
+                                        0,
+                                        nullptr,
+                                        1,
+                                        &extension};
     check(vkCreateDevice(physical, &deviceInfo, nullptr, &device));
     vkGetDeviceQueue(device, kFamily, 0, &queue);
 
@@ -123,10 +131,11 @@ struct Gpu {
     return image;
   }
 
-  uint8_t* createMappedBuffer(VkDeviceSize size, VkBuffer& buffer) const {
+  uint8_t* createMappedBuffer(VkDeviceSize size, VkBuffer& buffer,
+                              VkBufferUsageFlags usage = 0) const {
     const VkBufferCreateInfo info{
         VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, size,
-        VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+        usage | VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
     check(vkCreateBuffer(device, &info, nullptr, &buffer));
     VkMemoryRequirements needs;
     vkGetBufferMemoryRequirements(device, buffer, &needs);
@@ -172,7 +181,7 @@ struct Gpu {
         fromFamily,
         toFamily,
         image,
-        {VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0, VK_REMAINING_ARRAY_LAYERS}};
+        {aspects, 0, VK_REMAINING_MIP_LEVELS, 0, VK_REMAINING_ARRAY_LAYERS}};
     const VkMemoryBarrier toHost{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, any,
                                  VK_ACCESS_HOST_READ_BIT};
     const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;

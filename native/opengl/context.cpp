@@ -41,11 +41,10 @@ void Context::initialise(const std::function<void*(const char*)>& find) {
 }
 
 Capability Context::memoryObjectCapability(const ImageSpec& spec) {
-  const bool usable =
-      spec.format.planes.size() == 1 && spec.format.planes[0].gl && spec.tiling <= 1;
+  const bool usable = !spec.format.isVideo() && spec.format.planes[0].gl && spec.tiling <= 1;
   return {.importable = usable,
           .dedicatedOnly = spec.handleType.dedicated.value_or(false),
-          .renderable = usable};
+          .renderable = usable && !spec.format.isCompressed()};
 }
 
 std::vector<PlaneTexture> Context::importMemoryObject(

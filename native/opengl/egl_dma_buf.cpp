@@ -62,7 +62,7 @@ Capability dmaBufCapability(EGLDisplay display, const ImageSpec& spec) {
   const std::optional<GlFormat>& first = spec.format.planes[0].gl;
   if (!first || !first->drm || !importsFormat(display, *first->drm)) return {};
   const std::vector<uint64_t> modifiers = modifiersOf(display, *first->drm);
-  Capability result{.renderable = spec.format.planes.size() == 1};
+  Capability result{.renderable = !spec.format.isVideo()};
   if (spec.tiling == kVulkanModifier) result.modifiers = modifiers;
   // A driver that lists no modifier takes the rows as they are described.
   const bool linear = modifiers.empty() || std::ranges::count(modifiers, kLinearModifier);

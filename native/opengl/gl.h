@@ -31,6 +31,9 @@ using Name = uint32_t;
   F(void, TextureSubImage2D, (Name, int, int, int, int, int, Enum, Enum, const void*)) \
   F(void, TextureSubImage3D, (Name, int, int, int, int, int, int, int, Enum, Enum, const void*)) \
   F(void, GetTextureSubImage, (Name, int, int, int, int, int, int, int, Enum, Enum, int, void*)) \
+  F(void, CompressedTextureSubImage2D, (Name, int, int, int, int, int, Enum, int, const void*)) \
+  F(void, CompressedTextureSubImage3D, (Name, int, int, int, int, int, int, int, Enum, int, const void*)) \
+  F(void, GetCompressedTextureSubImage, (Name, int, int, int, int, int, int, int, int, void*)) \
   F(void, CreateFramebuffers, (int, Name*)) \
   F(void, DeleteFramebuffers, (int, const Name*)) \
   F(void, BindFramebuffer, (Enum, Name)) \
@@ -89,13 +92,16 @@ enum : Enum {
   kExtensions = 0x1F03,
   kBgra = 0x80E1,
   kDepthComponent16 = 0x81A5,
+  kDepthComponent24 = 0x81A6,
   kNumExtensions = 0x821D,
   kArrayBuffer = 0x8892,
   kStreamDraw = 0x88E0,
+  kDepth24Stencil8 = 0x88F0,
   kFragmentShader = 0x8B30,
   kVertexShader = 0x8B31,
   kTexture2DArray = 0x8C1A,
   kLowerLeft = 0x8CA1,
+  kDepth32fStencil8 = 0x8CAD,
   kFramebufferComplete = 0x8CD5,
   kColorAttachment0 = 0x8CE0,
   kDepthAttachment = 0x8D00,

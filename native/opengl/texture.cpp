@@ -1,6 +1,19 @@
 #include "opengl/texture.h"
 
+#include "backend/depth_stencil.h"
+
 namespace texscope::opengl {
+namespace {
+
+// How OpenGL transfers a texel, where that is not how Texscope packs it.
+const DepthStencilTexel* transferredTexel(const GlFormat& format) {
+  if (format.internal == kDepth32fStencil8) return &kDepth32Stencil;
+  const bool has24Bits =
+      format.internal == kDepthComponent24 || format.internal == kDepth24Stencil8;
+  return has24Bits ? &kDepth24High : nullptr;
+}
+
+}  // namespace
 
 GlTexture::GlTexture(Context& context, const ImageSpec& spec, const Handles& handles)
     : Texture(spec), context_(context) {
@@ -28,15 +41,60 @@ void GlTexture::access(const Sync& sync, const char* action,
   context_.gl.check(action);
 }
 
+GlTexture::Extent GlTexture::extentOf(const PackedPlane& plane, uint32_t mip) const {
+  if (!spec_.format.isCompressed()) return {plane.width, plane.height};
+  return {std::max(spec_.width >> mip, 1u), std::max(spec_.height >> mip, 1u)};
+}
+
+void GlTexture::download(const PlaneTexture& from, Subresource where, Extent extent,
+                         std::span<uint8_t> to) const {
+  const Gl& gl = context_.gl;
+  const auto [width, height] = extent;
+  const int size = static_cast<int>(to.size());
+  if (spec_.format.isCompressed()) {
+    gl.GetCompressedTextureSubImage(from.texture, where.mip, 0, 0, where.layer, width, height, 1,
+                                    size, to.data());
+  } else {
+    gl.GetTextureSubImage(from.texture, where.mip, 0, 0, where.layer, width, height, 1,
+                          from.format.format, from.format.type, size, to.data());
+  }
+}
+
+void GlTexture::upload(const PlaneTexture& to, Subresource where, Extent extent,
+                       std::span<const uint8_t> from) const {
+  const Gl& gl = context_.gl;
+  const auto [width, height] = extent;
+  const GlFormat& format = to.format;
+  const int size = static_cast<int>(from.size());
+  if (spec_.format.isCompressed() && spec_.layers > 1) {
+    gl.CompressedTextureSubImage3D(to.texture, where.mip, 0, 0, where.layer, width, height, 1,
+                                   format.internal, size, from.data());
+  } else if (spec_.format.isCompressed()) {
+    gl.CompressedTextureSubImage2D(to.texture, where.mip, 0, 0, width, height, format.internal,
+                                   size, from.data());
+  } else if (spec_.layers > 1) {
+    gl.TextureSubImage3D(to.texture, where.mip, 0, 0, where.layer, width, height, 1, format.format,
+                         format.type, from.data());
+  } else {
+    gl.TextureSubImage2D(to.texture, where.mip, 0, 0, width, height, format.format, format.type,
+                         from.data());
+  }
+}
+
 void GlTexture::read(Subresource where, const Sync& sync, const TexelReader& reader) {
   const std::vector<PackedPlane> packed = spec_.packedPlanes(where.mip);
   readback_.resize(packed.back().end());
-  access(sync, "reading the texture", [&](const Gl& gl) {
+  access(sync, "reading the texture", [&](const Gl&) {
+    if (const DepthStencilTexel* texel = transferredTexel(planes_[0].format)) {
+      const size_t pitch = texel->size * packed[0].width;
+      std::vector<uint8_t> rows(pitch * packed[0].height);
+      download(planes_[0], where, extentOf(packed[0], where.mip), rows);
+      return texel->split(rows.data(), pitch, packed, readback_.data());
+    }
     for (size_t i = 0; i < packed.size(); ++i) {
       const PackedPlane& plane = packed[i];
-      gl.GetTextureSubImage(planes_[i].texture, where.mip, 0, 0, where.layer, plane.width,
-                            plane.height, 1, planes_[i].format.format, planes_[i].format.type,
-                            static_cast<int>(plane.end() - plane.offset), &readback_[plane.offset]);
+      download(planes_[i], where, extentOf(plane, where.mip),
+               std::span(readback_).first(plane.end()).subspan(plane.offset));
     }
   });
   reader(readback_);
@@ -44,17 +102,22 @@ void GlTexture::read(Subresource where, const Sync& sync, const TexelReader& rea
 
 void GlTexture::write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) {
   const std::vector<PackedPlane> packed = spec_.packedPlanes(where.mip);
-  access(sync, "writing the texture", [&](const Gl& gl) {
+  access(sync, "writing the texture", [&](const Gl&) {
+    if (const DepthStencilTexel* texel = transferredTexel(planes_[0].format)) {
+      const size_t pitch = texel->size * packed[0].width;
+      std::vector<uint8_t> rows(pitch * packed[0].height);
+      texel->join(texels.data(), packed, rows.data(), pitch);
+      // Depth alone goes as 32 normalised bits, whose lowest repeat the highest. One more keeps the
+      // value whole in a driver that rounds down.
+      for (size_t at = 0; !spec_.format.stencil && at < rows.size(); at += 4) {
+        rows[at] = static_cast<uint8_t>(std::min(rows[at + 3] + 1, 255));
+      }
+      return upload(planes_[0], where, extentOf(packed[0], where.mip), rows);
+    }
     for (size_t i = 0; i < packed.size(); ++i) {
       const PackedPlane& plane = packed[i];
-      const GlFormat& format = planes_[i].format;
-      if (spec_.layers > 1) {
-        gl.TextureSubImage3D(planes_[i].texture, where.mip, 0, 0, where.layer, plane.width,
-                             plane.height, 1, format.format, format.type, &texels[plane.offset]);
-      } else {
-        gl.TextureSubImage2D(planes_[i].texture, where.mip, 0, 0, plane.width, plane.height,
-                             format.format, format.type, &texels[plane.offset]);
-      }
+      upload(planes_[i], where, extentOf(plane, where.mip),
+             texels.first(plane.end()).subspan(plane.offset));
     }
   });
 }

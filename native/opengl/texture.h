@@ -16,6 +16,16 @@ class GlTexture final : public Texture {
  private:
   void access(const Sync& sync, const char* action, const std::function<void(const Gl&)>& work);
 
+  // In texels of a plane's texture.
+  struct Extent {
+    uint32_t width, height;
+  };
+  Extent extentOf(const PackedPlane& plane, uint32_t mip) const;
+  void download(const PlaneTexture& from, Subresource where, Extent extent,
+                std::span<uint8_t> to) const;
+  void upload(const PlaneTexture& to, Subresource where, Extent extent,
+              std::span<const uint8_t> from) const;
+
   Context& context_;
   std::vector<PlaneTexture> planes_;
   std::unique_ptr<Renderer> renderer_;

@@ -32,35 +32,41 @@ struct Channel {
 struct Field {
   explicit Field(const Channel& channel);
 
-  uint32_t code(const uint8_t* texel) const {
+  uint64_t code(const uint8_t* texel) const {
     const uint8_t* at = texel + byte;
-    if (size == 4) return load<uint32_t>(at);
-    return (static_cast<uint32_t>(size == 2 ? load<uint16_t>(at) : *at) >> shift) & mask;
+    if (size == 8) return load<uint64_t>(at);
+    const uint32_t word = size == 4 ? load<uint32_t>(at) : size == 2 ? load<uint16_t>(at) : *at;
+    return (word >> shift) & mask;
   }
 
-  uint32_t marks(uint32_t code) const {
-    const uint32_t magnitude = code & ~sign;
-    if (infinity == 0) return 0;
+  uint32_t marks(uint64_t code) const {
+    const uint64_t magnitude = code & ~sign;
+    if (!isFloat()) return 0;
     if (magnitude > infinity) return kNan;
     return (magnitude == infinity ? kInfinite : 0u) | ((code & sign) && magnitude ? kNegative : 0u);
   }
 
-  // For a finite code of at most 16 bits.
-  double value(uint32_t code) const;
+  bool isFloat() const { return infinity != 0; }
+  // For a finite code.
+  double value(uint64_t code) const;
 
-  uint32_t byte, shift, size, mask;
-  // Both are zero for a channel that is not a float.
-  uint32_t sign = 0, infinity = 0;
+  // `size` is that of the word that holds the channel, in bytes.
+  uint32_t byte, shift, size;
+  uint64_t mask, sign = 0, infinity = 0;
   int mantissaBits = 0;
+  // The code of 1, for a normalised channel.
+  double unit = 0;
 };
 
+// Rows of blocks, each of which serves that many texels.
 struct Plane {
   Size offset = 0, rowPitch = 0;
-  uint32_t bytesPerBlock = 0, blockWidth = 1;
+  uint32_t bytesPerBlock = 0, blockWidth = 1, blockHeight = 1;
   std::vector<Channel> channels;
-  TEXSCOPE_FIELDS(offset, rowPitch, bytesPerBlock, blockWidth, channels)
+  TEXSCOPE_FIELDS(offset, rowPitch, bytesPerBlock, blockWidth, blockHeight, channels)
 
-  uint32_t scaled(uint32_t side) const { return (side + blockWidth - 1) / blockWidth; }
+  uint32_t columns(uint32_t width) const { return (width + blockWidth - 1) / blockWidth; }
+  uint32_t rows(uint32_t height) const { return (height + blockHeight - 1) / blockHeight; }
   const uint8_t* row(Bytes bytes, uint32_t y) const { return bytes.data() + offset + y * rowPitch; }
 };
 

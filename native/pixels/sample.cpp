@@ -24,18 +24,41 @@ uint32_t middle(const std::vector<uint32_t>& edges, size_t cell) {
 }
 
 template <size_t kBytes>
-void gather(const uint8_t* row, std::span<const uint32_t> offsets, uint8_t* out, size_t stride) {
+void gatherFixed(const uint8_t* row, std::span<const uint32_t> offsets, uint8_t* out,
+                 size_t stride) {
   for (const uint32_t offset : offsets) {
     std::memcpy(out, row + offset, kBytes);
     out += stride;
   }
 }
 
-auto gatherFor(uint32_t bytesPerBlock) {
-  if (bytesPerBlock == 1) return &gather<1>;
-  if (bytesPerBlock == 2) return &gather<2>;
-  if (bytesPerBlock == 4) return &gather<4>;
-  return bytesPerBlock == 8 ? &gather<8> : &gather<16>;
+// Copies `bytes` from each offset. A size that the compiler knows takes one move instead of a call.
+void gather(size_t bytes, const uint8_t* row, std::span<const uint32_t> offsets, uint8_t* out,
+            size_t stride) {
+  if (bytes == 1) return gatherFixed<1>(row, offsets, out, stride);
+  if (bytes == 2) return gatherFixed<2>(row, offsets, out, stride);
+  if (bytes == 4) return gatherFixed<4>(row, offsets, out, stride);
+  if (bytes == 8) return gatherFixed<8>(row, offsets, out, stride);
+  if (bytes == 16) return gatherFixed<16>(row, offsets, out, stride);
+  for (const uint32_t offset : offsets) {
+    std::memcpy(out, row + offset, bytes);
+    out += stride;
+  }
+}
+
+// Writes the bytes that every plane has for one texel.
+void copyTexel(Bytes bytes, const Layout& layout, Point point, uint8_t* out) {
+  for (const Plane& plane : layout.planes) {
+    const uint8_t* row = plane.row(bytes, point.y / plane.blockHeight);
+    out = std::copy_n(row + point.x / plane.blockWidth * plane.bytesPerBlock, plane.bytesPerBlock,
+                      out);
+  }
+}
+
+size_t texelSize(const Layout& layout) {
+  size_t size = 0;
+  for (const Plane& plane : layout.planes) size += plane.bytesPerBlock;
+  return size;
 }
 
 // Whether any word has every bit of `infinity`, or one of `sign`. It vectorises.
@@ -49,51 +72,65 @@ bool anyWord(const uint8_t* words, size_t bytes, Word infinity, Word sign) {
   return found != 0;
 }
 
-// Puts marked texels into a row of cells. Float formats have one plane.
+// Puts marked texels into a row of cells. Only a format's first plane can hold floats.
 class MarkFinder {
  public:
-  MarkFinder(const Plane& plane, uint32_t marks, const std::vector<uint32_t>& edges)
-      : size_(plane.bytesPerBlock), marks_(marks), edges_(edges) {
+  MarkFinder(Bytes bytes, const Layout& layout, uint32_t marks, const std::vector<uint32_t>& edges)
+      : bytes_(bytes),
+        layout_(layout),
+        size_(layout.planes[0].bytesPerBlock),
+        marks_(marks),
+        edges_(edges) {
+    const Plane& plane = layout.planes[0];
+    if (!marks || plane.blockWidth * plane.blockHeight != 1) return;
     for (const Channel& channel : plane.channels) {
-      if (marks && channel.type != "unorm") fields_.emplace_back(channel);
+      if (const Field field(channel); field.isFloat()) fields_.push_back(field);
     }
   }
 
-  void startRow() { highest_.clear(); }
+  // The cells cover the rows from `top` to just before `bottom`.
+  void search(uint32_t top, uint32_t bottom, uint8_t* cells) {
+    highest_.clear();
+    for (uint32_t y = top; y < bottom && !fields_.empty(); ++y) searchRow(y, cells);
+  }
 
-  void search(const uint8_t* row, uint8_t* out) {
+ private:
+  void searchRow(uint32_t y, uint8_t* cells) {
+    const uint8_t* row = layout_.planes[0].row(bytes_, y);
     if (!mayHoldMarks(row + edges_.front() * size_, (edges_.back() - edges_.front()) * size_)) {
       return;
     }
     highest_.resize(edges_.size() - 1);
     for (size_t cell = 0; cell < highest_.size(); ++cell) {
       for (uint32_t x = edges_[cell]; x < edges_[cell + 1]; ++x) {
-        const uint8_t* texel = row + x * size_;
         uint32_t found = 0;
-        for (const Field& field : fields_) found |= field.marks(field.code(texel)) & marks_;
+        for (const Field& field : fields_)
+          found |= field.marks(field.code(row + x * size_)) & marks_;
         if (found <= highest_[cell]) continue;
         highest_[cell] = found;
-        std::memcpy(out + cell * size_, texel, size_);
+        copyTexel(bytes_, layout_, {x, y}, cells + cell * texelSize(layout_));
       }
     }
   }
 
- private:
   bool mayHoldMarks(const uint8_t* texels, size_t bytes) const {
     for (const Field& field : fields_) {
-      const uint32_t sign = marks_ & kNegative ? field.sign : 0;
+      const uint64_t sign = marks_ & kNegative ? field.sign : 0;
+      auto anyOf = [&]<class Word>(Word, uint64_t infinity) {
+        return anyWord(texels, bytes, static_cast<Word>(infinity), static_cast<Word>(sign));
+      };
       // Signed channels fill whole words and are alike, so one search covers them all.
-      if (field.sign && field.size == 4) return anyWord(texels, bytes, field.infinity, sign);
-      if (field.sign) {
-        return anyWord(texels, bytes, static_cast<uint16_t>(field.infinity),
-                       static_cast<uint16_t>(sign));
-      }
+      if (field.sign && field.size == 8) return anyOf(uint64_t{}, field.infinity);
+      if (field.sign && field.size == 4) return anyOf(uint32_t{}, field.infinity);
+      if (field.sign) return anyOf(uint16_t{}, field.infinity);
       if (size_ != 4) return true;
-      if (anyWord(texels, bytes, field.infinity << (8 * field.byte + field.shift), 0u)) return true;
+      if (anyOf(uint32_t{}, field.infinity << (8 * field.byte + field.shift))) return true;
     }
     return false;
   }
 
+  const Bytes bytes_;
+  const Layout& layout_;
   const size_t size_;
   const uint32_t marks_;
   const std::vector<uint32_t>& edges_;
@@ -144,20 +181,17 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
   const auto down = edgesOf(window.y, window.height, tiling.rows, layout.height);
   if (window.width == 0) return {};
 
-  size_t texelBytes = 0;
+  const size_t texelBytes = texelSize(layout);
   std::vector<std::vector<uint32_t>> offsets;
   for (const Plane& plane : layout.planes) {
-    texelBytes += plane.bytesPerBlock;
     std::vector<uint32_t>& columns = offsets.emplace_back(window.width);
     for (size_t x = 0; x < columns.size(); ++x) {
       columns[x] = middle(across, x) / plane.blockWidth * plane.bytesPerBlock;
     }
   }
 
-  const Plane& first = layout.planes[0];
   const bool reduced = tiling.columns < layout.width || tiling.rows < layout.height;
-  const bool searched = reduced && layout.planes.size() == 1 && first.blockWidth == 1;
-  MarkFinder finder(first, searched ? marks : 0, across);
+  MarkFinder finder(bytes, layout, reduced ? marks : 0, across);
   Buffer row(window.width * texelBytes);
   if (changed.size() < row.size() * window.height)
     throw Error("bad-input", "The buffer is smaller than the view");
@@ -168,14 +202,11 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
     uint8_t* out = row.data();
     for (size_t i = 0; i < offsets.size(); ++i) {
       const Plane& plane = layout.planes[i];
-      const uint8_t* source = plane.row(bytes, middle(down, y) / plane.blockWidth);
-      gatherFor(plane.bytesPerBlock)(source, offsets[i], out, texelBytes);
+      const uint8_t* source = plane.row(bytes, middle(down, y) / plane.blockHeight);
+      gather(plane.bytesPerBlock, source, offsets[i], out, texelBytes);
       out += plane.bytesPerBlock;
     }
-    finder.startRow();
-    for (uint32_t line = down[y]; searched && line < down[y + 1]; ++line) {
-      finder.search(first.row(bytes, line), row.data());
-    }
+    finder.search(down[y], down[y + 1], row.data());
     uint8_t* kept = tile.data() + y * row.size();
     if (whole) {
       changes.add(y, 0, row.size());
@@ -188,13 +219,9 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
 }
 
 Buffer probe(Bytes bytes, const Layout& layout, Point point) {
-  Buffer texel;
-  if (point.x >= layout.width || point.y >= layout.height) return texel;
-  for (const Plane& plane : layout.planes) {
-    const uint8_t* row = plane.row(bytes, point.y / plane.blockWidth);
-    const uint8_t* start = row + point.x / plane.blockWidth * plane.bytesPerBlock;
-    texel.insert(texel.end(), start, start + plane.bytesPerBlock);
-  }
+  if (point.x >= layout.width || point.y >= layout.height) return {};
+  Buffer texel(texelSize(layout));
+  copyTexel(bytes, layout, point, texel.data());
   return texel;
 }
 

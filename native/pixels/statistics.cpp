@@ -15,15 +15,16 @@ class Tally {
   Tally(const Channel& channel, Domain domain)
       : field_(channel), low_(domain.low), binsPerUnit_(kBins / (domain.high - domain.low)) {
     result_.histogram.resize(kBins);
-    if (field_.size < 4) counts_.resize(2 * (size_t{field_.mask} + 1));
+    if (field_.size < 4) counts_.resize(2 * static_cast<size_t>(field_.mask + 1));
   }
 
   void addRow(const uint8_t* row, uint32_t width, size_t stride) {
     if (field_.size == 1) return countCodes<uint8_t>(row + field_.byte, width, stride);
     if (field_.size == 2) return countCodes<uint16_t>(row + field_.byte, width, stride);
-    for (uint32_t x = 0; x < width; ++x) {
-      const uint8_t* at = row + x * stride + field_.byte;
-      add(field_.marks(load<uint32_t>(at)), load<float>(at), 1);
+    const bool single = field_.isFloat() && field_.size == 4;
+    for (uint32_t x = 0; x < width; ++x, row += stride) {
+      const uint64_t code = field_.code(row);
+      add(field_.marks(code), single ? load<float>(row + field_.byte) : field_.value(code), 1);
     }
   }
 
@@ -48,7 +49,7 @@ class Tally {
   // use different counters, so a flat area does not wait on one.
   template <class Word>
   void countCodes(const uint8_t* at, uint32_t width, size_t stride) {
-    const uint32_t shift = field_.shift, mask = field_.mask;
+    const uint32_t shift = field_.shift, mask = static_cast<uint32_t>(field_.mask);
     uint32_t* counts = counts_.data();
     for (uint32_t x = 0; x < width; ++x, at += stride) {
       ++counts[2 * ((uint32_t{load<Word>(at)} >> shift) & mask) + (x & 1)];
@@ -72,9 +73,9 @@ class Tally {
 
   std::optional<Point> firstOf(Mark mark, Bytes bytes, const Layout& layout,
                                const Plane& plane) const {
-    for (uint32_t y = 0; y < plane.scaled(layout.height); ++y) {
+    for (uint32_t y = 0; y < plane.rows(layout.height); ++y) {
       const uint8_t* texel = plane.row(bytes, y);
-      for (uint32_t x = 0; x < plane.scaled(layout.width); ++x, texel += plane.bytesPerBlock) {
+      for (uint32_t x = 0; x < plane.columns(layout.width); ++x, texel += plane.bytesPerBlock) {
         if (field_.marks(field_.code(texel)) & mark) return Point{x, y};
       }
     }
@@ -100,9 +101,9 @@ std::vector<ChannelStatistics> statisticsOf(Bytes bytes, const Layout& layout, D
   for (const Plane& plane : layout.planes) {
     std::vector<Tally> tallies;
     for (const Channel& channel : plane.channels) tallies.emplace_back(channel, domain);
-    for (uint32_t y = 0; y < plane.scaled(layout.height); ++y) {
+    for (uint32_t y = 0; y < plane.rows(layout.height); ++y) {
       for (Tally& tally : tallies) {
-        tally.addRow(plane.row(bytes, y), plane.scaled(layout.width), plane.bytesPerBlock);
+        tally.addRow(plane.row(bytes, y), plane.columns(layout.width), plane.bytesPerBlock);
       }
     }
     for (Tally& tally : tallies) all.push_back(tally.finish(bytes, layout, plane));

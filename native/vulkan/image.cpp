@@ -166,12 +166,16 @@ BareImage createBareImage(Context& context, const Sharing& sharing, const ImageS
 }  // namespace
 
 VkImageAspectFlags wholeAspect(const Format& format) {
-  return format.isDepth() ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT;
+  if (!format.stencil)
+    return format.isDepth() ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT;
+  return planeAspect(format, 0) | VK_IMAGE_ASPECT_STENCIL_BIT;
 }
 
 VkImageAspectFlags planeAspect(const Format& format, size_t plane) {
-  if (format.planes.size() == 1) return wholeAspect(format);
-  return VK_IMAGE_ASPECT_PLANE_0_BIT << plane;
+  if (format.stencil && plane + 1 == format.planes.size()) return VK_IMAGE_ASPECT_STENCIL_BIT;
+  if (format.isDepth()) return VK_IMAGE_ASPECT_DEPTH_BIT;
+  return format.planes.size() == 1 ? VK_IMAGE_ASPECT_COLOR_BIT
+                                   : VK_IMAGE_ASPECT_PLANE_0_BIT << plane;
 }
 
 VkImageCreateInfo imageInfo(const ImageSpec& spec) {

@@ -21,8 +21,8 @@ VkAttachmentDescription clearedAttachment(const ImageSpec& spec, VkImageLayout b
   attachment.format = static_cast<VkFormat>(spec.format.vulkan);
   attachment.samples = VK_SAMPLE_COUNT_1_BIT;
   attachment.loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR;
-  attachment.stencilLoadOp = VK_ATTACHMENT_LOAD_OP_DONT_CARE;
-  attachment.stencilStoreOp = VK_ATTACHMENT_STORE_OP_DONT_CARE;
+  attachment.stencilLoadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+  attachment.stencilStoreOp = VK_ATTACHMENT_STORE_OP_STORE;
   attachment.initialLayout = before;
   attachment.finalLayout = after;
   return attachment;

@@ -40,7 +40,7 @@ Capability claimed(const Physical& physical, const Sharing& sharing, const Image
 
 bool canRender(const Physical& physical, const Sharing& sharing, ImageSpec spec,
                const Capability& plain) {
-  if (spec.format.planes.size() > 1) return false;
+  if (spec.format.isVideo()) return false;
   spec.usage |= spec.format.isDepth() ? VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT
                                       : VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
   const Capability target = claimed(physical, sharing, spec);
@@ -66,7 +66,9 @@ Capability Survey::capability(const ImageSpec& spec) {
   const Sharing* sharing = findSharing(physical_, spec);
   if (!sharing) return {};
   if (sharing->sharesBuffer(spec)) return BufferTexture::capability(physical_, spec);
-  if (spec.format.planes.size() > 1 && !physical_.ycbcr) return {};
+  if (spec.format.isVideo() && !physical_.ycbcr) return {};
+  // No row pitch or modifier says how a driver keeps the stencil beside the depth.
+  if (spec.format.stencil && spec.tiling != VK_IMAGE_TILING_OPTIMAL) return {};
   Capability result = claimed(physical_, *sharing, spec);
   if (!result.exportable && !result.importable) return result;
   result.renderable = canRender(physical_, *sharing, spec, result);

@@ -3,6 +3,12 @@
 #include <cstring>
 
 namespace texscope::vulkan {
+namespace {
+
+// Where a copy's planes start in its buffer. Packed ones have no such gaps between them.
+constexpr size_t kPlaneAlignment = 4;
+
+}  // namespace
 
 VulkanTexture::VulkanTexture(Context& context, std::shared_ptr<Staging> staging,
                              const Sharing& sharing, const ImageSpec& spec, const Handles* imported)
@@ -46,11 +52,19 @@ uint32_t VulkanTexture::outsideFamily() const {
 
 std::vector<VkBufferImageCopy> VulkanTexture::copyRegions(Subresource where) const {
   std::vector<VkBufferImageCopy> regions;
+  VkDeviceSize offset = 0;
   for (const PackedPlane& plane : spec_.packedPlanes(where.mip)) {
+    // An extent counts texels, and the first plane's blocks may hold several each.
+    const VkExtent3D extent = regions.empty()
+                                  ? VkExtent3D{std::max(spec_.width >> where.mip, 1u),
+                                               std::max(spec_.height >> where.mip, 1u), 1}
+                                  : VkExtent3D{plane.width, plane.height, 1};
     regions.push_back(
-        {.bufferOffset = plane.offset,
+        {.bufferOffset = offset,
          .imageSubresource = {planeAspect(spec_.format, regions.size()), where.mip, where.layer, 1},
-         .imageExtent = {plane.width, plane.height, 1}});
+         .imageExtent = extent});
+    offset +=
+        (plane.end() - plane.offset + kPlaneAlignment - 1) / kPlaneAlignment * kPlaneAlignment;
   }
   return regions;
 }
@@ -112,7 +126,9 @@ void VulkanTexture::access(const Sync& sync, bool writes, VkImageLayout layout,
 }
 
 void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader& reader) {
-  const std::span<uint8_t> texels = staging_->reserve(spec_.packedSize(where.mip));
+  const std::vector<PackedPlane> planes = spec_.packedPlanes(where.mip);
+  const std::span<uint8_t> staged =
+      staging_->reserve(planes.back().end() + planes.size() * kPlaneAlignment);
   const std::vector<VkBufferImageCopy> regions = copyRegions(where);
   const VkImageLayout layout = workingLayout(VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
   access(sync, false, layout, [&](VkCommandBuffer commands) {
@@ -120,12 +136,23 @@ void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader&
                                        static_cast<uint32_t>(regions.size()), regions.data());
     staging_->exposeToHost(commands);
   });
-  reader(texels);
+  for (size_t i = 0; i < planes.size(); ++i) {
+    if (regions[i].bufferOffset == planes[i].offset) continue;
+    std::memmove(&staged[planes[i].offset], &staged[regions[i].bufferOffset],
+                 planes[i].end() - planes[i].offset);
+  }
+  reader(staged.first(planes.back().end()));
 }
 
 void VulkanTexture::write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) {
-  std::memcpy(staging_->reserve(texels.size()).data(), texels.data(), texels.size());
+  const std::vector<PackedPlane> planes = spec_.packedPlanes(where.mip);
+  const std::span<uint8_t> staged =
+      staging_->reserve(planes.back().end() + planes.size() * kPlaneAlignment);
   const std::vector<VkBufferImageCopy> regions = copyRegions(where);
+  for (size_t i = 0; i < planes.size(); ++i) {
+    std::memcpy(&staged[regions[i].bufferOffset], &texels[planes[i].offset],
+                planes[i].end() - planes[i].offset);
+  }
   const VkImageLayout layout = workingLayout(VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
   access(sync, true, layout, [&](VkCommandBuffer commands) {
     context_.vk.vkCmdCopyBufferToImage(commands, staging_->buffer(), image_.image, layout,

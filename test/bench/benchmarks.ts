@@ -1,3 +1,4 @@
+import { driverEnv } from '../support/drivers';
 import type { Benchmark } from './benchmark';
 import { cycles } from './cycles';
 import { inEditor } from './in-editor';
@@ -7,6 +8,9 @@ import { tree } from './tree';
 /** Every benchmark, by the name that selects it on the command line. */
 export const BENCHMARKS: Record<string, Benchmark> = {
   preview: inEditor('frame-rate'),
+  // Only SwiftShader has NV12 on Debian 12.
+  deep: inEditor('deep-formats', { env: driverEnv('swiftshader') }),
+  files: inEditor('image-files'),
   cycles,
   readback: inEditor('readback'),
   // At the screen's rate, 10,000 frames would take three minutes.

@@ -1,15 +1,15 @@
 /** What reaches a page: the right texels, and no more of them than the view needs. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FORMAT_NAMES } from '../../extension/core/formats';
+import { FORMAT_NAMES, FORMATS } from '../../extension/core/formats';
 import type { Image } from '../../extension/core/image';
-import { channelsOf } from '../../extension/core/pixels/texels';
+import { channelsOf, isFloat } from '../../extension/core/pixels/texels';
 import { interpret, packedLayout } from '../../extension/core/preview/layout';
 import { MARKS, occurrences } from '../../extension/core/preview/statistics';
 import { Snapshot } from '../../extension/engine/preview/snapshot';
 import { DEVICE, lacksDrivers } from '../support/drivers';
 import { expectSameBytes, newEngine, useDrivers } from '../support/engine';
-import { floatsOf, noise, NV12, P010, painted } from '../support/images';
+import { floatsOf, noise, NV12, P010, painted, valuesOf } from '../support/images';
 import { PreviewPage } from '../support/preview-page';
 import { eventually } from '../support/programs';
 
@@ -128,20 +128,23 @@ describe.skipIf(lacksDrivers())('a preview', () => {
   });
 });
 
-test.each(FORMAT_NAMES.filter((name) => name !== NV12 && name !== P010))(
+test.each(FORMAT_NAMES.filter((name) => FORMATS[name].kind !== 'video'))(
   'the statistics of %s agree with its decoded values',
   async (format) => {
-    const image = noise(format, 61, 47);
+    const image = noise(format, 31, 23);
     const snapshot = await Snapshot.of(newEngine().addon.gpu, image);
     const { channels } = await snapshot.measure(packedLayout(image), { low: 0, high: 1 });
     snapshot.release();
     expect(channels.map(({ name }) => name)).toEqual(channelsOf(format).map(({ name }) => name));
+    const all = valuesOf(image);
     channels.forEach(({ min, max, nan, negative, histogram }, slot) => {
-      const values = floatsOf(image).filter((_, i) => i % 4 === slot);
+      const values = all.filter((_, i) => i % 4 === slot);
       const finite = values.filter(Number.isFinite);
-      expect([min!, max!].map(Math.fround)).toEqual([Math.min(...finite), Math.max(...finite)]);
+      expect([min!, max!].map(Math.fround)).toEqual(
+        [Math.min(...finite), Math.max(...finite)].map(Math.fround),
+      );
       expect(nan.count).toBe(values.filter(Number.isNaN).length);
-      expect(negative.count).toBe(values.filter((value) => value < 0).length);
+      expect(negative.count).toBe(isFloat(format) ? values.filter((value) => value < 0).length : 0);
       expect(histogram.slice(128).reduce((a, b) => a + b)).toBe(
         finite.filter((v) => v >= 0.5).length,
       );
@@ -174,7 +177,7 @@ test('every reinterpretation stays within the bytes', async () => {
         marks: 7,
         tile: 0,
         whole: true,
-        data: new Uint8Array(16 * columns * rows),
+        data: new Uint8Array(32 * columns * rows),
       });
       snapshot.release();
       expect(rect).toEqual(tiling.window);

@@ -1,7 +1,7 @@
 /** The pixel suite: every route, between two processes, byte for byte. */
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ALL_FORMATS } from '../../extension/core/formats';
+import { FORMATS, USUAL_FORMAT_NAMES } from '../../extension/core/formats';
 import { driverEnv, lacksDrivers } from '../support/drivers';
 import { served, standInEnv, useDrivers } from '../support/engine';
 import { CLI, run, runCli, temporaryFolder } from '../support/programs';
@@ -23,8 +23,9 @@ async function passedRoutes(env: NodeJS.ProcessEnv, cli = CLI[0]): Promise<strin
 
 const VARIATIONS = ['dedicated', 'at an offset', 'mips and layers', 'keyed mutex', 'rendered'];
 const VULKAN = 'vulkan:0 to vulkan:0:';
+const USUAL_FORMATS = USUAL_FORMAT_NAMES.map((name) => FORMATS[name]);
 const OPAQUE_ROUTES = [
-  ...ALL_FORMATS.filter(({ kind }) => kind !== 'video').map(({ name }) => `${name}, optimal`),
+  ...USUAL_FORMATS.filter(({ kind }) => kind !== 'video').map(({ name }) => `${name}, optimal`),
   ...[...VARIATIONS, 'by pid and fd'].map((variation) => `R8G8B8A8_UNORM, optimal, ${variation}`),
   'R8G8B8A8_UNORM, linear',
 ];
@@ -44,10 +45,10 @@ describe.skipIf(lacksDrivers())('routes', () => {
 
   test('SwiftShader passes, with no validation message', async () => {
     const routes = await passedRoutes({ ...driverEnv('swiftshader'), ...VALIDATE });
-    const video = ALL_FORMATS.filter(({ kind }) => kind === 'video');
+    const video = USUAL_FORMATS.filter(({ kind }) => kind === 'video');
     expect(routes).toEqual(
       all(`${VULKAN} OPAQUE_FD,`, [
-        ...OPAQUE_ROUTES,
+        ...OPAQUE_ROUTES.filter((route) => !route.startsWith('D24')),
         ...video.map(({ name }) => `${name}, optimal`),
         'R8G8B8A8_UNORM, optimal, binary OPAQUE_FD semaphore',
       ]),

@@ -41,11 +41,13 @@ export function painted(
   return { ...shape, data: encodeTexels({ width, height, readRow }, shape) };
 }
 
-/** Four floats a texel, top row first. */
-export function floatsOf(image: Image): Float32Array {
+/** Four values a texel, top row first, with every bit of a 32-bit integer. */
+export function valuesOf(image: Image): Float64Array {
   const pitch = 4 * image.width;
-  const floats = new Float32Array(pitch * image.height);
+  const values = new Float64Array(pitch * image.height);
   const { readRow } = decodeTexels(image);
-  for (let y = 0; y < image.height; y++) readRow(y, floats.subarray(y * pitch, (y + 1) * pitch));
-  return floats;
+  for (let y = 0; y < image.height; y++) readRow(y, values.subarray(y * pitch, (y + 1) * pitch));
+  return values;
 }
+
+export const floatsOf = (image: Image): Float32Array => Float32Array.from(valuesOf(image));

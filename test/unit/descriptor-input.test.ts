@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { descriptorJson } from '../../extension/core/descriptor';
 import { TexscopeError } from '../../extension/core/errors';
 import { ALL_FORMATS } from '../../extension/core/formats';
+import { PADDED_FORMATS } from '../../extension/core/formats/names';
 import { parseDescriptor } from '../../extension/core/input/descriptor';
 import * as values from '../../extension/core/input/values';
 import { readFileSync } from 'node:fs';
@@ -137,7 +138,7 @@ describe('formats', () => {
     for (const { name, dxgi, metal } of ALL_FORMATS) {
       expect(values.parseFormat(`vk_format_${name.toLowerCase()}`)).toBe(name);
       if (dxgi) expect(values.parseFormat(`DXGI_FORMAT_${dxgi[0]}`)).toBe(name);
-      if (metal && !name.includes('X8')) {
+      if (metal && !(name in PADDED_FORMATS)) {
         expect(values.parseFormat(`MTLPixelFormat${metal[0]}`)).toBe(name);
       }
     }

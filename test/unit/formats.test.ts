@@ -5,7 +5,9 @@ import {
   formatByCode,
   formatLabel,
   FORMATS,
+  isReadable,
   KNOWN_FORMATS,
+  prefixedName,
   SPELLINGS,
 } from '../../extension/core/formats';
 import { VULKAN_FORMATS } from '../../extension/core/formats/vulkan';
@@ -140,4 +142,27 @@ describe('the rules', () => {
     expect(findings(packed, side('opengl', 'R8G8_UNORM'))).toEqual([]);
     expect(findings(packed, side('opengl', 'R8G8B8A8_UNORM', { width: 32 }))).toEqual([]);
   });
+});
+
+test.each([
+  ['XB24', 'R8G8B8X8_UNORM'],
+  ['XR30', 'X2R10G10B10_UNORM_PACK32'],
+  ['XB30', 'X2B10G10R10_UNORM_PACK32'],
+  ['GL_DEPTH_COMPONENT24', 'X8_D24_UNORM_PACK32'],
+  ['GL_RG16', 'R16G16_UNORM'],
+  ['DXGI_FORMAT_R24G8_TYPELESS', 'D24_UNORM_S8_UINT'],
+  ['DXGI_FORMAT_B5G6R5_UNORM', 'R5G6B5_UNORM_PACK16'],
+  ['MTLPixelFormatDepth32Float_Stencil8', 'D32_SFLOAT_S8_UINT'],
+  ['D3DFMT_DXT5', 'BC3_UNORM_BLOCK'],
+  ['YUY2', 'G8B8G8R8_422_UNORM'],
+  ['I420', 'G8_B8_R8_3PLANE_420_UNORM'],
+  ['P016', 'G16_B16R16_2PLANE_420_UNORM'],
+])('%s is %s', (name, format) => expect(parseFormat(name)).toBe(format));
+
+test("no API's name for one format is taken for another", () => {
+  for (const [api, spellings] of Object.entries(SPELLINGS)) {
+    for (const [name, [, same]] of Object.entries(spellings)) {
+      if (same && isReadable(same)) expect(parseFormat(prefixedName(api, name)), name).toBe(same);
+    }
+  }
 });

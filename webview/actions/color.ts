@@ -2,7 +2,7 @@ import { isFloat } from '../../extension/core/pixels/texels';
 import { clamp } from '../../extension/core/preview/geometry';
 import { shownChannels } from '../../extension/core/preview/display';
 import { type Mark, MARKS } from '../../extension/core/preview/statistics';
-import { DEFAULT_CHOICES, PLAIN_RANGE } from '../choices';
+import { DEFAULT_CHOICES, plainRange } from '../choices';
 import { MARK_LABELS } from '../marks';
 import { fitRange, shownStatistics } from '../range';
 import { type Action, focusField, type Viewer } from './action';
@@ -88,7 +88,7 @@ export function rangeActions({ model }: Viewer) {
       title: 'Reset the range and exposure',
       keys: ['0'],
       icon: 'discard',
-      run: () => model.choose(PLAIN_RANGE),
+      run: () => model.choose(plainRange(model.choices.plainWhite)),
     },
     brighter: expose('More exposure', ']', 0.5),
     darker: expose('Less exposure', '[', -0.5),

@@ -1,4 +1,4 @@
-import { FORMATS } from '../../extension/core/formats';
+import { FORMATS, texelPlanes } from '../../extension/core/formats';
 import { COLOR_MATRICES, type ColorSpace } from '../../extension/core/image';
 import { DEFAULT_COLOR_SPACE } from '../../extension/core/pixels/color';
 import { clamp } from '../../extension/core/preview/geometry';
@@ -78,7 +78,10 @@ export function frameActions({ model }: Viewer) {
 export function subresourceActions({ model }: Viewer) {
   const { mips = 1, layers = 1 } = model.state.texture ?? {};
   const { plane } = model.choices;
-  const planes = model.shape ? FORMATS[model.shape.format].planes.length : 1;
+  const format = model.shape && FORMATS[model.shape.format];
+  const planes = format ? texelPlanes(format.name).length : 1;
+  // Video starts out converted, but depth and stencil start out as their first plane.
+  const shown = plane ?? (format?.kind === 'depth' ? 0 : -1);
   const { matrix, range } = colorSpaceOf(model);
   const mip = (title: string, key: string, step: number) => ({
     title,
@@ -95,7 +98,7 @@ export function subresourceActions({ model }: Viewer) {
   const video = (title: string, key: string, run: () => void) => ({
     title,
     keys: [key],
-    disabled: planes === 1,
+    disabled: format?.kind !== 'video',
     run,
   });
   return {
@@ -103,9 +106,12 @@ export function subresourceActions({ model }: Viewer) {
     largerMip: mip('Larger mip level', 'M', -1),
     nextLayer: layer('Next layer', 'PageDown', 1),
     previousLayer: layer('Previous layer', 'PageUp', -1),
-    plane: video('Next plane', 'p', () =>
-      model.choose({ plane: plane === planes - 1 ? undefined : (plane ?? -1) + 1 }),
-    ),
+    plane: {
+      title: format?.kind === 'depth' ? 'Depth or stencil' : 'Next plane',
+      keys: ['p'],
+      disabled: planes === 1,
+      run: () => model.choose({ plane: shown + 1 < planes ? shown + 1 : undefined }),
+    },
     matrix: video('Next video matrix', 'y', () => {
       const next =
         COLOR_MATRICES[(COLOR_MATRICES.indexOf(matrix) + 1) % COLOR_MATRICES.length] ?? matrix;

@@ -58,8 +58,9 @@ interface Labelled {
   readonly id?: string;
 }
 
-type Option<Value> = readonly [value: Value, text: string];
+type Option<Value> = readonly [value: Value, text: string, heading?: string];
 
+/** Options under one heading must follow each other. */
 export function select<Value>(
   { label, title, id }: Labelled,
   options: readonly Option<Value>[],
@@ -70,13 +71,19 @@ export function select<Value>(
     const option = options[(target as HTMLSelectElement).selectedIndex];
     if (option) onChange(option[0]);
   };
+  const item = ([value, text]: Option<Value>) =>
+    html`<option .selected=${value === chosen}>${text}</option>`;
+  const groups = [...new Set(options.map(([, , heading]) => heading))].map((heading) => {
+    const items = options.filter((option) => option[2] === heading).map(item);
+    return heading ? html`<optgroup label=${heading}>${items}</optgroup>` : items;
+  });
   return html`<select
     id=${id ?? nothing}
     aria-label=${label}
     title=${title ?? label}
     @change=${change}
   >
-    ${options.map(([value, text]) => html`<option .selected=${value === chosen}>${text}</option>`)}
+    ${groups}
   </select>`;
 }
 

@@ -1,4 +1,6 @@
 import { html, nothing, svg } from 'lit/html.js';
+import { isInteger } from '../../extension/core/pixels/channel';
+import { channelsOf } from '../../extension/core/pixels/texels';
 import { clamp } from '../../extension/core/preview/geometry';
 import { briefNumber } from '../../extension/core/preview/readout';
 import { type ChannelStatistics, MARK_NAMES } from '../../extension/core/preview/statistics';
@@ -48,7 +50,11 @@ function histogram(model: Model) {
 
 function figures({ statistics }: Model): Content {
   if (!statistics) return nothing;
-  const cell = (value?: number) => html`<td>${value === undefined ? '–' : briefNumber(value)}</td>`;
+  const integers = channelsOf(statistics.format).map(isInteger);
+  const cell = (value: number | undefined, exact = false) => {
+    if (value === undefined) return html`<td>–</td>`;
+    return html`<td>${exact && Number.isSafeInteger(value) ? value : briefNumber(value)}</td>`;
+  };
   return html`<table class="values" aria-label="Statistics">
     <thead>
       <tr>
@@ -60,15 +66,18 @@ function figures({ statistics }: Model): Content {
     </thead>
     <tbody>
       ${statistics.channels.map(
-        ({ name, min, mean, max }) =>
+        ({ name, min, mean, max }, index) =>
           html`<tr>
             <th class="ink-${name}">${name}</th>
-            ${[min, mean, max].map(cell)}
+            ${[cell(min, integers[index]), cell(mean), cell(max, integers[index])]}
           </tr>`,
       )}
     </tbody>
   </table>`;
 }
+
+const pointText = (value: number) =>
+  Number.isSafeInteger(value) ? `${value}` : briefNumber(value, 6);
 
 export function rangeSection(model: Model, { range }: Actions) {
   const { black, white, exposure } = model.choices;
@@ -81,11 +90,11 @@ export function rangeSection(model: Model, { range }: Actions) {
       <div class="row">
         <label
           >Black
-          ${numberField({ label: 'Black point', title, id: 'black' }, briefNumber(black, 6), (value = 0) => setRange(model, value, white))}</label
+          ${numberField({ label: 'Black point', title, id: 'black' }, pointText(black), (value = 0) => setRange(model, value, white))}</label
         >
         <label
           >White
-          ${numberField({ label: 'White point', title }, briefNumber(white, 6), (value = 1) => setRange(model, black, value))}</label
+          ${numberField({ label: 'White point', title }, pointText(white), (value = 1) => setRange(model, black, value))}</label
         >
       </div>
       <div class="row">

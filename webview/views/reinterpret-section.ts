@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit/html.js';
-import { FORMAT_NAMES, shortFormatName } from '../../extension/core/formats';
+import { FORMAT_NAMES, formatGroup, shortFormatName } from '../../extension/core/formats';
 import { mipShape } from '../../extension/core/image';
 import { LIMITS } from '../../extension/core/limits';
 import { interpret, type Reinterpretation } from '../../extension/core/preview/layout';
@@ -7,7 +7,9 @@ import type { Actions } from '../actions/all';
 import type { Model } from '../model';
 import { button, type Content, foldingSection, numberField, select, tooltip } from './controls';
 
-const FORMAT_OPTIONS = FORMAT_NAMES.map((name) => [name, shortFormatName(name)] as const);
+const FORMAT_OPTIONS = FORMAT_NAMES.map(
+  (name) => [name, shortFormatName(name), formatGroup(name)] as const,
+);
 
 /** Anything but a whole number in range leaves the choice to the texture. */
 const whole = (value: number | undefined, max: number) =>

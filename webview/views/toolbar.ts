@@ -1,6 +1,7 @@
 import { html, nothing } from 'lit/html.js';
-import { FORMATS } from '../../extension/core/formats';
+import { FORMATS, texelPlanes } from '../../extension/core/formats';
 import { COLOR_MATRICES, mipShape } from '../../extension/core/image';
+import { aspectsOf } from '../../extension/core/pixels/aspects';
 import type { Viewer } from '../actions/action';
 import type { Actions } from '../actions/all';
 import { colorSpaceOf, showLayer, showMip } from '../actions/frames';
@@ -77,12 +78,27 @@ function levels(model: Model, { subresource: keys }: Actions): Content {
   );
 }
 
+function aspect(model: Model, { subresource: keys }: Actions): Content {
+  if (!model.shape || aspectsOf(model.shape.format).length < 2) return nothing;
+  const options = [
+    [undefined, 'Depth'],
+    [1, 'Stencil'],
+  ] as const;
+  const chosen = model.choices.plane === 1 ? 1 : undefined;
+  const labels = { label: 'Aspect', title: tooltip(keys.plane) };
+  return group(
+    'Depth and stencil',
+    select(labels, options, chosen, (plane) => model.choose({ plane })),
+  );
+}
+
 function video(model: Model, { subresource: keys }: Actions): Content {
   const format = model.shape && FORMATS[model.shape.format];
   if (format?.kind !== 'video') return nothing;
-  const planes = format.planes.map(
-    ({ channels }, i) => [i, `Plane ${i}: ${channels.map(({ name }) => name).join('')}`] as const,
-  );
+  const planes = texelPlanes(format.name).map(({ channels }, i) => {
+    const names = channels.map(({ name }) => name).join('');
+    return [i, format.planes.length > 1 ? `Plane ${i}: ${names}` : `${names} alone`] as const;
+  });
   const space = colorSpaceOf(model);
   return group(
     'Video',
@@ -122,7 +138,7 @@ export function toolbar(viewer: Viewer, actions: Actions) {
     view.inspector,
   ];
   return html`<nav aria-label="Preview">
-    ${[history(model, actions), zoom(viewer, actions), channels(actions), levels(model, actions), video(model, actions)]}
+    ${[history(model, actions), zoom(viewer, actions), channels(actions), levels(model, actions), aspect(model, actions), video(model, actions)]}
     <span class="spacer"></span>
     ${group('Tools', ...tools.map((action) => button(action)))}
   </nav>`;

@@ -1,6 +1,7 @@
 /** What is known of a device, and what it can share. */
 import type { Capability, Device } from '../device';
 import { modifierName } from '../drm-modifiers';
+import { FORMAT_GROUPS, formatGroup, type FormatName } from '../formats';
 import { hex, roundedBytes } from '../text';
 import { type Fact, fact, idFacts, joined, optional } from './fact';
 
@@ -19,17 +20,33 @@ function describeRoutes(rows: readonly Capability[]): string {
   return [...tilingsOf].map(([can, tilings]) => `${can} (${tilings.join(', ')})`).join('; ');
 }
 
-function capabilityFacts(table: readonly Capability[]): Fact[] {
+function capabilityFacts(table: readonly Capability[], brief: boolean): Fact[] {
   return [...new Set(table.map((row) => row.handleType))].map((handleType) => {
     const rows = table.filter((row) => row.handleType === handleType);
-    const formats = [...new Set(rows.map((row) => row.format))].map((format) =>
-      fact(format, format, describeRoutes(rows.filter((row) => row.format === format)), 'queried'),
-    );
-    return fact(handleType, handleType, `${formats.length} formats`, 'queried', formats);
+    const formats = [...new Set(rows.map((row) => row.format))];
+    const factOf = (format: FormatName) =>
+      fact(format, format, describeRoutes(rows.filter((row) => row.format === format)), 'queried');
+    const groups = FORMAT_GROUPS.flatMap((group) => {
+      const members = formats.filter((format) => formatGroup(format) === group).map(factOf);
+      if (group === 'usual' || members.length === 0) return members;
+      return fact(
+        group,
+        `Other ${group} formats`,
+        String(members.length),
+        'queried',
+        brief ? undefined : members,
+      );
+    });
+    return fact(handleType, handleType, `${formats.length} formats`, 'queried', groups);
   });
 }
 
-export function describeDevice(device: Device, table: readonly Capability[]): Fact[] {
+/** If `brief`, the less usual formats are only counted. */
+export function describeDevice(
+  device: Device,
+  table: readonly Capability[],
+  brief = false,
+): Fact[] {
   const group = (id: string, label: string, rows: Fact[]) =>
     rows.length > 0 && fact(id, label, String(rows.length), 'queried', rows);
   const types = device.memoryTypes.map(({ index, flags, heap }) =>
@@ -46,7 +63,7 @@ export function describeDevice(device: Device, table: readonly Capability[]): Fa
       'queried',
     ),
   );
-  const handleTypes = capabilityFacts(table);
+  const handleTypes = capabilityFacts(table, brief);
   return [
     fact('driver', 'Driver', device.driver, 'queried'),
     fact('version', 'API version', device.apiVersion, 'queried'),

@@ -4,7 +4,9 @@ import type { Format } from '.';
 export type GlTransfer = readonly [format: number, type: number];
 
 const GL = {
+  STENCIL_INDEX: 0x1901,
   DEPTH_COMPONENT: 0x1902,
+  DEPTH_STENCIL: 0x84f9,
   RED: 0x1903,
   RG: 0x8227,
   RGB: 0x1907,
@@ -22,6 +24,8 @@ const GL = {
   HALF_FLOAT: 0x140b,
   UNSIGNED_INT_2_10_10_10_REV: 0x8368,
   UNSIGNED_INT_10F_11F_11F_REV: 0x8c3b,
+  UNSIGNED_INT_24_8: 0x84fa,
+  FLOAT_32_UNSIGNED_INT_24_8_REV: 0x8dad,
   UNSIGNED_INT_5_9_9_9_REV: 0x8c3e,
 };
 
@@ -33,6 +37,11 @@ const SPECIAL: Readonly<Partial<Record<string, GlTransfer>>> = {
   SRGB8_ALPHA8: [GL.RGBA, GL.UNSIGNED_BYTE],
   DEPTH_COMPONENT16: [GL.DEPTH_COMPONENT, GL.UNSIGNED_SHORT],
   DEPTH_COMPONENT32F: [GL.DEPTH_COMPONENT, GL.FLOAT],
+  STENCIL_INDEX8: [GL.STENCIL_INDEX, GL.UNSIGNED_BYTE],
+  // native/opengl/texture.cpp rearranges the bytes of these three.
+  DEPTH_COMPONENT24: [GL.DEPTH_COMPONENT, GL.UNSIGNED_INT],
+  DEPTH24_STENCIL8: [GL.DEPTH_STENCIL, GL.UNSIGNED_INT_24_8],
+  DEPTH32F_STENCIL8: [GL.DEPTH_STENCIL, GL.FLOAT_32_UNSIGNED_INT_24_8_REV],
 };
 
 /** By the channels of the internal format's name: for other numbers, and for integers. */
@@ -62,7 +71,9 @@ const TYPES: Readonly<Partial<Record<string, number>>> = {
  * Nothing where the driver chooses the layout, so that it need not be Vulkan's: it may pad three
  * channels to four, or order the fields of a 16-bit word as it likes.
  */
-export function glTransfer({ gl }: Format): GlTransfer | undefined {
+export function glTransfer({ gl, kind }: Format): GlTransfer | undefined {
+  // Blocks move by calls that take only the internal format.
+  if (kind === 'compressed') return gl && [gl[1], 0];
   const name = gl?.[0] ?? '';
   const [, channels = '', number = ''] = /^([RGBA]+)(\d.*)$/.exec(name) ?? [];
   const [format, type] = [LAYOUTS[channels]?.[number.endsWith('I') ? 1 : 0], TYPES[number]];

@@ -5,7 +5,14 @@ import { DRM_FORMATS } from './drm';
 import { METAL_FORMATS } from './metal';
 import { type FormatName, PADDED_FORMATS, type Spellings, type VulkanFormatName } from './names';
 import { GL_FORMATS } from './opengl';
-import { type Channel, isVideoName, type Planes, planesOfName } from './planes';
+import {
+  type Channel,
+  isVideoName,
+  type Plane,
+  type Planes,
+  planesOfName,
+  untangled,
+} from './planes';
 import { VULKAN_FORMATS } from './vulkan';
 
 export type { FormatName } from './names';
@@ -19,6 +26,8 @@ export interface Format {
   /** `depth` includes stencil. */
   readonly kind: 'color' | 'depth' | 'video' | 'compressed';
   readonly planes: Planes;
+  /** The format with plain channels that its blocks decode to. For most, that is itself. */
+  readonly decoded: FormatName;
   readonly srgb: boolean;
   readonly vulkan: number;
   /** The version of Vulkan that has it without an extension, or 0. */
@@ -73,6 +82,19 @@ function kindOf(name: string): Format['kind'] {
   return isVideoName(name) ? 'video' : 'color';
 }
 
+const DECODED: readonly (readonly [RegExp, string])[] = [
+  [/^BC1_RGB_(\w+)_BLOCK$/, 'R8G8B8_$1'],
+  [/^BC(?:1_RGBA|2|3|7)_(\w+)_BLOCK$/, 'R8G8B8A8_$1'],
+  [/^BC4_(\w+)_BLOCK$/, 'R8_$1'],
+  [/^BC5_(\w+)_BLOCK$/, 'R8G8_$1'],
+  [/^(BC6H|E5B9G9R9)_.*/, 'R16G16B16_SFLOAT'],
+];
+
+function decodedName(name: FormatName): FormatName {
+  const rule = DECODED.find(([pattern]) => pattern.test(name));
+  return rule ? (name.replace(...rule) as FormatName) : name;
+}
+
 const asPadding = (channel: Channel): Channel =>
   channel.name === 'A' ? { ...channel, name: 'X' } : channel;
 
@@ -89,6 +111,7 @@ function toFormat(name: FormatName, twin: VulkanFormatName): Format {
     name,
     kind: kindOf(twin),
     planes: [{ ...first, channels }, ...rest],
+    decoded: decodedName(name),
     srgb: name.includes('_SRGB'),
     vulkan,
     since,
@@ -125,22 +148,49 @@ export const USUAL_FORMAT_NAMES: readonly FormatName[] = [
   'R16_UNORM',
   'R16G16_UNORM',
   'R16G16B16A16_UNORM',
+  'R16G16_SFLOAT',
   'R16G16B16A16_SFLOAT',
+  'R32_UINT',
   'R32_SFLOAT',
   'R32G32B32A32_SFLOAT',
   'B10G11R11_UFLOAT_PACK32',
   'D16_UNORM',
   'D32_SFLOAT',
+  'D24_UNORM_S8_UINT',
+  'D32_SFLOAT_S8_UINT',
   'G8_B8R8_2PLANE_420_UNORM',
   'G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16',
 ];
 
-/** The formats that Texscope can create, import and show, the usual ones first. */
-export const FORMAT_NAMES: readonly FormatName[] = USUAL_FORMAT_NAMES;
+/** Later formats need a feature that Texscope's devices do not turn on. */
+const LATEST_VERSION = 1.3;
+
+export function isReadable(name: FormatName): boolean {
+  const { since, decoded } = FORMATS[name];
+  return since > 0 && since <= LATEST_VERSION && FORMATS[decoded].planes[0].channels.length > 0;
+}
+
+export const FORMAT_GROUPS = ['usual', 'color', 'integer', 'depth', 'video', 'compressed'] as const;
+
+/** The heading that a list shows the format under. */
+export function formatGroup(name: FormatName): (typeof FORMAT_GROUPS)[number] {
+  const { kind } = FORMATS[name];
+  if (USUAL_FORMAT_NAMES.includes(name)) return 'usual';
+  return kind === 'color' && /_[US](INT|SCALED)/.test(name) ? 'integer' : kind;
+}
+
+const READABLE = KNOWN_FORMATS.map(({ name }) => name).filter(isReadable);
+
+/** The formats that Texscope can create, import and show, group by group. */
+export const FORMAT_NAMES: readonly FormatName[] = FORMAT_GROUPS.flatMap((group) =>
+  group === 'usual' ? USUAL_FORMAT_NAMES : READABLE.filter((name) => formatGroup(name) === group),
+);
 
 export const ALL_FORMATS: readonly Format[] = FORMAT_NAMES.map((name) => FORMATS[name]);
 
-export const isReadable = (name: FormatName): boolean => FORMAT_NAMES.includes(name);
+/** The planes that a format's texels are read from, once its blocks are decoded. */
+export const texelPlanes = (name: FormatName): Plane[] =>
+  FORMATS[FORMATS[name].decoded].planes.flatMap(untangled);
 
 export const hasStencil = ({ planes }: Format): boolean => planes.at(-1)?.channels[0]?.name === 'S';
 

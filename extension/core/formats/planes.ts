@@ -8,6 +8,8 @@ export type NumberType = 'unorm' | 'snorm' | 'uint' | 'sint' | 'float' | 'ufloat
 
 export interface Channel {
   readonly name: ChannelName;
+  /** Which of a texel's four values it fills. */
+  readonly slot: number;
   /** Bits from the start of the little-endian block. */
   readonly offset: number;
   readonly bits: number;
@@ -45,6 +47,8 @@ const NUMBER_TYPES: Readonly<Partial<Record<string, NumberType>>> = {
 /** Vulkan names the channels of video after those that a shader gets them in. */
 const VIDEO_CHANNELS: Readonly<Partial<Record<string, ChannelName>>> = { G: 'Y', B: 'Cb', R: 'Cr' };
 
+const SLOTS = { R: 0, G: 1, B: 2, A: 3, X: 3, D: 0, S: 1, Y: 0, Cb: 1, Cr: 2 };
+
 export const isVideoName = (name: string): boolean => /_(420|422|444)_/.test(name);
 
 /** One plane, from a part of a name such as "B10X6R10X6". */
@@ -56,8 +60,10 @@ function plane(name: string, spelled: string, type: NumberType): Plane {
   let offset = 0;
   for (const [, letter = '', width] of fields) {
     const channel = isVideoName(name) ? VIDEO_CHANNELS[letter] : (letter as ChannelName);
-    if (channel && letter !== 'X')
-      channels.push({ name: channel, offset, bits: Number(width), type });
+    if (channel && letter !== 'X') {
+      const slot = name === 'S8_UINT' ? 0 : SLOTS[channel];
+      channels.push({ name: channel, slot, offset, bits: Number(width), type });
+    }
     offset += Number(width);
   }
   return { bytesPerBlock: offset / 8, blockWidth: 1, blockHeight: 1, channels };
@@ -88,5 +94,18 @@ export function planesOfName(name: string, block: Omit<Plane, 'channels'>): Plan
   return [
     { ...first, bytesPerBlock, blockWidth: block.blockWidth },
     ...rest.map((each) => ({ ...each, ...chroma })),
+  ];
+}
+
+/**
+ * The plane as ones that have each channel once. Packed video, with two lumas a block, becomes a
+ * plane of luma and one of chroma over the same bytes. Any other plane stays as it is.
+ */
+export function untangled<Placed extends Plane>(plane: Placed): Placed[] {
+  const [luma, second] = plane.channels.filter(({ name }) => name === 'Y');
+  if (!luma || !second) return [plane];
+  return [
+    { ...plane, bytesPerBlock: plane.bytesPerBlock / 2, blockWidth: 1, channels: [luma] },
+    { ...plane, channels: plane.channels.filter(({ name }) => name !== 'Y') },
   ];
 }

@@ -1,6 +1,6 @@
 /** Pictures made of rectangles, whose few distinct rows make them quick to encode at any size. */
 import type { Extent } from '../image';
-import type { Picture } from './texels';
+import type { Picture, Row } from './texels';
 
 export type Rgba = readonly [r: number, g: number, b: number, a: number];
 
@@ -63,7 +63,7 @@ export class Canvas {
 
   picture(): Picture {
     const changes = new Set(this.rectangles.flatMap(({ edges }) => [edges[1], edges[3]]));
-    const readRow = (y: number, rgba: Float32Array) => {
+    const readRow = (y: number, rgba: Row) => {
       for (const { edges, paint } of this.rectangles) {
         const [left, top, right, bottom] = edges;
         if (y < top || y >= bottom) continue;

@@ -1,5 +1,8 @@
 import type { ColorSpace } from '../image';
 
+/** Four values a texel. */
+export type Row = Float32Array | Float64Array;
+
 export const DEFAULT_COLOR_SPACE: ColorSpace = { matrix: 'BT709', range: 'limited' };
 
 /** The weights of red and of blue in luma. */
@@ -37,7 +40,7 @@ export function videoCoding(bits: number, space = DEFAULT_COLOR_SPACE): VideoCod
 }
 
 /** Turns texels of four floats from Y, Cb, Cr into R, G, B. Results are not clamped. */
-export function videoToRgb(row: Float32Array, coding: VideoCoding): void {
+export function videoToRgb(row: Row, coding: VideoCoding): void {
   const { kr, kb, black, lumaSpan, neutral, chromaSpan } = coding;
   for (let i = 0; i < row.length; i += 4) {
     const y = ((row[i] ?? 0) - black) / lumaSpan;
@@ -49,7 +52,7 @@ export function videoToRgb(row: Float32Array, coding: VideoCoding): void {
   }
 }
 
-export function rgbToVideo(rgba: Float32Array, out: Float32Array, coding: VideoCoding): void {
+export function rgbToVideo(rgba: Row, out: Row, coding: VideoCoding): void {
   const { kr, kb, black, lumaSpan, neutral, chromaSpan } = coding;
   for (let i = 0; i < rgba.length; i += 4) {
     const r = rgba[i] ?? 0;

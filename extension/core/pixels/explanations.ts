@@ -2,9 +2,9 @@
 import { FORMATS } from '../formats';
 import type { Image, ImageShape } from '../image';
 import { breathing } from './breathing';
-import { maxCode } from './channel';
+import { isFloatChannel, isInteger, largestCode } from './channel';
 import { linearToSrgb, srgbToLinear } from './color';
-import { channelsOf, decodeTexels, hasAlpha, SLOTS } from './texels';
+import { channelsOf, decodeTexels, hasAlpha, newRow, type Row } from './texels';
 
 export type Fault =
   'flipped' | 'swapped' | 'srgb-twice' | 'srgb-missing' | 'alpha-opaque' | 'alpha-zero';
@@ -26,7 +26,7 @@ export interface Rounding {
 }
 
 const SWAPPED = [2, 1, 0];
-/** Video has chroma for one texel in four, so texels at a colour's edge cannot match. */
+/** In video, texels share their chroma, so those at a colour's edge cannot match. */
 export const VIDEO_MISSES = 0.04;
 
 export const isVideo = (image: ImageShape) => FORMATS[image.format].kind === 'video';
@@ -34,14 +34,13 @@ export const isVideo = (image: ImageShape) => FORMATS[image.format].kind === 'vi
 export function roundingOf(image: ImageShape): Rounding {
   const rounding = { fixed: new Float32Array(4), scaled: new Float32Array(4) };
   for (const channel of channelsOf(image.format)) {
-    const slot = SLOTS[channel.name];
-    const small = channel.bits < 32;
-    if (channel.type === 'unorm')
-      rounding.fixed[slot] = (isVideo(image) ? 2 : 0.51) / maxCode(channel);
-    else if (small)
-      rounding.fixed[slot] = 2 ** (-9 - channel.bits + (channel.type === 'float' ? 1 : 0));
-    if (channel.type !== 'unorm' && small) {
-      rounding.scaled[slot] = 2 ** ((channel.type === 'float' ? 5 : 4) - channel.bits);
+    const { slot, bits, type } = channel;
+    if (isInteger(channel)) continue;
+    if (!isFloatChannel(channel)) {
+      rounding.fixed[slot] = (isVideo(image) ? 2 : 0.51) / largestCode(channel);
+    } else if (bits < 32) {
+      rounding.fixed[slot] = 2 ** (-9 - bits + (type === 'float' ? 1 : 0));
+      rounding.scaled[slot] = 2 ** ((type === 'float' ? 5 : 4) - bits);
     }
   }
   return rounding;
@@ -87,7 +86,7 @@ const slack = ({ fixed, scaled }: Rounding, slot: number, value: number) =>
   (fixed[slot] ?? 0) + (scaled[slot] ?? 0) * Math.abs(value);
 
 /** Texels in a row that contradict the claim. */
-function missesOf(claim: Claim, seen: Float32Array, meant: Float32Array, roundings: Roundings) {
+function missesOf(claim: Claim, seen: Row, meant: Row, roundings: Roundings) {
   const { curve } = claim;
   let misses = 0;
   for (const [to, from] of claim.slots) {
@@ -129,7 +128,7 @@ export async function explain(actual: Image, reference: Image): Promise<Fault[] 
     groups: [colorClaims(colors), alphaClaims(comparesAlpha)],
   }));
   const [readSeen, readMeant] = [decodeTexels(actual).readRow, decodeTexels(reference).readRow];
-  const [seenRow, meantRow] = [new Float32Array(4 * width), new Float32Array(4 * width)];
+  const [seenRow, meantRow] = [newRow(width, actual.format), newRow(width, reference.format)];
   const stands = ({ groups }: (typeof orders)[number]) => groups.every((group) => group.length > 0);
 
   await breathing(height, (y) => {

@@ -1,6 +1,7 @@
-/** Scanline OpenEXR files of halves or floats, plain or ZIP-compressed. */
+/** Scanline OpenEXR files of halves, floats or integers, plain or ZIP-compressed. */
 import { viewOf } from '../bytes';
 import { TexscopeError } from '../errors';
+import type { FormatName } from '../formats';
 import type { Image, ImageShape } from '../image';
 import { Cursor } from './cursor';
 import { damaged } from './damaged';
@@ -9,13 +10,19 @@ import { inflate, MAX_EXPANSION } from './zlib';
 
 const TILED_DEEP_OR_MULTIPART = 0x1a00;
 const SLOTS_BY_NAME = new Map(Object.entries({ R: [0], G: [1], B: [2], A: [3], Y: [0, 1, 2] }));
-const ONE = { 2: 0x3c00, 4: 0x3f800000 };
+
+/** By pixel type: the format that holds it, and the bits of 1. */
+const PIXEL_TYPES = new Map<number | undefined, readonly [FormatName, number]>([
+  [EXR.type.uint, ['R32G32B32A32_UINT', 1]],
+  [EXR.type.half, ['R16G16B16A16_SFLOAT', 0x3c00]],
+  [EXR.type.float, ['R32G32B32A32_SFLOAT', 0x3f800000]],
+]);
 
 const unsupported = (what: string) =>
   new TexscopeError(
     'unsupported',
     `The EXR file ${what}`,
-    'Save it as scanlines of R, G, B and A or Y, all half or all float, with ZIP or no compression.',
+    'Save it as scanlines of R, G, B and A or Y, all of one type, with ZIP or no compression.',
   );
 
 function channelsIn(list: Cursor) {
@@ -52,25 +59,23 @@ function parse(file: Uint8Array) {
   const channels = channelsIn(attribute('channels'));
   const [type, ...others] = new Set(channels.filter(({ slots }) => slots).map((c) => c.type));
   const half = type === EXR.type.half;
-  if (others.length > 0 || (!half && type !== EXR.type.float)) {
-    throw unsupported('has no colour channels of one floating-point type');
-  }
-  const format = half ? 'R16G16B16A16_SFLOAT' : 'R32G32B32A32_SFLOAT';
+  const [format, one = 0] = PIXEL_TYPES.get(type) ?? [];
+  if (others.length > 0 || !format) throw unsupported('has no colour channels of one type');
   const shape: ImageShape = { width, height, format };
   const blockRows = compression === EXR.compression.zip ? EXR.zipRows : 1;
-  return { shape, top, half, channels, blockRows, offsets: cursor };
+  return { shape, top, half, one, channels, blockRows, offsets: cursor };
 }
 
 export const exrShape = (file: Uint8Array): ImageShape => parse(file).shape;
 
 /** Check the size first. */
 export function readExr(file: Uint8Array): Image {
-  const { shape, top, half, channels, blockRows, offsets } = parse(file);
+  const { shape, top, half, one, channels, blockRows, offsets } = parse(file);
   const { width, height } = shape;
   const rowBytes = width * channels.reduce((sum, { size }) => sum + size, 0);
   if (rowBytes * height > MAX_EXPANSION * file.length) throw damaged('EXR', 'it ends early');
   const texels = new (half ? Uint16Array : Uint32Array)(4 * width * height);
-  for (let i = 3; i < texels.length; i += 4) texels[i] = ONE[half ? 2 : 4];
+  for (let i = 3; i < texels.length; i += 4) texels[i] = one;
   for (let first = 0; first < height; first += blockRows) {
     const block = new Cursor(file.subarray(offsets.long()), 'EXR');
     if (block.int() !== top + first) throw damaged('EXR', 'its rows are out of place');

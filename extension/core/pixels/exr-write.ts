@@ -1,10 +1,11 @@
 import { concatenate, viewOf } from '../bytes';
 import type { Image } from '../image';
+import { decodeBlocks } from './blocks';
 import { readCode } from './channel';
 import { breathing } from './breathing';
 import { EXR, exrPredict } from './exr';
 import { channelsOf, decodeTexels, deepestChannel, isFloat } from './texels';
-import { FORMATS } from '../formats';
+import { type FormatName, FORMATS } from '../formats';
 import { deflate } from './zlib';
 
 const text = (value: string) => new TextEncoder().encode(`${value}\0`);
@@ -33,42 +34,57 @@ function headerOf({ width, height }: Image, names: readonly string[], pixelType:
   ]);
 }
 
-/** Each row as the bits of four channels a texel. Floats are copied, so a NaN keeps its payload. */
-function bitRows(image: Image): (y: number) => Uint32Array {
+type PixelType = keyof typeof EXR.type;
+
+function pixelTypeOf(format: FormatName): PixelType {
+  const [{ type, bits } = { type: 'float', bits: 32 }] = channelsOf(format);
+  if (type === 'uint' && bits === 32) return 'uint';
+  return isFloat(format) && deepestChannel(format) <= 16 ? 'half' : 'float';
+}
+
+/** Each row as the bits of four channels a texel. They are copied where they fit, even a NaN's. */
+function bitRows(image: Image, pixelType: PixelType): (y: number) => Uint32Array {
   const bits = new Uint32Array(4 * image.width);
-  if (!isFloat(image.format)) {
+  const channels = channelsOf(image.format);
+  if (pixelType === 'float' && !(isFloat(image.format) && deepestChannel(image.format) === 32)) {
     const { readRow } = decodeTexels(image);
     return (y) => (readRow(y, new Float32Array(bits.buffer)), bits);
   }
   const view = viewOf(image.data);
   const { bytesPerBlock } = FORMATS[image.format].planes[0];
   return (y) => {
-    channelsOf(image.format).forEach((channel, slot) => {
+    for (const channel of channels) {
       // An unsigned small float is a half without its sign and its lowest bits.
       const widen = channel.type === 'ufloat' ? 15 - channel.bits : 0;
       for (let x = 0; x < image.width; x++) {
-        bits[4 * x + slot] =
+        bits[4 * x + channel.slot] =
           readCode(view, (y * image.width + x) * bytesPerBlock, channel) << widen;
       }
-    });
+    }
     return bits;
   };
 }
 
-/** Halves where they hold the values exactly, otherwise floats. One channel alone is named Y. */
-export async function writeExr(image: Image): Promise<Uint8Array> {
+/**
+ * Halves where they hold the values exactly, integers for 32 unsigned bits, and otherwise floats.
+ * One channel alone is named Y.
+ */
+export async function writeExr(stored: Image): Promise<Uint8Array> {
+  const image = await decodeBlocks(stored);
   const { width, height, format } = image;
   const count = channelsOf(format).length;
   // The file lists channels by name.
   const slots = count === 1 ? [0] : count === 4 ? [3, 2, 1, 0] : [2, 1, 0];
   const names = count === 1 ? ['Y'] : slots.map((slot) => 'RGBA'.charAt(slot));
-  const half = isFloat(format) && deepestChannel(format) <= 16;
-  const header = headerOf(image, names, half ? EXR.type.half : EXR.type.float);
-  const rowAt = bitRows(image);
+  const pixelType = pixelTypeOf(format);
+  const header = headerOf(image, names, EXR.type[pixelType]);
+  const rowAt = bitRows(image, pixelType);
   const blocks: Uint8Array[] = [];
   for (let top = 0; top < height; top += EXR.zipRows) {
     const rows = Math.min(EXR.zipRows, height - top);
-    const samples = new (half ? Uint16Array : Uint32Array)(rows * slots.length * width);
+    const samples = new (pixelType === 'half' ? Uint16Array : Uint32Array)(
+      rows * slots.length * width,
+    );
     let at = 0;
     await breathing(rows, (y) => {
       const row = rowAt(top + y);

@@ -2,7 +2,7 @@
 export const EXR = {
   magic: 20_000_630,
   version: 2,
-  type: { half: 1, float: 2 },
+  type: { uint: 0, half: 1, float: 2 },
   compression: { none: 0, zipRow: 2, zip: 3 },
   zipRows: 16,
 } as const;

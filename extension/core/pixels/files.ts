@@ -1,8 +1,10 @@
 /** Images as files. No type converts between sRGB and linear: values stay as they are stored. */
 import { TexscopeError } from '../errors';
+import type { FormatName } from '../formats';
 import { describeShape, type Extent, type Image, type ImageShape, packedSize } from '../image';
 import { LIMITS } from '../limits';
 import { baseName, grouped, listed, quoted, roundedBytes } from '../text';
+import { aspectsOf, imageAspect } from './aspects';
 import { exrShape, readExr } from './exr-read';
 import { writeExr } from './exr-write';
 import { ktx2Shape, readKtx2, writeKtx2 } from './ktx2';
@@ -22,7 +24,7 @@ function readRaw(file: Uint8Array, shape: ColoredShape): Uint8Array {
   throw new TexscopeError(
     'size-mismatch',
     `A ${describeShape(shape)} image is ${grouped(packedSize(shape))} bytes, but the file has ${grouped(file.length)}`,
-    "A raw file holds tightly packed texels in the texture's own format.",
+    "A raw file holds tightly packed texels or blocks in the texture's own format.",
   );
 }
 
@@ -52,8 +54,13 @@ export function imageFileType(path: string): ImageFileType {
   );
 }
 
+/** Whether such a file has room for only one of the format's depth and stencil. */
+export const holdsOneAspect = (type: ImageFileType, format: FormatName): boolean =>
+  (type === 'png' || type === 'exr') && aspectsOf(format).length > 1;
+
+/** Where the file holds only one aspect, that is the depth. */
 export const encodeImage = (image: Image, type: ImageFileType): Uint8Array | Promise<Uint8Array> =>
-  CODECS[type].encode(image);
+  CODECS[type].encode(holdsOneAspect(type, image.format) ? imageAspect(image, 'depth') : image);
 
 function declaredShape(file: Uint8Array, type: ImageFileType): ImageShape | undefined {
   const shape = CODECS[type].shape(file);

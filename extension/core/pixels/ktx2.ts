@@ -1,105 +1,96 @@
 /** KTX2 files, which hold texels in their own Vulkan format. */
-import { concatenate } from '../bytes';
+import { createDefaultContainer, read, write } from 'ktx-parse';
 import { TexscopeError } from '../errors';
-import {
-  type Channel,
-  type Format,
-  formatByCode,
-  formatLabel,
-  FORMATS,
-  isReadable,
-} from '../formats';
-import { type Image, type ImageShape, packedSize } from '../image';
-import { maxCode } from './channel';
-import { Cursor } from './cursor';
+import { formatByCode, formatLabel, type FormatName, FORMATS, isReadable } from '../formats';
+import { type Image, type ImageShape, packedPlanes, packedSize } from '../image';
 import { damaged } from './damaged';
+import { describeFormat, INTERLEAVED, typeSizeOf } from './ktx2-format';
 import { convertImage } from './texels';
 
 const IDENTIFIER = Uint8Array.from('\xabKTX 20\xbb\r\n\x1a\n', (letter) => letter.charCodeAt(0));
-/** The identifier, the header, the index and one level's entry. */
-const FRONT_BYTES = 104;
 
-// From the Khronos Data Format Specification.
-const CHANNEL_IDS: Readonly<Record<string, number>> = { R: 0, G: 1, B: 2, D: 14, A: 15, X: 15 };
-const QUALIFIER = { linear: 0x10, signed: 0x40, float: 0x80 };
-const FLOAT_BITS = { one: 0x3f800000, minusOne: 0xbf800000 };
-const [MODEL_RGBSDA, PRIMARIES_BT709, TRANSFER_LINEAR, TRANSFER_SRGB] = [1, 1, 1, 2];
-
-const words = (...values: number[]) => new Uint8Array(Uint32Array.from(values).buffer);
-const padding = (length: number, unit: number) => new Uint8Array((unit - (length % unit)) % unit);
-
-function sampleOf(channel: Channel, srgb: boolean): number[] {
-  const { name, type, offset, bits } = channel;
-  const id = CHANNEL_IDS[name] ?? 0;
-  const flags =
-    (type === 'unorm' ? 0 : QUALIFIER.float) |
-    (type === 'float' ? QUALIFIER.signed : 0) |
-    (srgb && name === 'A' ? QUALIFIER.linear : 0);
-  const lower = type === 'float' ? FLOAT_BITS.minusOne : 0;
-  const upper = type === 'unorm' ? maxCode(channel) : FLOAT_BITS.one;
-  return [offset | ((bits - 1) << 16) | ((id | flags) << 24), 0, lower, upper];
+/** Calls `move` for each byte that lies both in the image's planes and in the file's texels. */
+function forInterleaved(shape: ImageShape, move: (inPlanes: number, inFile: number) => void): void {
+  const { bytes = 0, starts = [] } = INTERLEAVED[shape.format] ?? {};
+  packedPlanes(shape).forEach(({ offset, bytesPerBlock, channels }, index) => {
+    const used = (channels[0]?.bits ?? 0) / 8;
+    for (let texel = 0; texel < shape.width * shape.height; texel++) {
+      const inFile = texel * bytes + (starts[index] ?? 0);
+      for (let i = 0; i < used; i++) move(offset + texel * bytesPerBlock + i, inFile + i);
+    }
+  });
 }
 
-function dataFormatDescriptor({ planes: [plane], srgb, kind }: Format): Uint8Array {
-  const samples = plane.channels.flatMap((channel) => sampleOf(channel, srgb));
-  const size = 24 + 4 * samples.length;
-  const primaries = kind === 'depth' ? 0 : PRIMARIES_BT709;
-  const color = MODEL_RGBSDA | (primaries << 8) | ((srgb ? TRANSFER_SRGB : TRANSFER_LINEAR) << 16);
-  return words(size + 4, 0, 2 | (size << 16), color, 0, plane.bytesPerBlock, 0, ...samples);
+function levelSize(shape: ImageShape): number {
+  const interleaved = INTERLEAVED[shape.format];
+  return interleaved ? interleaved.bytes * shape.width * shape.height : packedSize(shape);
 }
 
-function keyValue(key: string, value: string): Uint8Array {
-  const pair = new TextEncoder().encode(`${key}\0${value}\0`);
-  return concatenate([words(pair.length), pair, padding(pair.length, 4)]);
+/** KTX2 forbids formats with several planes, and scaled ones. */
+function storedFormat(format: FormatName): FormatName {
+  if (FORMATS[format].kind === 'video') return 'R16G16B16A16_SFLOAT';
+  return format.replace(/_([US])SCALED/, '_$1INT') as FormatName;
 }
 
-/** KTX2 forbids formats with several planes, so video is converted to half floats. */
+function levelOf(image: Image, format: FormatName): Uint8Array {
+  if (!INTERLEAVED[format]) return convertImage(image, { ...image, format });
+  const level = new Uint8Array(levelSize(image));
+  forInterleaved(image, (inPlanes, inFile) => (level[inFile] = image.data[inPlanes] ?? 0));
+  return level;
+}
+
 export function writeKtx2(image: Image): Uint8Array {
-  const video = FORMATS[image.format].kind === 'video';
-  const format = FORMATS[video ? 'R16G16B16A16_SFLOAT' : image.format];
-  const data = convertImage(image, { ...image, format: format.name });
-  const { bytesPerBlock, channels } = format.planes[0];
-  const typeSize = format.name.includes('PACK') ? bytesPerBlock : bytesPerBlock / channels.length;
-  const descriptor = dataFormatDescriptor(format);
-  const padded = channels.some(({ name }) => name === 'X');
-  const pairs = concatenate([
-    ...(padded ? [keyValue('KTXswizzle', 'rgb1')] : []),
-    keyValue('KTXwriter', 'Texscope'),
-  ]);
-  const pairsAt = FRONT_BYTES + descriptor.length;
-  const gap = padding(pairsAt + pairs.length, Math.max(4, bytesPerBlock));
-  return concatenate([
-    IDENTIFIER,
-    words(format.vulkan, typeSize, image.width, image.height, 0, 0, 1, 1, 0),
-    words(FRONT_BYTES, descriptor.length, pairsAt, pairs.length, 0, 0, 0, 0),
-    words(pairsAt + pairs.length + gap.length, 0, data.length, 0, data.length, 0),
-    ...[descriptor, pairs, gap, data],
-  ]);
+  const format = FORMATS[storedFormat(image.format)];
+  const levelData = levelOf(image, format.name) as Uint8Array<ArrayBuffer>;
+  const padded = format.planes[0].channels.some(({ name }) => name === 'X');
+  const container = createDefaultContainer();
+  Object.assign(container, {
+    vkFormat: format.vulkan,
+    typeSize: typeSizeOf(format),
+    pixelWidth: image.width,
+    pixelHeight: image.height,
+    levelCount: 1,
+    levels: [{ levelData, uncompressedByteLength: levelData.length }],
+    dataFormatDescriptor: [{ ...container.dataFormatDescriptor[0], ...describeFormat(format) }],
+    keyValue: { KTXwriter: 'Texscope', ...(padded && { KTXswizzle: 'rgb1' }) },
+  });
+  return write(container, { keepWriter: true });
 }
 
-function parse(file: Uint8Array) {
+function containerOf(file: Uint8Array) {
   if (IDENTIFIER.some((byte, index) => file[index] !== byte)) {
     throw new TexscopeError('bad-input', 'The file is not a KTX2', 'Save the image as a KTX2.');
   }
-  const cursor = new Cursor(file.subarray(IDENTIFIER.length), 'KTX2');
-  const [code, , width, height] = [cursor.int(), cursor.int(), cursor.int(), cursor.int() || 1];
-  cursor.bytes(16);
-  const supercompressed = cursor.int() !== 0;
-  const format = formatByCode('vulkan', code);
-  if (!format || !isReadable(format.name) || supercompressed) {
-    const what = supercompressed ? 'is supercompressed' : `is ${formatLabel('vulkan', code)}`;
-    const remedy = 'Save it uncompressed, in a format that Texscope can share.';
-    throw new TexscopeError('unsupported', `The KTX2 file ${what}`, remedy);
+  try {
+    // The library reads to the end of the buffer, which may be larger than the file.
+    const whole = file.length === file.buffer.byteLength;
+    return read(whole ? file : new Uint8Array(file));
+  } catch {
+    throw damaged('KTX2', 'it ends early, or its index points outside it');
   }
-  if (width < 1 || height < 1) throw damaged('KTX2', 'its size is not valid');
-  cursor.bytes(32);
-  return { shape: { width, height, format: format.name }, start: cursor.long() };
+}
+
+function parse(file: Uint8Array) {
+  const { vkFormat, pixelWidth, pixelHeight, supercompressionScheme, levels } = containerOf(file);
+  const format = formatByCode('vulkan', vkFormat);
+  if (!format || !isReadable(format.name) || supercompressionScheme) {
+    const what = supercompressionScheme ? 'supercompressed' : formatLabel('vulkan', vkFormat);
+    const remedy = 'Save it without supercompression, in a format that Texscope can read.';
+    throw new TexscopeError('unsupported', `The KTX2 file is ${what}`, remedy);
+  }
+  if (pixelWidth < 1) throw damaged('KTX2', 'its size is not valid');
+  const shape = { width: pixelWidth, height: pixelHeight || 1, format: format.name };
+  return { shape, level: levels[0]?.levelData ?? new Uint8Array() };
 }
 
 export const ktx2Shape = (file: Uint8Array): ImageShape => parse(file).shape;
 
 /** The first layer of the largest level. */
 export function readKtx2(file: Uint8Array): Image {
-  const { shape, start } = parse(file);
-  return { ...shape, data: new Cursor(file.subarray(start), 'KTX2').bytes(packedSize(shape)) };
+  const { shape, level } = parse(file);
+  if (level.length < levelSize(shape)) throw damaged('KTX2', 'it ends early');
+  if (!INTERLEAVED[shape.format]) return { ...shape, data: level.subarray(0, packedSize(shape)) };
+  const data = new Uint8Array(packedSize(shape));
+  forInterleaved(shape, (inPlanes, inFile) => (data[inPlanes] = level[inFile] ?? 0));
+  return { ...shape, data };
 }

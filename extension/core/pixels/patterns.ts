@@ -1,7 +1,8 @@
 import type { Extent } from '../image';
 import { Canvas, type Rgba } from './canvas';
+import { fullScale } from './channel';
 import { testCard } from './test-card';
-import { type ColoredShape, encodeTexels, type Picture } from './texels';
+import { channelsOf, type ColoredShape, encodeTexels, type Picture, scaled } from './texels';
 
 export const PATTERNS = {
   testcard: 'Labelled colours, greys and alpha: shows a flip, a swap or a gamma error at a glance',
@@ -60,5 +61,10 @@ const PICTURES: Record<PatternName, (extent: Extent) => Picture> = {
 
 /** Tightly packed texels in the shape's format. */
 export function makePattern(name: PatternName, shape: ColoredShape): Uint8Array {
-  return encodeTexels(PICTURES[name]({ width: shape.width, height: shape.height }), shape);
+  const picture = PICTURES[name]({ width: shape.width, height: shape.height });
+  const channels = channelsOf(shape.format);
+  return encodeTexels(
+    scaled(picture, (slot) => fullScale(channels[slot])),
+    shape,
+  );
 }

@@ -6,7 +6,7 @@ import { viewOf } from '../bytes';
 import type { Extent, ImageShape } from '../image';
 import { damaged } from './damaged';
 import { COLOR_TYPES, readChunks } from './png-chunks';
-import type { Picture } from './texels';
+import type { Picture, Row } from './texels';
 import { inflate } from './zlib';
 
 interface Header extends Extent {
@@ -94,7 +94,7 @@ function unfilter(pass: Uint8Array, pitch: number, pixelBytes: number): void {
   }
 }
 
-type Colorist = (samples: Uint16Array, rgba: Float32Array, at: number) => void;
+type Colorist = (samples: Uint16Array, rgba: Row, at: number) => void;
 
 function fromPalette(palette?: Uint8Array, alphas?: Uint8Array): Colorist {
   if (!palette) throw damaged('PNG', 'it has no palette');
@@ -137,7 +137,7 @@ export function readPng(file: Uint8Array): Picture {
   const view = viewOf(data);
   const samples = new Uint16Array(header.samples);
   const mask = (1 << depth) - 1;
-  const readRow = (y: number, rgba: Float32Array) => {
+  const readRow = (y: number, rgba: Row) => {
     for (const { left, top, stepX, stepY, columns, pitch, start } of passes) {
       if (y % stepY !== top) continue;
       const row = start + ((y - top) / stepY) * pitch + 1;

@@ -1,22 +1,24 @@
 import { viewOf } from '../bytes';
 import type { Image } from '../image';
 import { COLOR_TYPES, writeChunks } from './png-chunks';
-import { channelsOf, decodeTexels, deepestChannel } from './texels';
+import { channelsOf, decodeTexels, deepestChannel, scaled } from './texels';
 import { breathing } from './breathing';
+import { fullScale } from './channel';
 import { deflate } from './zlib';
 
 const FILTER_UP = 2;
 
-/** Eight bits where the format has eight, otherwise sixteen. Floats are clamped to 0..1. */
+/** Eight bits where the format has eight, otherwise sixteen. Floats are clamped to 0..1, and integers
+ * to what those bits hold. */
 export async function writePng(image: Image): Promise<Uint8Array> {
   const { width, height, format } = image;
-  const count = channelsOf(format).length;
-  const samples = count === 2 ? 3 : count;
+  const channels = channelsOf(format);
+  const samples = channels.length === 2 ? 3 : channels.length;
   const depth = deepestChannel(format) > 8 ? 16 : 8;
   const max = 2 ** depth - 1;
   const pitch = 1 + (width * samples * depth) / 8;
   const filtered = new Uint8Array(pitch * height);
-  const { readRow } = decodeTexels(image);
+  const { readRow } = scaled(decodeTexels(image), (slot) => 1 / fullScale(channels[slot], depth));
   const rgba = new Float32Array(4 * width);
   const above = new Uint16Array(4 * width);
   await breathing(height, (y) => {

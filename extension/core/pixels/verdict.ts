@@ -1,6 +1,6 @@
 /** Says in words how a frame differs from what it should be, from pixels alone. */
 import { FORMATS } from '../formats';
-import { type Image, packedSize } from '../image';
+import { type Image, packedPlanes, packedSize } from '../image';
 import { grouped } from '../text';
 import { breathing } from './breathing';
 import {
@@ -13,7 +13,7 @@ import {
   VIDEO_MISSES,
 } from './explanations';
 import { findShear } from './shear';
-import { decodeTexels, hasAlpha } from './texels';
+import { decodeTexels, deepestChannel, hasAlpha, holdsIntegers, newRow } from './texels';
 
 export type Finding =
   Fault | 'identical' | 'equivalent' | 'black' | 'sheared' | 'size' | 'different';
@@ -82,17 +82,32 @@ async function isBlack(image: Image): Promise<boolean> {
   return blackRows === image.height || (video && image.data.every((byte) => byte === 0));
 }
 
+/** A double drops the low bits of a 64-bit integer, so such texels are also compared as bytes. */
+function lowBitsCheck({ format, data }: Image, other: Image) {
+  if (format !== other.format || deepestChannel(format) < 64 || !holdsIntegers(format))
+    return undefined;
+  const size = FORMATS[format].planes[0].bytesPerBlock;
+  return (texel: number) =>
+    data
+      .subarray(texel * size, (texel + 1) * size)
+      .some((byte, i) => byte !== other.data[texel * size + i]);
+}
+
 async function differences(actual: Image, reference: Image) {
   const slots = sharedColors(actual, reference);
   if (hasAlpha(actual.format) && hasAlpha(reference.format)) slots.push(3);
   const readers = [decodeTexels(actual).readRow, decodeTexels(reference).readRow] as const;
-  const [seen, meant] = [new Float32Array(4 * actual.width), new Float32Array(4 * actual.width)];
+  const [seen, meant] = [
+    newRow(actual.width, actual.format),
+    newRow(actual.width, reference.format),
+  ];
+  const differsInLowBits = lowBitsCheck(actual, reference);
   const found = { count: 0, largest: 0, first: undefined as Verdict['firstDifference'] };
   await breathing(actual.height, (y) => {
     readers[0](y, seen);
     readers[1](y, meant);
     for (let x = 0; x < actual.width; x++) {
-      let differs = false;
+      let differs = differsInLowBits?.(y * actual.width + x) ?? false;
       for (const slot of slots) {
         const [a, b] = [seen[4 * x + slot] ?? 0, meant[4 * x + slot] ?? 0];
         if (a === b || Object.is(a, b)) continue;
@@ -106,10 +121,11 @@ async function differences(actual: Image, reference: Image) {
 }
 
 async function ofShear(actual: Image, reference: Image): Promise<Verdict | undefined> {
+  if (FORMATS[actual.format].kind === 'compressed') return undefined;
   const shear = await findShear(actual, reference);
   if (!shear) return undefined;
   const { written, read } = shear;
-  const tight = actual.width * FORMATS[actual.format].planes[0].bytesPerBlock;
+  const tight = packedPlanes(actual)[0]?.rowPitch;
   return {
     ...verdict(
       'sheared',
@@ -135,12 +151,13 @@ const ROUNDED = verdict(
 const AS_CLOSE_AS_VIDEO = verdict(
   'equivalent',
   'Alike, as far as video allows',
-  `Four texels share their chroma, so up to ${100 * VIDEO_MISSES}% of the values may differ.`,
+  `Texels share their chroma, so up to ${100 * VIDEO_MISSES}% of the values may differ.`,
 );
 
 /** A straightened frame lacks its last rows, and the others can still be judged. */
 async function ofSizes(actual: Image, reference: Image): Promise<Verdict> {
-  if (actual.width === reference.width && !isVideo(actual) && !isVideo(reference)) {
+  const onePlane = [actual, reference].every(({ format }) => FORMATS[format].planes.length === 1);
+  if (actual.width === reference.width && onePlane) {
     const height = Math.min(actual.height, reference.height);
     const top = (image: Image) => ({
       ...image,

@@ -1,6 +1,7 @@
 /** How the user wants texels shown, and which channel then goes where. */
-import { type ChannelName, FORMATS, type FormatName, type Plane } from '../formats';
-import { SLOTS } from '../pixels/texels';
+import { type ChannelName, FORMATS, type FormatName, type Plane, texelPlanes } from '../formats';
+import { fullScale } from '../pixels/channel';
+import { channelsOf } from '../pixels/texels';
 import { fusedPlane } from './layout';
 
 export interface Display {
@@ -13,36 +14,41 @@ export interface Display {
   /** The values are linear, and are encoded as sRGB for the screen. */
   readonly linear: boolean;
   readonly marks: number;
-  /** The plane of a video format to show alone. Without it they are converted to RGB. */
+  /** The plane to show alone. Without it video is converted to RGB, and depth hides stencil. */
   readonly plane?: number;
 }
 
 const RGB = ['R', 'G', 'B'] as const;
 
-export const videoPlane = (format: FormatName, plane?: number) =>
-  FORMATS[format].kind === 'video' && plane !== undefined
-    ? FORMATS[format].planes[plane]
-    : undefined;
+/** The plane that is shown alone, if any is. */
+export function lonePlane(format: FormatName, plane?: number): Plane | undefined {
+  const { kind } = FORMATS[format];
+  if (kind !== 'depth' && kind !== 'video') return undefined;
+  const planes = texelPlanes(format);
+  return planes[plane ?? -1] ?? (kind === 'depth' ? planes[0] : undefined);
+}
 
 /** What the red, green, blue and alpha switches stand for, as far as the format has them. */
 export function shownChannels(format: FormatName, plane?: number): ChannelName[] {
-  const alone = videoPlane(format, plane);
-  if (alone) return alone.channels.map(({ name }) => name);
-  if (FORMATS[format].kind === 'video') return [...RGB];
-  const names = fusedPlane(format).channels.map(({ name }) => name);
-  return names.filter((name) => name !== 'X').sort((a, b) => SLOTS[a] - SLOTS[b]);
+  const alone = lonePlane(format, plane);
+  if (!alone && FORMATS[format].kind === 'video') return [...RGB];
+  return (alone?.channels ?? channelsOf(format)).map(({ name }) => name);
 }
 
 /** A plane alone reads as a shader's view of it does: red, then green. */
 export function shownPlane(format: FormatName, plane?: number): Plane {
   const fused = fusedPlane(format);
-  if (!videoPlane(format, plane)) return fused;
+  if (!lonePlane(format, plane)) return fused;
   const names = shownChannels(format, plane);
   const channels = fused.channels
     .filter(({ name }) => names.includes(name))
-    .map((channel, index) => ({ ...channel, name: RGB[index] ?? ('X' as const) }));
+    .map((channel, slot) => ({ ...channel, slot }));
   return { ...fused, channels };
 }
+
+/** The value that is white until the user sets a range: 1, or up to 255 for integers. */
+export const plainWhite = (format: FormatName, plane?: number): number =>
+  Math.max(...shownPlane(format, plane).channels.map((channel) => fullScale(channel)));
 
 /** The slot that feeds each byte of a pixel, or -1. One channel alone is grey. */
 export function routesOf(format: FormatName, { channels, plane }: Display): number[] {

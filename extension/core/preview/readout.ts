@@ -1,9 +1,9 @@
 /** One texel in words and figures. */
 import { viewOf } from '../bytes';
 import { type Channel, type ChannelName, FORMATS } from '../formats';
-import { readCode, valueOfCode } from '../pixels/channel';
+import { isFloatChannel, isInteger, isSigned, readCode, readValue } from '../pixels/channel';
 import { srgbToLinear, videoToRgb } from '../pixels/color';
-import { codingOf, type ColoredShape, SLOTS } from '../pixels/texels';
+import { codingOf, type ColoredShape } from '../pixels/texels';
 import { hex } from '../text';
 import { fusedPlane } from './layout';
 
@@ -18,7 +18,7 @@ export interface ChannelReading {
 }
 
 export interface Readout {
-  /** In memory order, plane after plane. */
+  /** In memory order, plane after plane. Where texels share a block, it is the whole block. */
   readonly bytes: string;
   readonly channels: readonly ChannelReading[];
   /** What a shader gets, where that is not what is stored. */
@@ -40,17 +40,22 @@ function exactNumber(value: number): string {
   return briefNumber(value, digits);
 }
 
-function reading(channel: Channel, code: number): ChannelReading {
-  const value = valueOfCode(code, channel);
-  const stored = { name: channel.name, bits: hex(code, Math.ceil(channel.bits / 4)) };
-  return channel.type === 'unorm'
-    ? {
-        ...stored,
-        integer: code,
-        value: value.toFixed(channel.bits > 10 ? 6 : 4),
-        brief: `${code}`,
-      }
-    : { ...stored, value: exactNumber(value), brief: briefNumber(value) };
+function reading(view: DataView, channel: Channel): ChannelReading {
+  const { name, bits, offset } = channel;
+  const code =
+    bits === 64 ? view.getBigUint64(offset / 8, true) : BigInt(readCode(view, 0, channel));
+  const stored = { name, bits: hex(code, Math.ceil(bits / 4)) };
+  const value = readValue(view, 0, channel);
+  if (isFloatChannel(channel)) {
+    const exact = bits === 64 ? briefNumber(value, 17) : exactNumber(value);
+    return { ...stored, value: exact, brief: briefNumber(value) };
+  }
+  const integer = isSigned(channel) ? BigInt.asIntN(bits, code) : code;
+  if (isInteger(channel)) return { ...stored, value: `${integer}`, brief: `${integer}` };
+  const decimals = bits > 16 ? 8 : bits > 10 ? 6 : 4;
+  // Eight digits of depth say less at a glance than its value does.
+  const brief = bits > 16 ? briefNumber(value, 6) : `${integer}`;
+  return { ...stored, integer: Number(integer), value: value.toFixed(decimals), brief };
 }
 
 function derive(shape: ColoredShape, values: Float32Array): Readout['derived'] {
@@ -61,16 +66,24 @@ function derive(shape: ColoredShape, values: Float32Array): Readout['derived'] {
   return { label: coding ? 'RGB' : 'Linear', values: rgb.map((v) => v.toFixed(4)).join(' ') };
 }
 
+/** The bytes as memory has them. Those of a decoded block come after the texel, if at all. */
+function storedBytes({ format }: ColoredShape, texel: Uint8Array): Uint8Array {
+  const { planes, decoded } = FORMATS[format];
+  if (decoded !== format) return texel.subarray(fusedPlane(format).bytesPerBlock);
+  // Packed video has its own luma first, and then the whole block.
+  return texel.subarray(-planes.reduce((sum, plane) => sum + plane.bytesPerBlock, 0));
+}
+
 /** `texel` is in the layout of `fusedPlane`. */
 export function readTexel(shape: ColoredShape, texel: Uint8Array): Readout {
+  const view = viewOf(texel);
   const values = new Float32Array(4);
   const channels = fusedPlane(shape.format)
-    .channels.toSorted((a, b) => SLOTS[a.name] - SLOTS[b.name])
+    .channels.toSorted((a, b) => a.slot - b.slot)
     .map((channel) => {
-      const code = readCode(viewOf(texel), 0, channel);
-      values[SLOTS[channel.name]] = valueOfCode(code, channel);
-      return reading(channel, code);
+      values[channel.slot] = readValue(view, 0, channel);
+      return reading(view, channel);
     });
-  const bytes = [...texel].map((byte) => hex(byte, 2).slice(2)).join(' ');
+  const bytes = [...storedBytes(shape, texel)].map((byte) => hex(byte, 2).slice(2)).join(' ');
   return { bytes, channels, derived: derive(shape, values) };
 }

@@ -52,5 +52,6 @@ export function blankness({ channels }: Statistics): string | undefined {
   if (channels.every(always(0))) return 'Every value is zero';
   if (colors.every(always(0))) return 'All black';
   if (alpha && always(0)(alpha)) return 'Alpha is zero everywhere';
-  return colors[0]?.name === 'D' && colors.every(always(1)) ? 'Depth is 1 everywhere' : undefined;
+  const [first] = colors;
+  return first?.name === 'D' && always(1)(first) ? 'Depth is 1 everywhere' : undefined;
 }

@@ -2,13 +2,13 @@
 import type { FullDescriptor } from '../descriptor';
 import { FORMATS } from '../formats';
 import { HANDLE_TYPES } from '../handle-types';
-import { packedPlanes, packedSize } from '../image';
 import { readableLayout, readableUsage } from '../readable';
 import type { TextureRecord } from '../session';
 import { hex } from '../text';
 import { CREATE_FLAGS, flagBits, LAYOUTS, TILINGS, USAGES } from '../vulkan-enums';
 import { repeatedSize } from './common';
 import { byteList, cSharpString, lines } from './literals';
+import { vulkanCopies } from './vulkan-copies';
 import { windowsExtensions } from './vulkan-win32';
 import {
   CLOSE_NOTE,
@@ -139,15 +139,16 @@ function importMemory(descriptor: FullDescriptor, source: Source): string {
 }
 
 function recordCopy(descriptor: FullDescriptor): string {
-  const whole = FORMATS[descriptor.format].kind === 'depth' ? 'Depth' : 'Color';
-  const copies = packedPlanes(descriptor).map(({ offset, width, height }, i, all) => {
-    const aspect = `ImageAspectFlags.${all.length > 1 ? `Plane${i}` : whole}Bit`;
-    return `        var region${i} = new BufferImageCopy(bufferOffset: ${offset}, imageSubresource: new ImageSubresourceLayers(${aspect}, 0, 0, 1),
+  const { copies: regions, bytes, wholeAspects } = vulkanCopies(descriptor);
+  const bit = (aspect: string) =>
+    `ImageAspectFlags.${aspect.charAt(0)}${aspect.slice(1).toLowerCase().replace('_', '')}Bit`;
+  const copies = regions.map(({ aspect, offset, width, height }, i) => {
+    return `        var region${i} = new BufferImageCopy(bufferOffset: ${offset}, imageSubresource: new ImageSubresourceLayers(${bit(aspect)}, 0, 0, 1),
             imageExtent: new Extent3D(${width}, ${height}, 1));
         vk.CmdCopyImageToBuffer(commands, image, reading, buffer, 1, &region${i});`;
   });
   const layout = readableLayout(descriptor);
-  return `        const int bytes = ${packedSize(descriptor)};
+  return `        const int bytes = ${bytes};
         var bufferInfo = new BufferCreateInfo(size: (ulong)bytes, usage: BufferUsageFlags.TransferDstBit);
         Check(vk.CreateBuffer(device, &bufferInfo, null, out Silk.NET.Vulkan.Buffer buffer));
         vk.GetBufferMemoryRequirements(device, buffer, out needs);
@@ -163,7 +164,7 @@ function recordCopy(descriptor: FullDescriptor): string {
         var begin = new CommandBufferBeginInfo(flags: CommandBufferUsageFlags.OneTimeSubmitBit);
         Check(vk.BeginCommandBuffer(commands, &begin));
         var barrier = new ImageMemoryBarrier(srcAccessMask: AccessFlags.MemoryWriteBit, dstAccessMask: AccessFlags.MemoryReadBit, image: image,
-            subresourceRange: new ImageSubresourceRange(ImageAspectFlags.${whole}Bit, 0, ${descriptor.mips}, 0, ${descriptor.layers}));
+            subresourceRange: new ImageSubresourceRange(${wholeAspects.map(bit).join(' | ')}, 0, ${descriptor.mips}, 0, ${descriptor.layers}));
         // Acquire it in the layout that the exporter left, never UNDEFINED, and give it back the same way.
         ImageLayout shared = (ImageLayout)${LAYOUTS[layout]}, reading = ImageLayout.TransferSrcOptimal; // ${layout}
         Transition(commands, barrier, shared, shared, Vk.QueueFamilyExternal, family);

@@ -1,13 +1,13 @@
 /** A whole C++ program that imports one texture into Vulkan and reads it. */
 import type { FullDescriptor } from '../descriptor';
-import { FORMATS } from '../formats';
+import { formatByCode, FORMATS } from '../formats';
 import { HANDLE_TYPES } from '../handle-types';
-import { packedPlanes, packedSize } from '../image';
 import { readableLayout, readableUsage } from '../readable';
 import type { TextureRecord } from '../session';
 import { hex } from '../text';
 import { heading, repeatedSize, softwareMutexCode } from './common';
 import { byteList, cString, lines } from './literals';
+import { vulkanCopies } from './vulkan-copies';
 
 /** The parts of the program that depend on the kind of handle. Each is C++. */
 export interface VulkanRoute {
@@ -27,7 +27,7 @@ export interface VulkanRoute {
 
 /** The format as the driver knows it: B8G8R8X8 is Vulkan's B8G8R8A8. */
 function formatConstant({ format }: Pick<FullDescriptor, 'format'>): string {
-  const first = Object.values(FORMATS).find(({ vulkan }) => vulkan === FORMATS[format].vulkan);
+  const first = formatByCode('vulkan', FORMATS[format].vulkan);
   return `VK_FORMAT_${first?.name ?? format}`;
 }
 
@@ -173,12 +173,13 @@ function importImage(descriptor: FullDescriptor, route: VulkanRoute): string {
 }
 
 function recordCopy(descriptor: FullDescriptor, outside: string): string {
-  const whole = FORMATS[descriptor.format].kind === 'depth' ? 'DEPTH' : 'COLOR';
-  const regions = packedPlanes(descriptor).map(({ offset, width, height }, i, all) => {
-    const aspect = `VK_IMAGE_ASPECT_${all.length > 1 ? `PLANE_${i}` : whole}_BIT`;
-    return `      {${offset}, 0, 0, {${aspect}, 0, 0, 1}, {0, 0, 0}, {${width}, ${height}, 1}},`;
-  });
-  return `  const VkDeviceSize bytes = ${packedSize(descriptor)};
+  const { copies, bytes, wholeAspects } = vulkanCopies(descriptor);
+  const bit = (aspect: string) => `VK_IMAGE_ASPECT_${aspect}_BIT`;
+  const regions = copies.map(
+    ({ aspect, offset, width, height }) =>
+      `      {${offset}, 0, 0, {${bit(aspect)}, 0, 0, 1}, {0, 0, 0}, {${width}, ${height}, 1}},`,
+  );
+  return `  const VkDeviceSize bytes = ${bytes};
   const VkBufferCreateInfo bufferInfo{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, bytes, VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   VkBuffer buffer;
   CHECK(vkCreateBuffer(device, &bufferInfo, nullptr, &buffer));
@@ -201,7 +202,7 @@ function recordCopy(descriptor: FullDescriptor, outside: string): string {
   auto barrier = [&](VkImageLayout from, VkImageLayout to, uint32_t fromFamily, uint32_t toFamily) {
     const VkImageMemoryBarrier info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
         VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT, from, to, fromFamily, toFamily, image,
-        {VK_IMAGE_ASPECT_${whole}_BIT, 0, VK_REMAINING_MIP_LEVELS, 0, VK_REMAINING_ARRAY_LAYERS}};
+        {${wholeAspects.map(bit).join(' | ')}, 0, VK_REMAINING_MIP_LEVELS, 0, VK_REMAINING_ARRAY_LAYERS}};
     const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     vkCmdPipelineBarrier(commands, all, all, 0, 0, nullptr, 0, nullptr, 1, &info);
   };

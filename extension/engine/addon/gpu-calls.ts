@@ -145,7 +145,11 @@ type Nothing = Record<string, never>;
  */
 export interface GpuCalls {
   adapters: [{ api: Api }, { adapters: NativeAdapter[] }];
-  capabilities: [OnDevice & { images: ImageSpec[] }, { capabilities: NativeCapability[] }];
+  /** Asks about each image in each format. Only pairs that the driver lists are answered, by index. */
+  capabilities: [
+    OnDevice & { images: ImageSpec[]; formats: NativeFormat[] },
+    { answers: { image: number; format: number; capability: NativeCapability }[] },
+  ];
   /** The texture owns the handles that it returns. */
   create: [OnDevice & { image: ImageSpec }, OnTexture & { facts: ImageFacts; handles: Handles }];
   /** The handles stay the caller's. */

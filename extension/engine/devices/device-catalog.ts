@@ -1,4 +1,4 @@
-import { imageDefaults } from '../../core/defaults';
+import { DEFAULT_FORMAT, imageDefaults } from '../../core/defaults';
 import {
   type Api,
   API_LABELS,
@@ -8,7 +8,7 @@ import {
   type UnavailableApi,
 } from '../../core/device';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
-import { FORMAT_NAMES } from '../../core/formats';
+import { ALL_FORMATS } from '../../core/formats';
 import { HANDLE_TYPE_NAMES } from '../../core/handle-types';
 import { listed } from '../../core/text';
 import {
@@ -24,7 +24,7 @@ import type { Addon } from '../addon/addon';
 import type { NativeAdapter } from '../addon/gpu-calls';
 import type { Platform } from '../platform/platform';
 import type { EngineSettings } from '../settings';
-import { imageSpec } from './image-spec';
+import { imageSpec, nativeFormat } from './image-spec';
 
 function toDevice(api: Api, adapter: NativeAdapter, index: number): Device {
   return {
@@ -153,25 +153,29 @@ export class DeviceCatalog {
   private survey(device: Device): Promise<Survey> {
     const forceNv = this.context.settings().forceNvExtensions;
     return remembered(this.surveys, `${device.id} ${String(forceNv)}`, async () => {
-      const routes = HANDLE_TYPE_NAMES.flatMap((handleType) =>
-        FORMAT_NAMES.flatMap((format) =>
-          namesOf(TILINGS).map((tiling) => ({ format, handleType, tiling })),
-        ),
+      const carriers = HANDLE_TYPE_NAMES.flatMap((handleType) =>
+        namesOf(TILINGS).map((tiling) => ({ handleType, tiling })),
       );
-      const images = routes.map((route) =>
-        imageSpec({ ...imageDefaults(route), ...route, width: 16, height: 16 }, forceNv),
-      );
-      const { capabilities } = await this.context.addon.gpu.call('capabilities', {
+      const shape = { width: 16, height: 16, format: DEFAULT_FORMAT };
+      const { answers } = await this.context.addon.gpu.call('capabilities', {
         api: device.api,
         device: device.index,
-        images,
+        images: carriers.map((carrier) =>
+          imageSpec({ ...imageDefaults(shape), ...shape, ...carrier }, forceNv),
+        ),
+        formats: ALL_FORMATS.map(nativeFormat),
       });
+      // The table runs by handle type, then format, then tiling, each from the best down.
+      const handleTypeOf = ({ image }: { image: number }) =>
+        Math.floor(image / namesOf(TILINGS).length);
+      answers.sort((a, b) => handleTypeOf(a) - handleTypeOf(b) || a.format - b.format);
       const survey: Survey = { offered: [], withheld: [] };
-      for (const [i, route] of routes.entries()) {
-        const answer = capabilities[i];
-        if (answer?.obstacle) survey.withheld.push({ ...route, obstacle: answer.obstacle });
-        else if (answer?.exportable || answer?.importable)
-          survey.offered.push({ ...route, ...answer });
+      for (const { image, format: index, capability } of answers) {
+        const [carrier, format] = [carriers[image], ALL_FORMATS[index]?.name];
+        if (!carrier || !format) continue;
+        const { obstacle } = capability;
+        if (obstacle) survey.withheld.push({ format, ...carrier, obstacle });
+        else survey.offered.push({ format, ...carrier, ...capability });
       }
       return survey;
     });

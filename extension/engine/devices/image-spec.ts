@@ -35,7 +35,7 @@ function nativePlane(format: Format, plane: Plane): NativePlane {
   };
 }
 
-function nativeFormat(format: Format): NativeFormat {
+export function nativeFormat(format: Format): NativeFormat {
   const { name, kind, planes, vulkan } = format;
   return {
     name,

@@ -1,11 +1,17 @@
 import { readFile } from 'node:fs/promises';
 import { DEFAULT_EXTENT, defaultFormat } from '../../core/defaults';
 import { attempt } from '../../core/errors';
-import { decodeImageFile, imageFileExtent, imageFileType } from '../../core/pixels/files';
+import { imageFileExtent, imageFileType } from '../../core/pixels/files';
+import type { EngineContext } from '../context';
 import type { CreateOptions } from '../textures/create-texture';
+import { imageJob } from './image-jobs';
 
 /** The options, with the file's pixels, and its size where none was asked for. */
-export function withPixelsFrom(path: string, options: CreateOptions): Promise<CreateOptions> {
+export function withPixelsFrom(
+  context: EngineContext,
+  path: string,
+  options: CreateOptions,
+): Promise<CreateOptions> {
   return attempt(`load ${path}`, async () => {
     const type = imageFileType(path);
     const bytes = await readFile(path);
@@ -16,6 +22,10 @@ export function withPixelsFrom(path: string, options: CreateOptions): Promise<Cr
       format = defaultFormat(options.api),
     } = options;
     const shape = { width, height, format, colorSpace: options.colorSpace };
-    return { ...options, ...shape, pixels: decodeImageFile(bytes, type, shape) };
+    return {
+      ...options,
+      ...shape,
+      pixels: await imageJob(context, 'decodeImageFile', bytes, type, shape),
+    };
   });
 }

@@ -30,6 +30,8 @@ export class Tile {
     this.pool = snapshot.pool;
     const whole = key !== this.has?.key;
     const current = !whole && snapshot === this.has?.snapshot;
+    // Only the frame on show keeps its decoded texels, so that the history stays within its budget.
+    if (snapshot !== this.has?.snapshot) this.has?.snapshot.dropDecoded();
     this.has = { snapshot, key };
     const { width, height, format } = layout;
     const data = this.nextRoom(

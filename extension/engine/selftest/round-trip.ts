@@ -1,7 +1,6 @@
 import type { Capability, Device } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
-import { FORMATS } from '../../core/formats';
-import { type Image, mipShape } from '../../core/image';
+import { blockExtent, type Image, mipShape } from '../../core/image';
 import { differenceFromMarker, marker } from '../../core/marker';
 import { spinningModel } from '../../core/scene';
 import type { CreateOptions } from '../textures/create-texture';
@@ -22,9 +21,12 @@ export interface RoundTrip {
   readonly render?: boolean;
 }
 
-/** Odd, so that a wrong row pitch shows. 4:2:0 formats need even sizes. */
-const extentFor = ({ format }: Capability) =>
-  FORMATS[format].kind === 'video' ? { width: 250, height: 130 } : { width: 251, height: 131 };
+/** An odd number of blocks each way, so that a wrong row pitch shows. */
+function extentFor({ format }: Capability) {
+  const odd = (side: number, block: number) => ((side / block) | 1) * block;
+  const { width, height } = blockExtent(format);
+  return { width: odd(251, width), height: odd(131, height) };
+}
 
 /** Shares a texture with the importer process, and passes a marker each way. */
 export async function roundTrip(engine: Engine, trip: RoundTrip): Promise<void> {

@@ -9,9 +9,11 @@ import type { Api, Capability, Device } from '../../core/device';
 import { attempt, TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { describeShape, mipShape, packedSize } from '../../core/image';
+import { FORMATS } from '../../core/formats';
 import { checkImage } from '../../core/image-checks';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../../core/pixels/patterns';
+import type { ColoredShape } from '../../core/pixels/texels';
 import {
   apiFor,
   exportableSemaphore,
@@ -24,6 +26,7 @@ import { settleViewFormats } from '../../core/view-formats';
 import type { EngineContext } from '../context';
 import { textureOn } from '../addon/gpu-calls';
 import { imageSpec } from '../devices/image-spec';
+import { imageJob } from '../files/image-jobs';
 import { peerOf } from '../processes/peers';
 import { publish } from './publications';
 import { SharedTexture } from './shared-texture';
@@ -229,7 +232,7 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
       close: () => publication.close(),
     });
     undo = () => shared.release();
-    await fill(shared, wish);
+    await fill(context, shared, wish);
     publication.list();
     return shared;
   } catch (error) {
@@ -238,14 +241,30 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
   }
 }
 
-async function fill(texture: SharedTexture, { pixels, pattern = DEFAULT_PATTERN }: Wish) {
+/** Fewer texels than this are painted sooner than a thread starts. */
+const MOST_PAINTED_AT_ONCE = { plain: 2 ** 21, encoded: 2 ** 16 };
+
+async function patternFor(context: EngineContext, pattern: PatternName, shape: ColoredShape) {
+  const plain = FORMATS[shape.format].decoded === shape.format;
+  const small = shape.width * shape.height <= MOST_PAINTED_AT_ONCE[plain ? 'plain' : 'encoded'];
+  return small ? makePattern(pattern, shape) : imageJob(context, 'makePattern', pattern, shape);
+}
+
+async function fill(
+  context: EngineContext,
+  texture: SharedTexture,
+  { pixels, pattern = DEFAULT_PATTERN }: Wish,
+) {
   const { descriptor } = texture.record;
   for (let mip = 0; mip < descriptor.mips; mip++) {
     let texels: Uint8Array | undefined;
     for (let layer = 0; layer < descriptor.layers; layer++) {
       const given = mip + layer === 0 ? pixels : undefined;
       const shape = { ...mipShape(descriptor, mip), colorSpace: descriptor.colorSpace };
-      await texture.write(given ?? (texels ??= makePattern(pattern, shape)), { mip, layer });
+      await texture.write(given ?? (texels ??= await patternFor(context, pattern, shape)), {
+        mip,
+        layer,
+      });
     }
   }
 }

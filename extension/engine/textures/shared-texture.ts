@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { attachmentUsage } from '../../core/defaults';
 import { type ErrorCode, TexscopeError, toTexscopeError } from '../../core/errors';
 import { describeShape, type Image, mipShape, packedSize } from '../../core/image';
+import { holdsIntegers } from '../../core/pixels/texels';
 import type { Scene } from '../../core/scene';
 import type { TextureRecord } from '../../core/session';
 import { grouped } from '../../core/text';
@@ -93,7 +94,12 @@ export class SharedTexture {
   }
 
   async draw(scene: Scene, turn: Partial<Turn> = {}): Promise<void> {
-    this.requireUsage(attachmentUsage(this.current.descriptor.format));
+    const { format } = this.current.descriptor;
+    if (holdsIntegers(format)) {
+      const problem = `The renderer cannot draw into the integers of ${format}`;
+      throw new TexscopeError('unsupported', problem, 'Fill it from an image instead.');
+    }
+    this.requireUsage(attachmentUsage(format));
     await this.modify(turn, (sync) => this.parts.gpu.call('draw', { scene, sync }));
   }
 

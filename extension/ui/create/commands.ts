@@ -18,7 +18,7 @@ export function registerCreateCommand(host: UiHost, tree: HandleTree): void {
     return host.attempt(
       async () => {
         const texture = await withProgress('Creating the texture', async () =>
-          engine.create(draft.file ? await withPixelsFrom(draft.file, options) : options),
+          engine.create(draft.file ? await withPixelsFrom(engine, draft.file, options) : options),
         );
         return present(tree, texture);
       },

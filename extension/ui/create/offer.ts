@@ -3,7 +3,7 @@ import { DEFAULT_EXTENT, DEFAULT_FORMAT } from '../../core/defaults';
 import type { Capability, Device } from '../../core/device';
 import { FORMATS } from '../../core/formats';
 import { HANDLE_TYPES } from '../../core/handle-types';
-import { maxMips } from '../../core/image';
+import { blockExtent, maxMips } from '../../core/image';
 import type { CreateOptions } from '../../engine/textures/create-texture';
 
 export interface Exporter {
@@ -40,12 +40,11 @@ export function offerFor(exporters: readonly [Exporter, ...Exporter[]], draft: D
   const [route] = tilings.kept;
 
   const isVideo = FORMATS[route.format].kind === 'video';
-  const side = (wish: number) => {
-    const length = Math.min(wish, device.maxExtent);
-    return isVideo ? length + (length % 2) : length;
-  };
-  const width = side(draft.width ?? DEFAULT_EXTENT.width);
-  const height = side(draft.height ?? DEFAULT_EXTENT.height);
+  const block = blockExtent(route.format);
+  const side = (wish: number, step: number) =>
+    Math.ceil(Math.min(wish, device.maxExtent) / step) * step;
+  const width = side(draft.width ?? DEFAULT_EXTENT.width, block.width);
+  const height = side(draft.height ?? DEFAULT_EXTENT.height, block.height);
   const rule = route.dedicatedOnly ? 'always' : HANDLE_TYPES[route.handleType].dedicated;
   const dedicated = rule ? rule === 'always' : draft.dedicated;
   // Drivers need not offer more than one level or layer for anything else.

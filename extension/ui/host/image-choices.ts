@@ -1,6 +1,12 @@
 /** How devices, formats and handle types read in a list of choices. */
 import { API_LABELS, type Device } from '../../core/device';
-import { formatCode, type FormatName, FORMATS } from '../../core/formats';
+import {
+  formatCode,
+  formatGroup,
+  type FormatName,
+  FORMATS,
+  prefixedName,
+} from '../../core/formats';
 import { HANDLE_TYPES, type HandleTypeName, OWNERSHIP } from '../../core/handle-types';
 import { COLOR_MATRICES, COLOR_RANGES, type ColorSpace } from '../../core/image';
 
@@ -11,12 +17,11 @@ export const deviceText = ({ api, name, driver }: Device) => ({
 
 /** With the other APIs' names, so that typing one of those finds it. */
 export function formatText(name: FormatName) {
-  const prefixes = { dxgi: 'DXGI_FORMAT_', gl: 'GL_', metal: 'MTLPixelFormat' } as const;
-  const others = (['dxgi', 'gl', 'metal'] as const).flatMap((api) => {
+  const others = (['dxgi', 'gl', 'metal', 'drm'] as const).flatMap((api) => {
     const code = formatCode(FORMATS[name], api);
-    return code ? [prefixes[api] + code[0]] : [];
+    return code ? [prefixedName(api, code[0])] : [];
   });
-  return { label: name, description: others.join(', '), group: FORMATS[name].kind };
+  return { label: name, description: others.join(', '), group: formatGroup(name) };
 }
 
 export function handleTypeText(name: HandleTypeName) {

@@ -142,9 +142,9 @@ export class Panel {
       return;
     }
     const { texture, feed } = preview;
-    if (dialog === 'save') return saveImage(texture.record.label, await preview.image());
+    if (dialog === 'save') return saveImage(engine, texture.record.label, await preview.image());
     if (dialog === 'fill') {
-      if (texture instanceof SharedTexture) await fillTexture(texture, feed.subresource);
+      if (texture instanceof SharedTexture) await fillTexture(engine, texture, feed.subresource);
       feed.refresh();
       return;
     }

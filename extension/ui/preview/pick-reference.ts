@@ -1,7 +1,9 @@
-import { describeShape, mipShape } from '../../core/image';
-import { makePattern, PATTERN_NAMES, PATTERNS } from '../../core/pixels/patterns';
+import { describeShape, type Image, type ImageShape, mipShape } from '../../core/image';
+import { PATTERN_NAMES, PATTERNS } from '../../core/pixels/patterns';
+import { holdsIntegers } from '../../core/pixels/texels';
 import { plainText } from '../../core/text';
 import type { Engine } from '../../engine/engine';
+import { imageJob } from '../../engine/files/image-jobs';
 import { Feed } from '../../engine/preview/feed';
 import {
   frameBefore,
@@ -15,6 +17,13 @@ import { openImage } from './image-files';
 
 type Offer = Choice<() => Reference | undefined | Promise<Reference>>;
 
+/** A PNG's codes are integers to an integer texture, as they are when it fills one. */
+async function comparable(engine: Engine, image: Image, { format }: ImageShape): Promise<Image> {
+  if (!holdsIntegers(format) || holdsIntegers(image.format)) return image;
+  const shape = { width: image.width, height: image.height, format };
+  return { ...shape, data: await imageJob(engine, 'convertImage', image, shape) };
+}
+
 /** Asks what the frames of `feed` should be compared with. */
 export async function pickReference(engine: Engine, feed: Feed): Promise<Reference | undefined> {
   const { id, descriptor } = feed.texture.record;
@@ -24,8 +33,12 @@ export async function pickReference(engine: Engine, feed: Feed): Promise<Referen
     label: 'Image file...',
     icon: 'file-media',
     async value() {
-      const { name, image } = await openImage('Compare with Image', shape);
-      return imageReference(plainText(name), engine.addon.gpu, image);
+      const { name, image } = await openImage(engine, 'Compare with Image', shape);
+      return imageReference(
+        plainText(name),
+        engine.addon.gpu,
+        await comparable(engine, image, shape),
+      );
     },
   };
   const frames: Offer[] = [
@@ -58,10 +71,10 @@ export async function pickReference(engine: Engine, feed: Feed): Promise<Referen
     icon: 'paintcan',
     group: 'patterns',
     description: PATTERNS[name],
-    value: () =>
+    value: async () =>
       imageReference(`the ${name} pattern`, engine.addon.gpu, {
         ...shape,
-        data: makePattern(name, shape),
+        data: await imageJob(engine, 'makePattern', name, shape),
       }),
   }));
 

@@ -39,7 +39,7 @@ export class Previews {
     });
     host.command('texscope.saveImage', async (argument, file) => {
       const texture = await pickTexture(engine, argument, { title: 'Save as Image' });
-      await saveImage(texture.record.label, await texture.read(), asUri(file));
+      await saveImage(engine, texture.record.label, await texture.read(), asUri(file));
     });
     host.command('texscope.fillFromImage', async (argument, file) => {
       const none = 'Only a created texture can be filled, and there is none.';
@@ -47,7 +47,7 @@ export class Previews {
         title: 'Fill from Image',
         only: { test: ({ origin }) => origin === 'created', none },
       });
-      await fillTexture(texture, { mip: 0, layer: 0 }, asUri(file));
+      await fillTexture(engine, texture, { mip: 0, layer: 0 }, asUri(file));
     });
     host.own(
       vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {

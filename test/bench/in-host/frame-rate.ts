@@ -3,11 +3,18 @@ import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import type { Extent } from '../../../extension/core/image';
 import type { Measurement } from '../benchmark';
-import { animatedTexture, FULL_HD, openPreview, rateOf, START_UP_MS, trimView } from './scene';
-import { wholeFrameRate } from './whole-frames';
+import {
+  animatedTexture,
+  FULL_HD,
+  openPreview,
+  rateOf,
+  START_UP_MS,
+  trimView,
+  WARM_UP_MS,
+} from './scene';
+import { repaintRate, wholeFrameRate } from './baselines';
 
 const SECONDS = 6;
-const WARM_UP_MS = 2000;
 
 async function measure(name: string, extent: Extent, atLeast: number): Promise<Measurement[]> {
   const { created, imported, close } = await animatedTexture(extent);
@@ -26,10 +33,13 @@ async function measure(name: string, extent: Extent, atLeast: number): Promise<M
     await vscode.window.showTextDocument(cover, vscode.ViewColumn.One);
     await delay(500);
     const hidden = await rateOf(() => metrics().readbacks, 2);
+    const repaints = await repaintRate(SECONDS);
     return [
       { name, value: rate / baseline, atLeast },
       { name: `${name}Rate`, value: rate, unit: 'fps' },
       { name: `${name}Baseline`, value: baseline, unit: 'fps' },
+      { name: `${name}OfRepaint`, value: rate / repaints },
+      { name: `${name}Repaint`, value: repaints, unit: 'fps' },
       { name: `${name}LoopDelayP99`, value: loop.percentile(99) / 1e6, unit: 'ms', atMost: 16 },
       { name: `${name}HiddenReadbacks`, value: hidden, unit: '/s', atMost: 0 },
     ];

@@ -9,15 +9,25 @@ import { command, eventually, fixture, texscope } from '../../support/vscode/in-
 export const FULL_HD = { width: 1920, height: 1080 };
 /** A new window is busy for a while, which would slow whatever is measured first. */
 export const START_UP_MS = 8000;
+export const WARM_UP_MS = 2000;
 export const VIEW = { width: 1280, height: 720 };
 
-/** A texture of which a separate process changes every texel, and that texture imported. */
-export async function animatedTexture(extent: Extent, fps = 60) {
+/**
+ * A texture of which a separate process changes every texel, and that texture imported. It is RGBA8
+ * in one colour, or a moving gradient in the given format.
+ */
+export async function animatedTexture(extent: Extent, fps = 60, format?: string) {
   const api = await texscope();
   const name = `bench${extent.height}`;
-  const created = await api.create({ ...extent, name, format: 'R8G8B8A8_UNORM', keyedMutex: true });
+  const created = await api.create({
+    ...extent,
+    name,
+    format: format ?? 'R8G8B8A8_UNORM',
+    pattern: 'gradient',
+    keyedMutex: true,
+  });
   const imported = await api.import(created.descriptor());
-  const painter = spawn(fixture('bench-gpu'), ['animate', name, `${fps}`]);
+  const painter = spawn(fixture('bench-gpu'), [format ? 'scroll' : 'animate', name, `${fps}`]);
   const ended = once(painter, 'exit');
   async function close() {
     await command('workbench.action.closeAllEditors');

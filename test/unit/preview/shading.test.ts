@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { FORMAT_NAMES, FORMATS } from '../../../extension/core/formats';
-import type { Image } from '../../../extension/core/image';
+import { untangled } from '../../../extension/core/formats/planes';
+import { type Image, packedPlanes } from '../../../extension/core/image';
+import { decodeBlocks } from '../../../extension/core/pixels/blocks';
 import { readTexel } from '../../../extension/core/preview/readout';
-import type { Display } from '../../../extension/core/preview/display';
+import { type Display, plainWhite, shownChannels } from '../../../extension/core/preview/display';
 import { Shader } from '../../../extension/core/preview/shading';
-import { NV12, P010, painted } from '../../support/images';
+import { noise, NV12, P010, painted, valuesOf } from '../../support/images';
 
 const PLAIN: Display = {
   channels: [true, true, true, false],
@@ -26,16 +28,45 @@ function shown(image: Image, display: Partial<Display> = {}, other?: Image): num
   return [...new Uint8Array(pixels.buffer)];
 }
 
-test.each(FORMAT_NAMES.filter((name) => FORMATS[name].kind !== 'video'))(
-  'shows %s as stored',
-  (format) => {
-    const count = FORMATS[format].planes[0].channels.length;
-    const expected = count === 1 ? [255, 255, 255, 255] : [255, 64, count === 2 ? 0 : 32, 255];
-    expect(shown(texel(format, [1, 0.25, 0.125, 0]))).toEqual(expected);
-  },
-);
+test.each(FORMAT_NAMES)('shades %s to its decoded values', async (format) => {
+  // One texel, so that its planes lie side by side as in a tile. Packed video needs its luma twice.
+  const image = noise(format, 1, 1, format.length);
+  const { data } = await decodeBlocks(image);
+  const bytes = Uint8Array.from(
+    packedPlanes({ ...image, format: FORMATS[format].decoded })
+      .flatMap(untangled)
+      .flatMap(({ offset, bytesPerBlock }) => [...data.subarray(offset, offset + bytesPerBlock)]),
+  );
+  const white = plainWhite(format);
+  const [r, g, b] = valuesOf(image).map(
+    (value) => 255 * Math.min(Math.max(value / white || 0, 0), 1),
+  );
+  const expected = shownChannels(format).length === 1 ? [r, r, r, 255] : [r, g, b, 255];
+  const pixel = shown({ ...image, data: bytes }, { white });
+  expect(Math.max(...pixel.map((level, i) => Math.abs(level - expected[i])))).toBeLessThan(0.52);
+});
 
-// One format for each of the three paths.
+test('shows the depth or the stencil, and marks the depth', () => {
+  const image = texel('D24_UNORM_S8_UINT', [0.2, 7]);
+  expect([plainWhite(image.format), plainWhite(image.format, 1)]).toEqual([1, 255]);
+  expect(shown(image)).toEqual([51, 51, 51, 255]);
+  expect(shown(image, { plane: 1, white: 255 })).toEqual([7, 7, 7, 255]);
+  expect(shown(texel('D32_SFLOAT_S8_UINT', [NaN, 7]), { marks: 7 })).toEqual([255, 0, 255, 255]);
+  expect(shown(texel('D32_SFLOAT', [-0.5]), { marks: 7, black: -1 })).toEqual([255, 128, 0, 255]);
+  expect(shown(texel('D32_SFLOAT', [-0.5]), { black: -1 })).toEqual([64, 64, 64, 255]);
+});
+
+test('integers read as integers, to the last bit', () => {
+  const read = (format, data) => readTexel({ width: 1, height: 1, format }, Uint8Array.from(data));
+  const values = (format, data) => read(format, data).channels.map(({ value }) => value);
+  expect(values('R32_UINT', [253, 255, 255, 255])).toEqual(['4294967293']);
+  expect(values('R8G8_SINT', [128, 5])).toEqual(['-128', '5']);
+  expect(values('R64_UINT', [1, 0, 0, 0, 0, 0, 0, 128])).toEqual(['9223372036854775809']);
+  expect(values('D24_UNORM_S8_UINT', [255, 255, 255, 77, 3])).toEqual(['1.00000000', '3']);
+  expect(read('R8_SNORM', [129]).channels).toMatchObject([{ integer: -127, value: '-1.0000' }]);
+});
+
+// One format for each of three painters.
 test.each(['B8G8R8A8_UNORM', 'R16G16B16A16_UNORM', 'R32G32B32A32_SFLOAT'])(
   'applies every switch to %s',
   (format) => {

@@ -7,7 +7,7 @@ import { makePattern } from '../../../extension/core/pixels/patterns';
 import { frameImage, storeTexels } from '../../../extension/core/trace/report/frames';
 import { parseReport, reportText } from '../../../extension/core/trace/report/report';
 
-const gradient = (format, width = 150, height = 90) => {
+const gradient = (format, width = 50, height = 30) => {
   const shape = { width, height, format };
   return { ...shape, data: makePattern('gradient', shape) };
 };
@@ -62,5 +62,7 @@ test.each([
 
 test('a format of a later release is named', () => {
   const texels = storeTexels(gradient('R8_UNORM'));
-  expect(() => frameImage({ format: 'R64_SFLOAT', texels })).toThrow('R64_SFLOAT');
+  expect(() => frameImage({ format: 'ASTC_4x4_UNORM_BLOCK', texels })).toThrow(
+    'ASTC_4x4_UNORM_BLOCK',
+  );
 });

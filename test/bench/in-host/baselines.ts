@@ -1,14 +1,16 @@
-/** The baseline: every frame whole, by postMessage, into a WebGL texture. */
+/** What the preview's frame rate is measured against. */
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Texture } from '../../../extension/api';
 import { DIST } from '../../support/paths';
-import { VIEW } from './scene';
+import { rateOf, VIEW, WARM_UP_MS } from './scene';
 
 // Only an extension's own API posts typed arrays as bytes. This module's would post them as JSON.
 const vscode: typeof import('vscode') = createRequire(join(DIST, 'extension.js'))('vscode');
 
-const PAGE = `<canvas width="${VIEW.width}" height="${VIEW.height}"></canvas><script>
+/** Takes every frame whole, by postMessage, into a WebGL texture. */
+const WHOLE_FRAMES = `<canvas width="${VIEW.width}" height="${VIEW.height}"></canvas><script>
   const editor = acquireVsCodeApi();
   const canvas = document.querySelector('canvas');
   const gl = canvas.getContext('webgl2', { antialias: false, depth: false });
@@ -24,15 +26,48 @@ const PAGE = `<canvas width="${VIEW.width}" height="${VIEW.height}"></canvas><sc
   editor.postMessage(-1);
 </script>`;
 
-/** Distinct frames drawn in a second. The first frame warms up, and only whole frames are timed. */
-export async function wholeFrameRate(texture: Texture, seconds: number): Promise<number> {
-  const panel = vscode.window.createWebviewPanel('baseline', 'Baseline', vscode.ViewColumn.One, {
+/** Puts ready pixels on a canvas as the preview does, as often as the screen takes them. */
+const REPAINTS = `<body style="margin: 0; padding: 0; overflow: hidden">
+<canvas width="${VIEW.width}" height="${VIEW.height}"></canvas><script>
+  const editor = acquireVsCodeApi();
+  const context = document.querySelector('canvas').getContext('2d', { alpha: false });
+  const images = [0xff0000ff, 0xff00ff00].map((color) => {
+    const image = new ImageData(${VIEW.width}, ${VIEW.height});
+    new Uint32Array(image.data.buffer).fill(color);
+    return image;
+  });
+  let count = 0;
+  requestAnimationFrame(function repaint() {
+    context.putImageData(images[++count % 2], 0, 0);
+    if (count % 2) editor.postMessage(count);
+    requestAnimationFrame(repaint);
+  });
+</script>`;
+
+const newPanel = () =>
+  vscode.window.createWebviewPanel('baseline', 'Baseline', vscode.ViewColumn.One, {
     enableScripts: true,
   });
+
+/** The most that any page could draw in a second, in the preview's place. */
+export async function repaintRate(seconds: number): Promise<number> {
+  const panel = newPanel();
+  let count = 0;
+  panel.webview.onDidReceiveMessage((sofar) => (count = sofar));
+  panel.webview.html = REPAINTS;
+  await delay(WARM_UP_MS);
+  const rate = await rateOf(() => count, seconds);
+  panel.dispose();
+  return rate;
+}
+
+/** Distinct frames drawn in a second. The first frame warms up, and only whole frames are timed. */
+export async function wholeFrameRate(texture: Texture, seconds: number): Promise<number> {
+  const panel = newPanel();
   let answer: (frame: number) => void;
   const answered = () => new Promise<number>((resolve) => (answer = resolve));
   panel.webview.onDidReceiveMessage((frame) => answer(frame));
-  panel.webview.html = PAGE;
+  panel.webview.html = WHOLE_FRAMES;
   await answered();
 
   let into: Uint8Array | undefined;

@@ -1,0 +1,11 @@
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  set(shader ${CMAKE_CURRENT_SOURCE_DIR}/sample.comp)
+  foreach(sampler sampler2D usampler2D isampler2D)
+    add_custom_command(OUTPUT ${sampler}.h DEPENDS ${shader}
+      COMMAND ${GLSLANG} --quiet -V -DSAMPLER=${sampler} --vn ${sampler} -o ${sampler}.h ${shader})
+  endforeach()
+  add_executable(sample-texels main.cpp sampler2D.h usampler2D.h isampler2D.h)
+  target_include_directories(sample-texels PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(sample-texels PRIVATE vulkan Threads::Threads)
+  texscope_fixture(sample-texels)
+endif()
