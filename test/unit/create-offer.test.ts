@@ -45,7 +45,7 @@ test('whatever is wished for, the options name a route that the device has', () 
   const property = fc.property(draft, (wishes) => {
     const { options, route } = offerFor(EXPORTERS, wishes);
     const { device, routes } = EXPORTERS.find(({ device }) => device.id === options.device);
-    expect(usableRoutes(device, routes, 'export', options)[0]).toBe(route);
+    expect(usableRoutes(device, routes, 'export', options)[0]).toEqual(route);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
