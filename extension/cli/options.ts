@@ -4,7 +4,10 @@ import { APIS } from '../core/device';
 import { parseApi } from '../core/input/values';
 
 export const apiOption = (): Option =>
-  new Option('--api <api>', `${APIS.join(', ')} (default: vulkan)`).argParser(parseApi);
+  new Option(
+    '--api <api>',
+    `${APIS.join(', ')} (default: vulkan, or Direct3D where Vulkan cannot)`,
+  ).argParser(parseApi);
 
 export const deviceOption = (): Option =>
   new Option('--device <device>', 'its index in "texscope devices", or a part of its name');

@@ -65,6 +65,8 @@ export interface Descriptor {
   readonly luid?: string;
   /** D3D11_RESOURCE_MISC_FLAG bits of the exporter's texture. */
   readonly miscFlags?: number;
+  /** D3D12_RESOURCE_FLAGS bits of a texture in a heap, where they do not follow from `usage`. */
+  readonly resourceFlags?: number;
   readonly keyedMutex?: KeyedMutexInfo;
   readonly semaphore?: SemaphoreInfo;
 }

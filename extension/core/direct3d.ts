@@ -1,13 +1,21 @@
 /** What a Windows handle's value, and Direct3D's account of it, say about a texture. */
+import { DEFAULT_FORMAT } from './defaults';
 import type { Descriptor } from './descriptor';
 import type { Device } from './device';
 import { TexscopeError } from './errors';
-import { dxgiFamily, formatByCode, formatLabel, type FormatName, isReadable } from './formats';
+import {
+  dxgiFamily,
+  formatByCode,
+  formatLabel,
+  FORMATS,
+  type FormatName,
+  isReadable,
+} from './formats';
 import { HANDLE_TYPES, type HandleTypeName } from './handle-types';
 import { hex } from './text';
 import { flagNames, type Usage } from './vulkan-enums';
 
-/** native/direct3d/dxgi.h declares the same shape. A heap has only a size. */
+/** native/direct3d/dxgi.h declares the same shape. A heap has only a size, and may allow targets. */
 export interface SharedResource {
   readonly kind: 'd3d11-texture' | 'd3d12-resource' | 'd3d12-heap';
   readonly width: number;
@@ -23,10 +31,22 @@ export interface SharedResource {
   readonly keyedMutex: boolean;
   readonly miscFlags?: number;
   readonly heapSize?: number;
+  /** Whether Direct3D 12 finds Direct3D 11's creation flags on it. Absent where it cannot tell. */
+  readonly hasDirect3d11Flags?: boolean;
 }
 
 /** The D3D11_RESOURCE_MISC flags that concern sharing. */
 export const SHARING_FLAGS = { SHARED: 0x2, SHARED_KEYEDMUTEX: 0x100, SHARED_NTHANDLE: 0x800 };
+
+/** D3D12_RESOURCE_FLAGS */
+export const RESOURCE_FLAGS = {
+  ALLOW_RENDER_TARGET: 0x1,
+  ALLOW_DEPTH_STENCIL: 0x2,
+  ALLOW_UNORDERED_ACCESS: 0x4,
+  DENY_SHADER_RESOURCE: 0x8,
+  ALLOW_CROSS_ADAPTER: 0x10,
+  ALLOW_SIMULTANEOUS_ACCESS: 0x20,
+};
 
 /** "0x900: SHARED_KEYEDMUTEX, SHARED_NTHANDLE" */
 export const describeMiscFlags = (bits: number): string =>
@@ -81,14 +101,25 @@ function formatFindings(resource: SharedResource, declared: FormatName | undefin
   return { queried: declared ? { format } : {}, assumed: { format }, notes: [note] };
 }
 
-function usageOf(resource: SharedResource): Usage[] {
+/** The usage and create flags of a Vulkan image in `format` that matches the bind flags. */
+function usageOf(resource: SharedResource, format: FormatName = DEFAULT_FORMAT): Descriptor {
+  const { kind } = FORMATS[format];
+  // A typeless texture may be read as colour although it is bound as depth, or the reverse.
+  const depth = kind === 'depth';
+  const [storage, target] = [resource.storage && !depth, resource.renderTarget && !depth];
   const optional: [boolean, Usage][] = [
     [resource.sampled, 'SAMPLED'],
-    [resource.storage, 'STORAGE'],
-    [resource.renderTarget, 'COLOR_ATTACHMENT'],
-    [resource.depthStencil, 'DEPTH_STENCIL_ATTACHMENT'],
+    [storage, 'STORAGE'],
+    [target, 'COLOR_ATTACHMENT'],
+    [resource.depthStencil && depth, 'DEPTH_STENCIL_ATTACHMENT'],
   ];
-  return ['TRANSFER_SRC', 'TRANSFER_DST', ...optional.flatMap(([has, bit]) => (has ? [bit] : []))];
+  const bound = optional.flatMap(([has, bit]) => (has ? [bit] : []));
+  // These are written only through views in another format: a plane's, or one that is not sRGB.
+  const byViews = kind === 'video' ? storage || target : storage && format.includes('SRGB');
+  return {
+    usage: ['TRANSFER_SRC', 'TRANSFER_DST', ...bound],
+    flags: byViews ? ['MUTABLE_FORMAT', 'EXTENDED_USAGE'] : undefined,
+  };
 }
 
 function corrections(declared: Descriptor, real: Descriptor): string[] {
@@ -100,6 +131,19 @@ function corrections(declared: Descriptor, real: Descriptor): string[] {
   });
 }
 
+const UNDESCRIBED_IN_HEAP =
+  "A heap does not describe its texture, so its flags are assumed. If the picture is wrong, give its resourceFlags: the contents are undefined unless they are the exporter's.";
+
+function heapFindings({ heapSize, renderTarget }: SharedResource, declared: Descriptor): Findings {
+  const queried: Descriptor = { handleType: 'D3D12_HEAP', allocationSize: heapSize };
+  const described = (declared.resourceFlags ?? declared.usage) !== undefined;
+  return {
+    queried,
+    assumed: renderTarget ? {} : { usage: ['TRANSFER_SRC', 'TRANSFER_DST', 'SAMPLED'] },
+    notes: [...corrections(declared, queried), ...(described ? [] : [UNDESCRIBED_IN_HEAP])],
+  };
+}
+
 /** The descriptor's fields that follow from what Direct3D opened. */
 export function resourceFindings(
   resource: SharedResource,
@@ -107,10 +151,7 @@ export function resourceFindings(
   kmt: boolean,
 ): Findings {
   const { kind, width, height, mips, layers, miscFlags } = resource;
-  if (kind === 'd3d12-heap') {
-    const queried: Descriptor = { handleType: 'D3D12_HEAP', allocationSize: resource.heapSize };
-    return { queried, notes: corrections(declared, queried) };
-  }
+  if (kind === 'd3d12-heap') return heapFindings(resource, declared);
   if (resource.samples > 1) {
     const problem = `The texture has ${resource.samples} samples a texel`;
     throw new TexscopeError('unsupported', problem, 'Resolve it into a plain one, and share that.');
@@ -126,7 +167,7 @@ export function resourceFindings(
     miscFlags,
     ...format.queried,
     handleType: kmt ? 'D3D11_TEXTURE_KMT' : ntType,
-    usage: usageOf(resource),
+    ...usageOf(resource, format.queried.format ?? declared.format ?? format.assumed?.format),
     tiling: 'OPTIMAL',
     layout: 'GENERAL',
     offset: 0,

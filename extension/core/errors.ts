@@ -5,8 +5,7 @@ const REMEDIES = {
   'file-error': 'Check the path and its permissions.',
   'limit-exceeded': 'Ask for less, or release textures that are no longer needed.',
   'addon-missing': 'Install the Texscope package that was built for this system.',
-  'no-driver':
-    "Install your GPU's Vulkan driver, or a software one (Debian and Ubuntu: sudo apt install libvulkan1 mesa-vulkan-drivers).",
+  'no-driver': "Install your GPU's driver.",
   unsupported: 'Run "texscope devices" or open the Devices view to see what each device can share.',
   'device-mismatch': 'Import on the device and driver that exported the texture.',
   'size-mismatch': 'Check the size that the exporter used.',

@@ -59,6 +59,8 @@ export interface TextureRecord {
   readonly origin: 'created' | 'imported';
   /** Where Texscope holds it. */
   readonly device: Device;
+  /** Why it is held there, where several APIs might have held it. */
+  readonly deviceReason?: string;
   readonly descriptor: FullDescriptor;
   readonly sources: FactSources;
   /** What the user or the exporter said, before anything was queried or assumed. */

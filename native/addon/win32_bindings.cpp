@@ -35,7 +35,13 @@ Opened released(os::UniqueHandle handle) { return handle ? Opened{handle.release
 
 Opened openNamedResource(const Name& args) { return released(os::openNamedResource(args.name)); }
 Opened openMapping(const Name& args) { return released(os::openMapping(args.name, args.size)); }
-Opened createNamedMutex(const Name& args) { return released(os::createNamedMutex(args.name)); }
+
+struct Created {
+  uint64_t handle = 0;
+  TEXSCOPE_FIELDS(handle)
+};
+
+Created createNamedMutex(const Name& args) { return {os::createNamedMutex(args.name).release()}; }
 
 struct ReadArgs {
   uint64_t handle = 0;
@@ -49,7 +55,7 @@ struct Bytes {
 };
 
 Bytes readMapping(const ReadArgs& args) {
-  const os::MappingView view(args.handle);
+  const os::MappingView view(args.handle, FILE_MAP_READ);
   const auto bytes = view.bytes.first(std::min<size_t>(view.bytes.size(), args.limit));
   return {{bytes.begin(), bytes.end()}};
 }
@@ -61,7 +67,7 @@ struct WriteArgs {
 };
 
 Nothing writeMapping(const WriteArgs& args) {
-  const os::MappingView view(args.handle);
+  const os::MappingView view(args.handle, FILE_MAP_WRITE);
   if (args.data.size() > view.bytes.size()) throw Error("bad-input", "The mapping is too small");
   std::ranges::copy(args.data, view.bytes.begin());
   return {};

@@ -89,12 +89,13 @@ struct ImageSpec {
   std::vector<PlaneLayout> planes;
   std::optional<uint64_t> modifier;
   bool nativeMutex = false;
+  std::optional<uint32_t> resourceFlags;
   std::optional<std::string> objectName;
   std::optional<SemaphoreSpec> semaphore;
   bool forceNv = false;
   TEXSCOPE_FIELDS(width, height, mips, layers, format, handleType, tiling, usage, flags, layout,
                   viewFormats, offset, allocationSize, memoryTypeIndex, dedicated, planes, modifier,
-                  nativeMutex, objectName, semaphore, forceNv)
+                  nativeMutex, resourceFlags, objectName, semaphore, forceNv)
 
   std::vector<PackedPlane> packedPlanes(uint32_t mip) const {
     std::vector<PackedPlane> packed;

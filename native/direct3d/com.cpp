@@ -1,14 +1,49 @@
 #include "direct3d/com.h"
 
+#include <chrono>
 #include <cstdio>
 #include <cstring>
 
 namespace texscope::direct3d {
+namespace {
+
+// Empty where the usual remedy for the code fits the call.
+std::string remedyFor(std::string_view code, std::string_view call) {
+  if (code == "access-denied") return os::kSameUserRemedy;
+  if (code != "driver-error" || call.starts_with("Open")) return {};
+  if (call.starts_with("Create")) {
+    return "The driver may not share that format, size or usage. Try another, or update the "
+           "driver.";
+  }
+  return "Update the display driver. If that does not help, report it.";
+}
+
+// Sleep(1) lasts a whole tick of the system's clock, 15.6 ms, and the user's mutex may be held.
+class ShortPause {
+ public:
+  void operator()() const {
+    const LARGE_INTEGER halfAMillisecond{.QuadPart = -5000};
+    const HANDLE timer = timer_ ? os::toHandle(timer_.get()) : nullptr;
+    if (timer && SetWaitableTimer(timer, &halfAMillisecond, 0, nullptr, nullptr, FALSE)) {
+      WaitForSingleObject(timer, INFINITE);
+    } else {
+      // Windows 10 has such timers from version 1803.
+      Sleep(1);
+    }
+  }
+
+ private:
+  static constexpr DWORD kHighResolution = 2;
+  const os::UniqueHandle timer_ =
+      os::adopt(CreateWaitableTimerExW(nullptr, nullptr, kHighResolution, TIMER_ALL_ACCESS));
+};
+
+}  // namespace
 
 void check(HRESULT result, const char* call) {
   if (SUCCEEDED(result)) return;
   auto fail = [call](const char* code, const char* name) {
-    throw Error(code, std::string(call) + " returned " + name);
+    throw Error(code, std::string(call) + " returned " + name, remedyFor(code, call));
   };
 #define TEXSCOPE_FAILURE(name, code) \
   if (result == name) fail(code, #name)
@@ -38,11 +73,16 @@ void checkNamed(HRESULT result) {
 }
 
 bool pollUntil(const std::function<bool()>& done, uint32_t timeoutMs) {
-  const ULONGLONG began = GetTickCount64();
-  for (int tries = 0; !done(); ++tries) {
-    if (GetTickCount64() - began >= timeoutMs) return false;
-    // A sleep can last a whole frame, and most copies end far sooner.
-    Sleep(tries < 200 ? 0 : 1);
+  using Clock = std::chrono::steady_clock;
+  const auto deadline = Clock::now() + std::chrono::milliseconds(timeoutMs);
+  // Most copies end within these first tries.
+  for (int tries = 0; tries < 200; ++tries) {
+    if (done()) return true;
+    if (Clock::now() >= deadline) return false;
+    SwitchToThread();
+  }
+  for (const ShortPause pause; !done(); pause()) {
+    if (Clock::now() >= deadline) return false;
   }
   return true;
 }

@@ -1,3 +1,4 @@
+#include "direct3d/d3d12_compatibility.h"
 #include "direct3d/d3d12_texture.h"
 
 namespace texscope::direct3d {
@@ -10,6 +11,17 @@ void createDevice(IDXGIAdapter1* adapter, ID3D12Device** device) {
   check(TEXSCOPE_ENTRY("d3d12.dll", D3D12CreateDevice)(adapter, kLevel, __uuidof(ID3D12Device),
                                                        reinterpret_cast<void**>(device)),
         "D3D12CreateDevice");
+}
+
+// Absent on a Windows that is too old to say.
+std::optional<bool> hasDirect3d11Flags(ID3D12Device* device, ID3D12Resource* resource) {
+  ComPtr<CompatibilityDevice> compatibility;
+  if (FAILED(device->QueryInterface(CompatibilityDevice::kId,
+                                    reinterpret_cast<void**>(compatibility.GetAddressOf()))))
+    return {};
+  UINT flags[4];
+  return SUCCEEDED(compatibility->ReflectSharedProperties(
+      resource, CompatibilityDevice::kDirect3d11Flags, flags, sizeof flags));
 }
 
 class Device12 final : public DxgiDevice {
@@ -42,11 +54,16 @@ class Device12 final : public DxgiDevice {
     if (!nt) throw Error("bad-handle", "Direct3D 12 opens only NT handles");
     ComPtr<ID3D12Resource> resource;
     if (SUCCEEDED(context_.device->OpenSharedHandle(handle, IID_PPV_ARGS(&resource)))) {
-      return describeShared(resource.Get());
+      SharedResource shared = describeShared(resource.Get());
+      shared.hasDirect3d11Flags = hasDirect3d11Flags(context_.device.Get(), resource.Get());
+      return shared;
     }
     ComPtr<ID3D12Heap> heap;
     check(context_.device->OpenSharedHandle(handle, IID_PPV_ARGS(&heap)), "OpenSharedHandle");
-    return {.kind = "d3d12-heap", .heapSize = static_cast<Size>(heap->GetDesc().SizeInBytes)};
+    const D3D12_HEAP_DESC description = heap->GetDesc();
+    return {.kind = "d3d12-heap",
+            .renderTarget = !(description.Flags & D3D12_HEAP_FLAG_DENY_RT_DS_TEXTURES),
+            .heapSize = static_cast<Size>(description.SizeInBytes)};
   }
 
  private:

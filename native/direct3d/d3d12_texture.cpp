@@ -3,6 +3,19 @@
 namespace texscope::direct3d {
 namespace {
 
+D3D12_RESOURCE_FLAGS resourceFlags(const ImageSpec& spec) {
+  if (spec.resourceFlags) return static_cast<D3D12_RESOURCE_FLAGS>(*spec.resourceFlags);
+  D3D12_RESOURCE_FLAGS flags = D3D12_RESOURCE_FLAG_NONE;
+  if (spec.usage & kColourAttachment) flags |= D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET;
+  if (spec.usage & kStorage) flags |= D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS;
+  if (spec.format.isDepth()) return flags | D3D12_RESOURCE_FLAG_ALLOW_DEPTH_STENCIL;
+  // Each user of a heap describes the texture for itself, and its contents are undefined unless all
+  // agree. So nothing is added that the descriptor does not say.
+  if (spec.handleType.name == "D3D12_HEAP") return flags;
+  // Simultaneous access turns off the compression that other APIs could not read.
+  return flags | D3D12_RESOURCE_FLAG_ALLOW_SIMULTANEOUS_ACCESS;
+}
+
 D3D12_RESOURCE_DESC resourceDescription(const ImageSpec& spec) {
   D3D12_RESOURCE_DESC description{D3D12_RESOURCE_DIMENSION_TEXTURE2D,
                                   0,
@@ -12,11 +25,7 @@ D3D12_RESOURCE_DESC resourceDescription(const ImageSpec& spec) {
                                   static_cast<UINT16>(spec.mips),
                                   plainDescription(spec).Format,
                                   {1, 0}};
-  // Simultaneous access turns off the compression that other APIs could not read.
-  description.Flags = spec.format.isDepth() ? D3D12_RESOURCE_FLAG_ALLOW_DEPTH_STENCIL
-                                            : D3D12_RESOURCE_FLAG_ALLOW_SIMULTANEOUS_ACCESS;
-  if (spec.usage & kColourAttachment) description.Flags |= D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET;
-  if (spec.usage & kStorage) description.Flags |= D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS;
+  description.Flags = resourceFlags(spec);
   return description;
 }
 

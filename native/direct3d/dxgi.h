@@ -35,8 +35,9 @@ struct SharedResource {
   bool keyedMutex = false;
   std::optional<uint32_t> miscFlags;
   std::optional<Size> heapSize;
+  std::optional<bool> hasDirect3d11Flags;
   TEXSCOPE_FIELDS(kind, width, height, mips, layers, samples, dxgiFormat, sampled, storage,
-                  renderTarget, depthStencil, keyedMutex, miscFlags, heapSize)
+                  renderTarget, depthStencil, keyedMutex, miscFlags, heapSize, hasDirect3d11Flags)
 
   // A copy of another size than the texture's would fail without a word.
   void expect(const ImageSpec& spec) const;

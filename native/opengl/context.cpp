@@ -50,14 +50,17 @@ Capability Context::memoryObjectCapability(const ImageSpec& spec) {
 std::vector<PlaneTexture> Context::importMemoryObject(
     const ImageSpec& spec, ImageFacts& facts, const std::function<void(Name, uint64_t)>& attach) {
   facts.dedicated = spec.handleType.dedicated.value_or(spec.dedicated.value_or(false));
-  // OpenGL cannot tell what an image needs.
-  facts.allocationSize = spec.allocationSize.value_or(
-      spec.offset + static_cast<Size>(spec.packedSize(0)) * spec.layers);
+  // A Direct3D texture's size is the system's to tell, and NVIDIA's driver accepts only 0 for it.
+  // For other memory, OpenGL cannot tell what an image needs.
+  if (!spec.handleType.dedicated.value_or(false)) {
+    facts.allocationSize = spec.allocationSize.value_or(
+        spec.offset + static_cast<Size>(spec.packedSize(0)) * spec.layers);
+  }
 
   Object memory(gl.CreateMemoryObjectsEXT, gl.DeleteMemoryObjectsEXT);
   const int dedicated = *facts.dedicated;
   gl.MemoryObjectParameterivEXT(memory, kDedicatedMemoryObject, &dedicated);
-  attach(memory, *facts.allocationSize);
+  attach(memory, facts.allocationSize.value_or(0));
 
   const GlFormat format = spec.format.planes[0].gl.value();
   Object texture(gl, spec.layers > 1 ? kTexture2DArray : kTexture2D);

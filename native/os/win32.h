@@ -20,6 +20,9 @@ inline UniqueHandle adopt(HANDLE handle) {
                                                   : UniqueHandle();
 }
 
+constexpr const char* kSameUserRemedy =
+    "Run both programs as the same user, and both or neither as administrator.";
+
 // The error for a failed system call, from GetLastError.
 Error systemError(const std::string& action);
 

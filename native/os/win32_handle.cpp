@@ -50,10 +50,11 @@ Error systemError(const std::string& action) {
       narrow({text, FormatMessageW(FORMAT_MESSAGE_FROM_SYSTEM | FORMAT_MESSAGE_IGNORE_INSERTS,
                                    nullptr, code, 0, text, 256, nullptr)});
   cause.erase(cause.find_last_not_of(". \r\n") + 1);
+  const std::string problem =
+      "The system cannot " + action + ": " + cause + " (error " + std::to_string(code) + ")";
+  if (code == ERROR_ACCESS_DENIED) return Error("access-denied", problem, kSameUserRemedy);
   const bool memory = code == ERROR_NOT_ENOUGH_MEMORY || code == ERROR_COMMITMENT_LIMIT;
-  return Error(
-      memory ? "out-of-memory" : "bad-handle",
-      "The system cannot " + action + ": " + cause + " (error " + std::to_string(code) + ")");
+  return Error(memory ? "out-of-memory" : "bad-handle", problem);
 }
 
 void closeHandle(uint64_t handle) { CloseHandle(toHandle(handle)); }
@@ -68,7 +69,7 @@ UniqueHandle takeHandle(uint32_t pid, uint64_t handle) {
   const UniqueHandle process = adopt(OpenProcess(PROCESS_DUP_HANDLE | SYNCHRONIZE, FALSE, pid));
   if (!process && GetLastError() == ERROR_ACCESS_DENIED) {
     throw Error("access-denied", "The process belongs to another user, or is elevated",
-                "Run both programs as the same user, and both or neither as administrator.");
+                kSameUserRemedy);
   }
   if (!process || WaitForSingleObject(toHandle(process.get()), 0) == WAIT_OBJECT_0) {
     throw Error("exporter-gone", "Process " + std::to_string(pid) + " is not running");

@@ -7,6 +7,17 @@ namespace {
 
 UniqueHandle createEvent() { return adopt(CreateEventW(nullptr, TRUE, FALSE, nullptr)); }
 
+Error denied() {
+  return Error("access-denied", "It belongs to another user, or to an elevated program",
+               kSameUserRemedy);
+}
+
+// Empty if there is none. One that exists, but is closed to this process, is an error.
+UniqueHandle adoptUnlessDenied(HANDLE opened) {
+  if (!opened && GetLastError() == ERROR_ACCESS_DENIED) throw denied();
+  return adopt(opened);
+}
+
 // OpenSharedResourceByName gives a texture, but other APIs and the importer process need a handle.
 UniqueHandle openGraphicsObject(const std::wstring& name) {
   struct Request {  // D3DKMT_OPENNTHANDLEFROMNAME, of the driver kit
@@ -26,10 +37,14 @@ UniqueHandle openGraphicsObject(const std::wstring& name) {
   OBJECT_ATTRIBUTES attributes;
   InitializeObjectAttributes(&attributes, &text, 0, nullptr, nullptr);
   constexpr DWORD kReadAndWrite = 0x8000'0001;
+  constexpr auto kAccessDenied = static_cast<NTSTATUS>(0xc000'0022);
+  NTSTATUS status = 0;
   for (const DWORD access : {DWORD{GENERIC_ALL}, kReadAndWrite}) {
     Request request{access, &attributes, nullptr};
-    if (open(&request) >= 0) return adopt(request.handle);
+    status = open(&request);
+    if (status >= 0) return adopt(request.handle);
   }
+  if (status == kAccessDenied) throw denied();
   return {};
 }
 
@@ -73,18 +88,19 @@ bool isElevated() {
 UniqueHandle openNamedResource(const std::string& name) {
   if (name.size() >= MAX_PATH) return {};
   UniqueHandle resource = openGraphicsObject(widen(name));
-  return resource ? std::move(resource) : openMapping(name, {});
+  if (resource) return resource;
+  return adoptUnlessDenied(OpenFileMappingW(FILE_MAP_ALL_ACCESS, FALSE, widen(name).c_str()));
 }
 
 UniqueHandle openMapping(const std::string& name, std::optional<uint32_t> size) {
   const std::wstring wide = widen(name);
-  if (!size) return adopt(OpenFileMappingW(FILE_MAP_ALL_ACCESS, FALSE, wide.c_str()));
-  return adopt(
+  if (!size) return adoptUnlessDenied(OpenFileMappingW(FILE_MAP_READ, FALSE, wide.c_str()));
+  return adoptUnlessDenied(
       CreateFileMappingW(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE, 0, *size, wide.c_str()));
 }
 
-MappingView::MappingView(uint64_t mapping) {
-  void* start = MapViewOfFile(toHandle(mapping), FILE_MAP_WRITE, 0, 0, 0);
+MappingView::MappingView(uint64_t mapping, DWORD access) {
+  void* start = MapViewOfFile(toHandle(mapping), access, 0, 0, 0);
   if (!start) throw systemError("map the shared memory");
   MEMORY_BASIC_INFORMATION region{};
   VirtualQuery(start, &region, sizeof region);
@@ -92,7 +108,12 @@ MappingView::MappingView(uint64_t mapping) {
 }
 
 UniqueHandle createNamedMutex(const std::string& name) {
-  UniqueHandle mutex = adopt(CreateMutexW(nullptr, FALSE, widen(name).c_str()));
+  const std::wstring wide = widen(name);
+  UniqueHandle mutex = adopt(CreateMutexW(nullptr, FALSE, wide.c_str()));
+  // That asks for every right. An elevated program's mutex still grants the one to wait for it.
+  if (!mutex && GetLastError() == ERROR_ACCESS_DENIED) {
+    mutex = adopt(OpenMutexW(SYNCHRONIZE, FALSE, wide.c_str()));
+  }
   if (!mutex) throw systemError("open a named mutex");
   return mutex;
 }

@@ -19,14 +19,18 @@ ProcessInfo describeProcess(uint32_t pid);
 bool isElevated();
 
 // A shared GPU resource, or else shared memory. Empty if nothing has the name.
+// Throws access-denied.
 UniqueHandle openNamedResource(const std::string& name);
 
-// Creates it too, if `size` is given. Empty if there is none, or the name is another kind's.
+// With `size`, opens it for writing, and creates it if need be. Without, it asks only to read,
+// which an elevated program's mapping allows. Empty if there is none, or the name is another
+// kind's. Throws access-denied.
 UniqueHandle openMapping(const std::string& name, std::optional<uint32_t> size);
 
 class MappingView {
  public:
-  explicit MappingView(uint64_t mapping);
+  // `access` is FILE_MAP_READ or FILE_MAP_WRITE.
+  MappingView(uint64_t mapping, DWORD access);
   MappingView(const MappingView&) = delete;
   ~MappingView() { UnmapViewOfFile(bytes.data()); }
 

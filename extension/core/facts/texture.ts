@@ -201,6 +201,7 @@ export function describeTexture(record: TextureRecord, now: number): Fact[] {
   return [
     optional('failure', 'Failed', failure?.message),
     fact('device', 'Device', `${API_LABELS[device.api]} on ${device.name}`, 'queried', [
+      optional('reason', 'Chosen since', record.deviceReason),
       fact('driver', 'Driver', device.driver, 'queried'),
       ...idFacts(device),
     ]),

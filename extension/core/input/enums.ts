@@ -1,6 +1,6 @@
 import { API_LABELS, APIS } from '../device';
 import { NAMED_MODIFIERS, modifierName } from '../drm-modifiers';
-import { SHARING_FLAGS } from '../direct3d';
+import { RESOURCE_FLAGS, SHARING_FLAGS } from '../direct3d';
 import { TexscopeError } from '../errors';
 import {
   ALL_HANDLE_TYPES,
@@ -85,6 +85,9 @@ export const SEMAPHORE_HANDLE_TYPE = new NumberedVocabulary(
 );
 export const MISC_FLAG = new NumberedVocabulary('a Direct3D sharing flag', SHARING_FLAGS, [
   'D3D11_RESOURCE_MISC',
+]);
+export const RESOURCE_FLAG = new NumberedVocabulary('a Direct3D 12 resource flag', RESOURCE_FLAGS, [
+  'D3D12_RESOURCE_FLAG',
 ]);
 
 export const API = new Vocabulary('an API', APIS, [], (api) => [

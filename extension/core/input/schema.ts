@@ -150,6 +150,13 @@ export const DESCRIPTOR = record<DescriptorFields>({
     parse: (value) => enums.MISC_FLAG.parseBits(value),
     schema: { description: 'The D3D11_RESOURCE_MISC flags.', ...flags(enums.MISC_FLAG).schema },
   },
+  resourceFlags: {
+    parse: (value) => enums.RESOURCE_FLAG.parseBits(value),
+    schema: {
+      description: 'The D3D12_RESOURCE_FLAGS of a texture in a D3D12_HEAP.',
+      ...flags(enums.RESOURCE_FLAG).schema,
+    },
+  },
   keyedMutex: {
     parse: parseKeyedMutex as Field<KeyedMutexInfo>['parse'],
     schema: { description: 'The keyed mutex.', ...mutexFields.schema, type: ['object', 'boolean'] },

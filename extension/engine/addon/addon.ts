@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import type { Args, Gpu, GpuMethod, Result } from './gpu-calls';
+import { withInstallAdvice } from './install-advice';
 import type { OsCalls } from './os-calls';
 
 type GpuFunctions = { [M in GpuMethod]: (args: Args<M>) => Promise<Result<M>> };
@@ -37,7 +38,7 @@ function open(path: string): Addon {
       try {
         return await functions[method](args);
       } catch (error) {
-        throw toTexscopeError(error);
+        throw withInstallAdvice(toTexscopeError(error));
       }
     },
   };

@@ -69,6 +69,8 @@ export interface ImageSpec {
   readonly planes: readonly PlaneLayout[];
   readonly modifier?: bigint;
   readonly nativeMutex: boolean;
+  /** D3D12_RESOURCE_FLAGS. */
+  readonly resourceFlags?: number;
   /** Names the NT object. */
   readonly objectName?: string;
   readonly semaphore?: SemaphoreSpec;

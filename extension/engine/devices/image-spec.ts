@@ -77,6 +77,7 @@ export function imageSpec(descriptor: FullDescriptor, forceNv: boolean): ImageSp
     dedicated: descriptor.dedicated,
     planes: descriptor.planes ?? [],
     modifier: descriptor.modifier,
+    resourceFlags: descriptor.resourceFlags,
     nativeMutex: descriptor.keyedMutex?.kind === 'native',
     semaphore: semaphore && {
       handleType: SEMAPHORE_HANDLE_TYPES[semaphore.handleType],

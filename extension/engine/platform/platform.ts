@@ -11,6 +11,10 @@ export interface Obtained {
   /** The likeliest values for what was neither declared nor queried. */
   readonly assumed?: Descriptor;
   readonly notes?: readonly string[];
+  /** The API that has opened them already, to learn what they hold. */
+  readonly openedBy?: Api;
+  /** The assumed handle type may be wrong, which only `openedBy` is sure to survive. */
+  readonly typeIsUncertain?: boolean;
   /** The handles cannot be lent to the importer process. */
   readonly staysInProcess?: boolean;
   /** Throws if `device` certainly cannot import them, where the driver itself might not notice. */
@@ -53,6 +57,10 @@ export interface Platform {
   checkIntact?(handles: Handles): void;
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;
+  /** The folders where some programs' files land when they write to `directory`. */
+  redirectionsOf?(directory: string): Promise<string[]>;
+  /** `directory`, or another private one where every program's files stay where it puts them. */
+  unredirected?(directory: string): string;
   /** Whether this process, and so each that it starts, runs as administrator. */
   isElevated?(): boolean;
 }

@@ -19,7 +19,7 @@ export interface WindowsCalls extends OsCalls {
   processInfo(args: { pid: number }): { running: boolean; name?: string; started?: string };
   isElevated(args: object): { yes: boolean };
   openNamedResource(args: { name: string }): { handle?: bigint };
-  /** With a size, creates it if there is none. */
+  /** With a size, creates it if there is none; without, it is read-only. Throws access-denied. */
   openMapping(args: { name: string; size?: number }): { handle?: bigint };
   readMapping(args: { handle: bigint; limit: number }): { data: Uint8Array };
   writeMapping(args: { handle: bigint; data: Uint8Array }): object;

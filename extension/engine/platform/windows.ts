@@ -9,11 +9,14 @@ import type { Drivers, Loan, Obtained, Platform, RunningProcess } from './platfo
 import type { WindowsCalls } from './windows-calls';
 import { copyHandles, type ForeignHandles, type OpenHandles, openHandles } from './windows-handles';
 import { identify } from './windows-identify';
+import { outsideAppData, packagedCopiesOf } from './windows-packages';
 
 /** Where handles are NT handles, which are copied between processes, or global KMT numbers. */
 export class WindowsPlatform implements Platform {
   readonly apis: readonly Api[] = ['vulkan', 'd3d11', 'd3d12', 'd3d9', 'opengl'];
   readonly hasGlobalHandles = true;
+  readonly redirectionsOf = packagedCopiesOf;
+  readonly unredirected = outsideAppData;
 
   constructor(private readonly loadOs: () => OsCalls) {}
 

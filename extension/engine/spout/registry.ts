@@ -26,7 +26,8 @@ export class SpoutRegistry {
     const list = (await this.read(spout.SENDER_LIST, spout.MAX_LIST_BYTES)) ?? new Uint8Array();
     const senders: spout.SpoutSender[] = [];
     for (const name of new Set(spout.listedNames(list).map(this.decode))) {
-      senders.push(await this.sender(name));
+      const closed = (error: unknown) => ({ name, problem: toTexscopeError(error).problem });
+      senders.push(await this.sender(name).catch(closed));
     }
     return senders;
   }
@@ -100,9 +101,14 @@ export class SpoutRegistry {
   }
 
   private exists(name: string): boolean {
-    const { handle } = this.os.openMapping({ name });
-    if (handle !== undefined) this.os.closeHandle({ handle });
-    return handle !== undefined;
+    try {
+      const { handle } = this.os.openMapping({ name });
+      if (handle !== undefined) this.os.closeHandle({ handle });
+      return handle !== undefined;
+    } catch (error) {
+      if (codeOf(error) === 'access-denied') return true;
+      throw error;
+    }
   }
 
   private async read(name: string, limit: number): Promise<Uint8Array | undefined> {

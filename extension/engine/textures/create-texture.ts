@@ -1,3 +1,4 @@
+import { apisToTry } from '../../core/api-choice';
 import {
   DEFAULT_EXTENT,
   defaultFormat,
@@ -14,23 +15,19 @@ import { checkImage } from '../../core/image-checks';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../../core/pixels/patterns';
 import type { ColoredShape } from '../../core/pixels/texels';
-import {
-  apiFor,
-  exportableSemaphore,
-  firstThatWorks,
-  type Route,
-  usableRoutes,
-} from '../../core/routes';
+import { exportableSemaphore, firstThatWorks, type Route, usableRoutes } from '../../core/routes';
 import { roundedBytes } from '../../core/text';
 import { settleViewFormats } from '../../core/view-formats';
 import type { EngineContext } from '../context';
 import { textureOn } from '../addon/gpu-calls';
 import { imageSpec } from '../devices/image-spec';
+import { preferredFirst } from '../devices/preferred';
 import { imageJob } from '../files/image-jobs';
 import { peerOf } from '../processes/peers';
 import { publish } from './publications';
 import { SharedTexture } from './shared-texture';
 import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+import { type Choice, describeRefusals, fallbackNotes, tryApis } from './try-apis';
 
 type Wishes = Pick<
   Descriptor,
@@ -72,22 +69,36 @@ export function createTexture(context: EngineContext, id: string, options: Creat
   const wish = { ...options, width, height, format, handleType };
   return attempt(`create a ${describeShape(wish)} texture`, async () => {
     checkRequest(context, wish);
-    const devices = await context.catalog.matching(apiFor(wish, options.api), options.device);
-    return firstThatWorks(devices, async (device) => {
-      const table = await context.catalog.capabilities(device);
-      const routes = usableRoutes(device, table, 'export', wish);
-      // Only an NT handle falls back, to its KMT twin: any other change would surprise an importer.
-      const [best] = routes;
-      const twin = routes.find((route) => route.handleType === `${best.handleType}_KMT`);
-      const obstacle = handleType ? undefined : await obstacleToNt(context, device, best);
-      const order = obstacle ? [twin ?? best] : [best, handleType ? undefined : twin];
-      const tried = order.filter((route) => !!route);
-      return firstThatWorks(tried, (route, [failure]) => {
-        const cause = obstacle ?? failure?.problem;
-        const notes = cause ? [`Fell back to a KMT handle: ${cause}.`] : [];
-        return createOn(context, { id, device, route, wish, notes }).catch(adviseOnCreation);
-      });
+    const { catalog, platform } = context;
+    return tryApis(apisToTry(wish, options, platform.apis), {
+      // The number of a device would mean another one to the next API.
+      goesOnAfter: ({ code }) =>
+        code === 'no-driver' || (code === 'unsupported' && options.device === undefined),
+      async attempt(api, refusals) {
+        const devices = await preferredFirst(catalog, await catalog.matching(api, options.device));
+        const fellBack = refusals.length > 0;
+        const choice = { fellBack, reason: fellBack ? describeRefusals(refusals) : undefined };
+        return firstThatWorks(devices, (device) =>
+          createByAnyRoute(context, { id, device, wish, choice }),
+        );
+      },
     });
+  });
+}
+
+async function createByAnyRoute(context: EngineContext, plan: Omit<Plan, 'route' | 'notes'>) {
+  const { device, wish } = plan;
+  const routes = usableRoutes(device, await context.catalog.capabilities(device), 'export', wish);
+  // Only an NT handle falls back, to its KMT twin: any other change would surprise an importer.
+  const [best] = routes;
+  const twin = routes.find((route) => route.handleType === `${best.handleType}_KMT`);
+  const obstacle = wish.handleType ? undefined : await obstacleToNt(context, device, best);
+  const order = obstacle ? [twin ?? best] : [best, wish.handleType ? undefined : twin];
+  const tried = order.filter((route) => !!route);
+  return firstThatWorks(tried, (route, [failure]) => {
+    const cause = obstacle ?? failure?.problem;
+    const notes = cause ? [`Fell back to a KMT handle: ${cause}.`] : [];
+    return createOn(context, { ...plan, route, notes }).catch(adviseOnCreation);
   });
 }
 
@@ -152,6 +163,7 @@ interface Plan {
   readonly device: Device;
   readonly route: Route;
   readonly wish: Wish;
+  readonly choice: Choice;
   readonly notes: readonly string[];
 }
 
@@ -216,13 +228,14 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
       record: {
         id,
         device,
+        deviceReason: plan.choice.reason,
         descriptor,
         origin: 'created',
         holdsMutex: false,
         label: wish.name ?? `Texture ${id}`,
         sources: sourcesOf({ chosen: descriptor, queried: settled }),
         memory: memoryFacts(facts, handles),
-        notes: [...plan.notes, ...facts.notes],
+        notes: [...fallbackNotes('Created', device, plan.choice), ...plan.notes, ...facts.notes],
         exporter: { ...peerOf(context.platform, process.pid), alive: true },
       },
       gpu,

@@ -1,14 +1,15 @@
+import { apisToTry, askedApi } from '../../core/api-choice';
 import { DEFAULT_FORMAT, imageDefaults } from '../../core/defaults';
 import { definedFields } from '../../core/defined-fields';
 import { describeHandle, type Descriptor, type FullDescriptor } from '../../core/descriptor';
-import type { Api, Device } from '../../core/device';
+import { type Api, API_LABELS, type Device } from '../../core/device';
 import { deviceMismatch, differingId } from '../../core/device-identity';
 import { chainsKeyedMutex } from '../../core/direct3d';
-import { attempt, TexscopeError } from '../../core/errors';
+import { attempt, TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { checkImage, checkPayloadSize } from '../../core/image-checks';
 import { readableLayout, readableUsage } from '../../core/readable';
-import { apiFor, exporterFirst, firstThatWorks, usableRoutes } from '../../core/routes';
+import { exporterFirst, firstThatWorks, usableRoutes } from '../../core/routes';
 import type { TextureRecord } from '../../core/session';
 import { plainText } from '../../core/text';
 import { settleViewFormats } from '../../core/view-formats';
@@ -22,8 +23,10 @@ import type { Obtained } from '../platform/platform';
 import { obtain, withPublished } from './obtain';
 import { SharedTexture } from './shared-texture';
 import { memoryFacts, openMutex, settledByDriver, sourcesOf } from './texture-parts';
+import { type Choice, describeRefusals, fallbackNotes, type Refusal, tryApis } from './try-apis';
 
 export interface ImportOptions {
+  /** By default Vulkan, or Direct3D for a handle of its own that Vulkan cannot open. */
   readonly api?: Api;
   /** An id, an index or a part of a name. By default, the exporter's device. */
   readonly device?: string;
@@ -37,6 +40,8 @@ interface Request {
   readonly id: string;
   readonly declared: Descriptor;
   readonly obtained: Obtained;
+  /** All that was queried, declared or assumed, in that order of trust. */
+  readonly known: Descriptor;
   readonly options: ImportOptions;
 }
 
@@ -48,18 +53,70 @@ export function importTexture(
 ): Promise<SharedTexture> {
   return attempt(`import ${describeHandle(declared)}`, async () => {
     const found = await withPublished(context, declared);
-    const devices = await context.catalog.matching(apiFor(found, options.api), options.device);
+    const { catalog, platform } = context;
+    // With one API to try, its absence is reported before the other program is disturbed.
+    const [only, other] = apisToTry(found, options, platform.apis);
+    if (!other) await catalog.matching(only, options.device);
     const obtained = await obtain(context, found);
+    const known = {
+      ...definedFields(obtained.assumed ?? {}),
+      ...definedFields(found),
+      ...definedFields(obtained.queried),
+    };
     try {
-      const request = { id, declared: found, obtained, options };
-      return await firstThatWorks(exporterFirst(devices, found), (device) =>
-        importOn(context, device, request),
-      );
+      return await importByAnyApi(context, { id, declared: found, obtained, known, options });
     } catch (error) {
       obtained.close();
       throw error;
     }
   });
+}
+
+async function importByAnyApi(context: EngineContext, request: Request): Promise<SharedTexture> {
+  const { known, obtained, options } = request;
+  const { openedBy } = obtained;
+  const asked = askedApi(options);
+  // Vulkan's behaviour is undefined when it is given a handle under the wrong type.
+  const safest = !asked && obtained.typeIsUncertain ? openedBy : undefined;
+  const apis = safest ? [safest] : apisToTry(known, options, context.platform.apis);
+
+  function reasonFor(refusals: readonly Refusal[]): string | undefined {
+    if (refusals.length > 0) return describeRefusals(refusals);
+    if (!openedBy) return undefined;
+    if (asked) return 'it was asked for';
+    return safest
+      ? 'Windows does not say for certain whether Direct3D 11 or 12 made the handle, which Vulkan must know'
+      : 'it owns the handle, and Vulkan can read a texture even while its keyed mutex is stuck';
+  }
+
+  try {
+    return await tryApis(apis, {
+      authority: openedBy,
+      async attempt(api, refusals) {
+        const devices = await context.catalog.matching(api, options.device);
+        const choice = { reason: reasonFor(refusals), fellBack: refusals.length > 0 };
+        return firstThatWorks(exporterFirst(devices, known), (device) =>
+          importOn(context, device, request, choice),
+        );
+      },
+    });
+  } catch (error) {
+    throw asked && openedBy && asked !== openedBy ? withAlternative(error, openedBy) : error;
+  }
+}
+
+const FAULTS_OF_AN_API = new Set(['no-driver', 'unsupported', 'device-mismatch', 'driver-error']);
+
+function withAlternative(thrown: unknown, api: Api): TexscopeError {
+  const error = toTexscopeError(thrown);
+  if (!FAULTS_OF_AN_API.has(error.code)) return error;
+  const remedy = `${error.remedy} ${API_LABELS[api]} can open it, if you name no API.`;
+  return new TexscopeError(error.code, error.problem, remedy);
+}
+
+async function checkSameDevice({ catalog }: EngineContext, texture: Descriptor, device: Device) {
+  const wrongId = texture.handleType && differingId(texture.handleType, texture, device);
+  if (wrongId) throw deviceMismatch(wrongId, texture, device, (await catalog.inventory()).devices);
 }
 
 /** Fills the gaps of a descriptor with the likeliest values that `device` can import. */
@@ -103,18 +160,12 @@ function readable(descriptor: FullDescriptor, device: Device) {
   return { image: { ...descriptor, usage, layout, semaphore }, notes };
 }
 
-async function importOn(context: EngineContext, device: Device, request: Request) {
-  const { id, declared, obtained, options } = request;
-  const known = {
-    ...definedFields(obtained.assumed ?? {}),
-    ...definedFields(declared),
-    ...definedFields(obtained.queried),
-  };
+async function importOn(context: EngineContext, device: Device, request: Request, choice: Choice) {
+  const { id, declared, obtained, known, options } = request;
+  // First, since what the wrong device cannot do is beside the point.
+  await checkSameDevice(context, known, device);
   const { completed, route } = await complete(context, device, known);
-  const wrongId = differingId(completed.handleType, completed, device);
-  if (wrongId) {
-    throw deviceMismatch(wrongId, completed, device, (await context.catalog.inventory()).devices);
-  }
+  await checkSameDevice(context, completed, device);
   if (completed.handleType !== 'HOST_ALLOCATION') obtained.checkDevice?.(device);
   checkPayloadSize(completed, obtained.handles.payloadSize);
   checkImage(completed, device);
@@ -133,6 +184,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
       record: {
         id,
         device,
+        deviceReason: choice.reason,
         descriptor,
         declared,
         origin: 'imported',
@@ -144,7 +196,13 @@ async function importOn(context: EngineContext, device: Device, request: Request
           queried: { ...obtained.queried, ...queried },
         }),
         memory: memoryFacts(facts, obtained.handles),
-        notes: [...(obtained.notes ?? []), ...(route.notes ?? []), ...notes, ...facts.notes],
+        notes: [
+          ...fallbackNotes('Opened', device, choice),
+          ...(obtained.notes ?? []),
+          ...(route.notes ?? []),
+          ...notes,
+          ...facts.notes,
+        ],
       },
       gpu,
       handles: obtained.handles,

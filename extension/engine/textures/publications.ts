@@ -1,13 +1,15 @@
 /** Textures on offer in the user's runtime directory: a socket and a descriptor file each. */
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { type Descriptor, descriptorJson, type FullDescriptor } from '../../core/descriptor';
+import { definedFields } from '../../core/defined-fields';
 import type { Peer } from '../../core/session';
 import type { EngineContext } from '../context';
 import { readDescriptorFile } from '../files/descriptor-file';
 import type { Handles } from '../addon/gpu-calls';
 import { imageSpec } from '../devices/image-spec';
+import type { Platform } from '../platform/platform';
 import { peerOf } from '../processes/peers';
 
 const SUFFIX = '.texscope.json';
@@ -59,10 +61,8 @@ export function publish(
 /** A file that is still in use stays until a later listing. */
 const sweep = (path: string) => rm(path, { force: true }).catch(() => undefined);
 
-/** The textures that running programs offer. What a dead one left behind is removed. */
-export async function listPublications(context: EngineContext): Promise<Descriptor[]> {
-  const { addon, platform } = context;
-  const directory = addon.os.runtimeDirectory({}).path;
+/** What a program that has ended left behind is removed. */
+async function listIn(directory: string, platform: Platform): Promise<Descriptor[]> {
   const files = await readdir(directory);
   const live: Descriptor[] = [];
   for (const file of files.sort()) {
@@ -82,5 +82,25 @@ export async function listPublications(context: EngineContext): Promise<Descript
     const stem = join(directory, file.slice(0, -SUFFIX.length));
     for (const suffix of [SUFFIX, '.sock', '.mutex']) await sweep(stem + suffix);
   }
-  return [...live, ...((await context.spout?.descriptors()) ?? [])];
+  return live;
+}
+
+/** The program that wrote it believes that its files are in the usual directory. */
+function relocated(descriptor: Descriptor, directory: string): Descriptor {
+  const { socket, keyedMutex: mutex } = descriptor;
+  const moved = (path: string) => join(directory, basename(path));
+  const keyedMutex = mutex?.kind === 'software' ? { ...mutex, path: moved(mutex.path) } : mutex;
+  return { ...descriptor, ...definedFields({ socket: socket && moved(socket), keyedMutex }) };
+}
+
+/** The textures that running programs offer. */
+export async function listPublications(context: EngineContext): Promise<Descriptor[]> {
+  const { addon, platform, spout } = context;
+  const directory = addon.os.runtimeDirectory({}).path;
+  const redirected = ((await platform.redirectionsOf?.(directory)) ?? []).map(async (other) =>
+    (await listIn(other, platform).catch(() => [])).map((found) => relocated(found, other)),
+  );
+  // A list of senders that cannot be read is reported when one is asked for by name.
+  const senders = spout?.descriptors().catch(() => []) ?? [];
+  return (await Promise.all([listIn(directory, platform), ...redirected, senders])).flat();
 }

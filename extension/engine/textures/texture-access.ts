@@ -54,7 +54,8 @@ export async function observe<T>(
       return { result, synchronisation: { by } };
     } catch (thrown) {
       const error = toTexscopeError(thrown);
-      if (!MISSED_TURN.has(error.code)) throw error;
+      // An elevated program's Spout mutex may be closed to us, although its texture is not.
+      if (!MISSED_TURN.has(error.code) && error.code !== 'access-denied') throw error;
       reason = error.problem;
       missed = error;
     }

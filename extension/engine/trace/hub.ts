@@ -64,8 +64,9 @@ export class TraceHub {
     }
     const os = context.addon.os as unknown as HubCalls;
     this.runtimeDirectory = os.runtimeDirectory({}).path;
-    sweep(this.runtimeDirectory, context);
-    this.folder = mkdtempSync(join(this.runtimeDirectory, `trace-${process.pid}-`));
+    const parent = context.platform.unredirected?.(this.runtimeDirectory) ?? this.runtimeDirectory;
+    sweep(parent, context);
+    this.folder = mkdtempSync(join(parent, `trace-${process.pid}-`));
     this.launcher = new Launcher(nativeDirectory(context.distDirectory), this.folder);
     try {
       this.references = new HubReferences(os, this.folder);

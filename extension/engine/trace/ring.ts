@@ -1,5 +1,5 @@
 /** Reads one process's events from the file that native/trace/runtime/stream.cpp maps. */
-import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, constants, openSync, readSync, rmSync, statSync, writeSync } from 'node:fs';
 import { viewOf } from '../../core/bytes';
 import { parseEvent, type TraceEvent } from '../../core/trace/events/events';
 import { RING } from '../../core/trace/events/ring-layout';
@@ -19,6 +19,20 @@ export type Receive = (event: TraceEvent, time: number, thread: number) => void;
 /** Shared, since a ring is read and decoded in one go. */
 let scratch: Buffer | undefined;
 
+/**
+ * Windows does not promise that ReadFile sees what was written through a mapping, so there Node is
+ * told to map the file too.
+ */
+const OPEN_FLAGS =
+  constants.O_RDWR |
+  (process.platform === 'win32'
+    ? constants.UV_FS_O_FILEMAP
+    : constants.O_NONBLOCK | constants.O_NOFOLLOW);
+
+/** A mapping keeps the size that the file had when it was opened, and a new ring has none yet. */
+export const canOpenRing = (path: string): boolean =>
+  process.platform !== 'win32' || statSync(path).size > 0;
+
 export class Ring {
   readonly fd: number;
   /** Known once its writer has set it up. */
@@ -29,7 +43,7 @@ export class Ring {
   private lost = { activity: 0, facts: 0 };
 
   constructor(private readonly path: string) {
-    this.fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOFOLLOW);
+    this.fd = openSync(path, OPEN_FLAGS);
   }
 
   /** Passes on the new events, and returns how many more have been lost. */

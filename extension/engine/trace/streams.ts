@@ -6,7 +6,7 @@ import type { TraceModel } from '../../core/trace/model/model';
 import type { TracedProcess } from '../../core/trace/model/objects';
 import { Backlog } from './backlog';
 import { CLOCK_ORIGIN, traceTime } from './clock';
-import { Ring } from './ring';
+import { canOpenRing, Ring } from './ring';
 
 interface Stream {
   readonly ring: Ring;
@@ -115,8 +115,9 @@ export class Streams {
       // The rest wait their turn, and count what they lose meanwhile.
       if (this.streams.size >= TRACE_LIMITS.liveProcesses) return;
       try {
-        const stream = { ring: new Ring(join(this.folder, file)), backlog: new Backlog() };
-        this.streams.set(file, stream);
+        const path = join(this.folder, file);
+        if (!canOpenRing(path)) continue;
+        this.streams.set(file, { ring: new Ring(path), backlog: new Backlog() });
       } catch {
         this.ignored.add(file);
       }

@@ -1,4 +1,5 @@
 import { TexscopeError } from '../../core/errors';
+import { preferredFirst } from '../../engine/devices/preferred';
 import type { Engine } from '../../engine/engine';
 import type { Exporter } from './offer';
 
@@ -6,7 +7,7 @@ import type { Exporter } from './offer';
 export async function findExporters({ catalog }: Engine): Promise<[Exporter, ...Exporter[]]> {
   const { devices, unavailable } = await catalog.inventory();
   const exporters: Exporter[] = [];
-  for (const device of devices) {
+  for (const device of await preferredFirst(catalog, devices)) {
     const [best, ...others] = (await catalog.capabilities(device)).filter((row) => row.exportable);
     if (best) exporters.push({ device, routes: [best, ...others] });
   }

@@ -19,6 +19,7 @@ export const contributions = {
         contents: [
           "Texscope found no Vulkan driver. Install your GPU's driver, or a software one.",
           'On Debian and Ubuntu: sudo apt install libvulkan1 mesa-vulkan-drivers',
+          "On Windows: the latest driver from your GPU's maker.",
           'On macOS: the Vulkan SDK, which brings MoltenVK.',
           '[Look Again](command:texscope.refreshDevices)',
         ].join('\n'),

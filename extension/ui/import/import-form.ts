@@ -165,7 +165,7 @@ export const importForm = (importers: readonly Importer[]): Form<ImportDraft> =>
       .flatMap((importer) => importer.routes);
     const importer = choiceField<ImportDraft>('API and device', [
       {
-        label: "Vulkan on the exporter's device",
+        label: "The exporter's device, by an API that can open it",
         value: { importer: undefined },
         current: !draft.importer,
       },

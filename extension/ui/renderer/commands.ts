@@ -45,7 +45,7 @@ function parseKeys(text: string): RendererOptions['keys'] {
 const rendererForm = (record: TextureRecord, apis: readonly Api[]): Form<RendererOptions> => ({
   title: 'Start Renderer',
   submit: () => ({ label: 'Start', description: `drawing into ${record.label}` }),
-  fields: ({ api = 'vulkan', fps, keys }) => [
+  fields: ({ api = apis[0], fps, keys }) => [
     choiceField<RendererOptions>(
       'API',
       apis.map((one) => ({ label: API_LABELS[one], value: { api: one }, current: one === api })),

@@ -5,4 +5,8 @@ if(MINGW)
   target_compile_options(peer PRIVATE -O0)
   target_link_libraries(peer PRIVATE d3d11)
   texscope_fixture(peer)
+
+  add_executable(heap_peer heap_peer.c)
+  target_link_libraries(heap_peer PRIVATE d3d12)
+  texscope_fixture(heap_peer)
 endif()

@@ -1,7 +1,8 @@
 /* A user's Direct3D 11 program. It shares no code with the addon but texscope.h.
  *
- *   peer export DXGI_FORMAT MISC_FLAGS [name N | hold | key K | spout N | publish N]
+ *   peer export DXGI_FORMAT MISC_FLAGS [name N | hold | key K | spout N [SDDL] | publish N]
  *     Fills a 64x48 texture with byte i = 7i mod 251, prints its handle and pid, and waits.
+ *     SDDL gives the permissions of a Spout sender's record and mutex.
  *   peer receive SPOUT_NAME FILE   Saves a Spout sender's texels.
  *   peer open PUBLISHED_NAME FILE  Saves a published texture's, under its software mutex. */
 #define COBJMACROS
@@ -9,6 +10,7 @@
 #include <texscope.h>
 /* It needs windows.h first. */
 #include <d3d11_1.h>
+#include <sddl.h>
 
 #define MUST(condition)                          \
   if (!(condition)) {                            \
@@ -30,9 +32,11 @@ typedef struct {
 static ID3D11Device* device;
 static ID3D11DeviceContext* context;
 
+static SECURITY_ATTRIBUTES security = {sizeof security, NULL, FALSE};
+
 static void* mapping(const char* name, DWORD size) {
   HANDLE section =
-      size ? CreateFileMappingA(INVALID_HANDLE_VALUE, NULL, PAGE_READWRITE, 0, size, name)
+      size ? CreateFileMappingA(INVALID_HANDLE_VALUE, &security, PAGE_READWRITE, 0, size, name)
            : OpenFileMappingA(FILE_MAP_WRITE, FALSE, name);
   MUST(section);
   return MapViewOfFile(section, FILE_MAP_WRITE, 0, 0, 0);
@@ -61,6 +65,10 @@ static void save(ID3D11Texture2D* texture, const char* path) {
 static void sendToSpout(const char* name, HANDLE handle, uint32_t format) {
   const SpoutRecord record = {HandleToULong(handle), WIDTH, HEIGHT, format, 0, "C:\\peer.exe", 0};
   *(SpoutRecord*)mapping(name, sizeof record) = record;
+  char guard[300];
+  snprintf(guard, sizeof guard, "%s_SpoutAccessMutex", name);
+  MUST(CreateMutexA(&security, FALSE, guard));
+  security.lpSecurityDescriptor = NULL;
   char* slot = mapping("SpoutSenderNames", SPOUT_SLOT * SPOUT_SLOTS);
   while (*slot) slot += SPOUT_SLOT;
   strcpy(slot, name);
@@ -160,6 +168,8 @@ static void exportTexture(DXGI_FORMAT format, UINT flags, const char* option, co
 
 int main(int count, char** words) {
   MUST(count >= 4);
+  MUST(count < 7 || ConvertStringSecurityDescriptorToSecurityDescriptorA(
+                        words[6], SDDL_REVISION_1, &security.lpSecurityDescriptor, NULL));
   MUST(SUCCEEDED(D3D11CreateDevice(NULL, D3D_DRIVER_TYPE_HARDWARE, NULL, 0, NULL, 0,
                                    D3D11_SDK_VERSION, &device, NULL, &context)));
   if (strcmp(words[1], "receive") == 0) receiveFromSpout(words[2], words[3]);

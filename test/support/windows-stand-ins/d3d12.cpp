@@ -64,7 +64,10 @@ struct Heap : Shareable {
     offer(
         {IID_ID3D12Heap}, METHODS(ID3D12Heap) {
           v.GetDesc = [](auto* self, auto* out) {
-            return &(*out = {of<Heap>(self).payload->header->size});
+            const Header& header = *of<Heap>(self).payload->header;
+            *out = {header.size};
+            out->Flags = static_cast<D3D12_HEAP_FLAGS>(header.heapFlags);
+            return out;
           };
         });
   }
@@ -187,11 +190,14 @@ HRESULT createCommitted(ID3D12Device* self, const D3D12_HEAP_PROPERTIES* heap,
   if (!buffer && !isShareableTexture(*d)) return E_INVALIDARG;
   const UINT target =
       d->Flags & D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET ? D3D11_BIND_RENDER_TARGET : 0;
-  const Shared payload = Payload::create({.kind = Kind::kResource12,
-                                          .adapter = of<Device12>(self).adapter,
-                                          .shape = shapeOf(*d),
-                                          .bindFlags = D3D11_BIND_SHADER_RESOURCE | target,
-                                          .size = buffer ? d->Width : shapeOf(*d).size()});
+  const Shared payload = Payload::create(
+      {.kind = Kind::kResource12,
+       .adapter = of<Device12>(self).adapter,
+       .shape = shapeOf(*d),
+       .bindFlags = D3D11_BIND_SHADER_RESOURCE | target,
+       // Direct3D 11 then sees no difference from a texture of its own.
+       .miscFlags = D3D11_RESOURCE_MISC_SHARED | D3D11_RESOURCE_MISC_SHARED_NTHANDLE,
+       .size = buffer ? d->Width : shapeOf(*d).size()});
   return (new Resource12(payload, shared, *d))->give(id, out);
 }
 
@@ -200,6 +206,16 @@ HRESULT createPlaced(ID3D12Device*, ID3D12Heap* heap, UINT64 offset, const D3D12
   const Shared& payload = of<Heap>(heap).payload;
   REQUIRE(offset % kPlacement == 0 && offset + allocationSize(*d) <= payload->header->size,
           "a placed resource is aligned, and within its heap", E_INVALIDARG);
+  Header& header = *payload->header;
+  const bool target = d->Flags & D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET;
+  REQUIRE(!(header.heapFlags & (target ? D3D12_HEAP_FLAG_DENY_RT_DS_TEXTURES
+                                       : D3D12_HEAP_FLAG_DENY_NON_RT_DS_TEXTURES)),
+          "a heap allows the kind of texture that is placed in it", E_INVALIDARG);
+  REQUIRE(!header.shape.width || header.placedAt != offset ||
+              (header.shape == shapeOf(*d) && header.placedFlags == d->Flags),
+          "a placed texture inherits another's contents only if their descriptions are equal",
+          E_INVALIDARG);
+  header.shape = shapeOf(*d), header.placedFlags = d->Flags, header.placedAt = offset;
   // It is the heap that is shared, not what is placed in it.
   return (new Resource12(payload, false, *d, offset))->give(id, out);
 }
@@ -234,6 +250,22 @@ void getFootprints(ID3D12Device*, const D3D12_RESOURCE_DESC* d, UINT index, UINT
   *size = place->Footprint.RowPitch * (rows.rows - 1) + rows.rowBytes;
 }
 
+// ID3D12CompatibilityDevice, which mingw-w64 does not declare.
+constexpr IID kCompatibilityDevice{
+    0x8f1c0e3c, 0xfae3, 0x4a82, {0xb0, 0x98, 0xbf, 0xe1, 0x70, 0x82, 0x07, 0xff}};
+struct CompatibilityDeviceVtbl : IUnknownVtbl {
+  void *CreateSharedResource, *CreateSharedHeap;
+  HRESULT (*ReflectSharedProperties)(IUnknown*, IUnknown*, UINT, void*, UINT);
+};
+
+HRESULT reflectProperties(IUnknown*, IUnknown* resource, UINT property, void* data, UINT size) {
+  const Header& header = *of<Shareable>(resource).payload->header;
+  const UINT flags[4] = {header.bindFlags, header.miscFlags};
+  REQUIRE(property == 0 && size == sizeof flags, "D3D11_RESOURCE_FLAGS has 16 bytes", E_INVALIDARG);
+  if (header.kind != Kind::kTexture11) return E_INVALIDARG;
+  return std::memcpy(data, flags, size), S_OK;
+}
+
 Device12::Device12(uint32_t adapter) : adapter(adapter) {
   offer(
       {IID_ID3D12Device}, METHODS(ID3D12Device) {
@@ -242,8 +274,10 @@ Device12::Device12(uint32_t adapter) : adapter(adapter) {
         v.OpenSharedHandle = openHandle12;
         v.GetCopyableFootprints = getFootprints;
         v.CreateHeap = [](auto* self, const D3D12_HEAP_DESC* d, REFIID id, void** out) {
-          const Header header{
-              .kind = Kind::kHeap, .adapter = of<Device12>(self).adapter, .size = d->SizeInBytes};
+          const Header header{.kind = Kind::kHeap,
+                              .adapter = of<Device12>(self).adapter,
+                              .heapFlags = d->Flags,
+                              .size = d->SizeInBytes};
           return (new Heap(Payload::create(header), d->Flags & D3D12_HEAP_FLAG_SHARED))
               ->give(id, out);
         };
@@ -280,6 +314,10 @@ Device12::Device12(uint32_t adapter) : adapter(adapter) {
         };
         v.GetDeviceRemovedReason = kSucceeds;
       });
+  if (machineHas("no-reflection")) return;
+  offer(
+      {kCompatibilityDevice},
+      METHODS(CompatibilityDevice) { v.ReflectSharedProperties = reflectProperties; });
 }
 
 }  // namespace

@@ -8,6 +8,9 @@
 //   nv-only           Vulkan offers only the NV extensions
 //   dedicated-only    Vulkan shares opaque memory only as dedicated allocations
 //   no-nt-import      Vulkan cannot import D3D11_TEXTURE
+//   no-kmt-import     Vulkan cannot import D3D11_TEXTURE_KMT, as Intel's before 101.6557
+//   no-reflection     Direct3D 12 lacks ID3D12CompatibilityDevice
+//   coarse-clock      the addon may not call Sleep, which would last 15.6 ms as on Windows
 //   no-nt-export      Vulkan claims OPAQUE_WIN32, then fails to export it
 //   no-keyed-mutex    Vulkan lacks its keyed-mutex extensions
 //   bad-memory-types  vkGetMemoryWin32HandlePropertiesKHR answers nonsense
@@ -81,6 +84,9 @@ struct Header {
   Shape shape;
   // In the terms of Direct3D 11.
   uint32_t bindFlags, miscFlags;
+  // For a heap: its own flags, and those of the texture at `placedAt`, whose shape is `shape`.
+  uint32_t heapFlags, placedFlags;
+  size_t placedAt;
   size_t size;
   uint32_t memoryType;
   bool dedicated, keyed;

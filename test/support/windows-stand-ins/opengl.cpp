@@ -36,6 +36,7 @@ void importMemory(UINT memory, uint64_t size, UINT type, HANDLE handle) {
   const bool whole = kind == Kind::kOpaque || kind == Kind::kHeap;
   REQUIRE(!whole || size == payload->header->size, "OpenGL's size is the exporter's",
           failGl(kInvalidValue));
+  REQUIRE(whole || size == 0, "OpenGL's size for a Direct3D texture is 0", failGl(kInvalidValue));
   REQUIRE(glObject(memory).dedicated == (!whole || payload->header->dedicated),
           "DEDICATED_MEMORY_OBJECT_EXT is the exporter's", failGl(kInvalidOperation));
   glObject(memory).payload = payload;

@@ -169,6 +169,8 @@ VkExternalMemoryFeatureFlags featuresOf(uint32_t type, VkFormat format, VkImageT
   if (!(type & kWin32Types) || tiling != VK_IMAGE_TILING_OPTIMAL) return 0;
   if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT && machineHas("no-nt-import"))
     return 0;
+  if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_KMT_BIT && machineHas("no-kmt-import"))
+    return 0;
   const bool opaque = type & kOpaqueTypes;
   const bool dedicated = opaque ? machineHas("dedicated-only") : type != kHeapType;
   return VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT |

@@ -70,11 +70,9 @@ HOOK(VkResult, GetMemoryWin32HandlePropertiesKHR,
 
 VkResult checkImport(const VkMemoryAllocateInfo& info, const Memory& memory, bool canQuery) {
   const Header& header = *memory.payload->header;
-  // Direct3D 11 and 12 open each other's resources, so a driver takes either for the other.
-  const bool resource =
-      header.kind <= Kind::kResource12 && kindOf(memory.type) <= Kind::kResource12;
-  VALID(resource || header.kind == kindOf(memory.type),
-        "VUID-VkImportMemoryWin32HandleInfoKHR-handleType-00660");
+  const bool resource = header.kind <= Kind::kResource12;
+  VALID(header.kind == kindOf(memory.type),
+        "VUID-VkImportMemoryWin32HandleInfoKHR-handleType-00661");
   VALID(header.adapter == 0, "VUID-VkImportMemoryWin32HandleInfoKHR-handle-00659");
   if (header.kind == Kind::kOpaque) {
     VALID(info.allocationSize == header.size && info.memoryTypeIndex == header.memoryType,

@@ -23,7 +23,8 @@ const textOf = (file: string) => (existsSync(file) ? readFileSync(file, 'utf8') 
 
 /**
  * One test's Windows: its programs share a runtime directory.
- * @param quirks What test/support/windows-stand-ins/kernel.h lists for STAND_IN.
+ * @param quirks What test/support/windows-stand-ins/kernel.h lists for STAND_IN, and
+ * `no-vulkan`, which takes the Vulkan loader away.
  */
 export function windowsSession(quirks = '') {
   const folder = temporaryFolder();
@@ -34,6 +35,7 @@ export function windowsSession(quirks = '') {
     STAND_IN: quirks,
     STAND_IN_LOG: windowsPath(log),
   };
+  if (quirks.includes('no-vulkan')) env.WINEDLLOVERRIDES += ';vulkan-1=';
   onTestFinished(() => expect(textOf(log)).toBe(''));
   let started = 0;
 

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDescriptor } from '../../../extension/core/input/descriptor';
@@ -38,8 +39,11 @@ export async function until(condition: () => unknown): Promise<void> {
 function makeWorld(engine: Engine, settings: Partial<EngineSettings>) {
   const stops: (() => Promise<unknown>)[] = [];
 
-  async function peer(...args: string[]) {
-    const child = spawn(process.env.PEER as string, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  /** Starts a program of test/support/windows-peer, and waits for its first line. */
+  async function program(name: string, args: string[], extraEnv = {}) {
+    const path = join(dirname(process.env.PEER as string), `${name}.exe`);
+    const env = { ...process.env, ...extraEnv };
+    const child = spawn(path, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
     const ended = once(child, 'close');
     const kill = () => (child.kill(), ended);
     stops.push(kill);
@@ -48,8 +52,11 @@ function makeWorld(engine: Engine, settings: Partial<EngineSettings>) {
     return { line: line as string, pid: child.pid as number, kill, ended };
   }
 
+  const peer = (...args: string[]) => program('peer', args);
+
   return {
     engine,
+    program,
     /** Changes last until the scenario ends. */
     settings: settings as { -readonly [Key in keyof EngineSettings]?: boolean },
     onStandIns: !process.env.DXVK,

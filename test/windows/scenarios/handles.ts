@@ -1,9 +1,12 @@
 /** Another program's Direct3D 11 textures, from nothing but a handle or a name. */
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
 import { parseDescriptor } from '../../../extension/core/input/descriptor';
 import { spinningModel } from '../../../extension/core/scene';
 import type { Engine } from '../../../extension/engine/engine';
+import { TraceHub } from '../../../extension/engine/trace/hub';
 import {
   assertHas,
   DXGI,
@@ -162,6 +165,44 @@ export const handles: Record<string, Scenario> = {
       await kill();
       // The name is free again, although an importer still has the old files open.
       assert.notEqual((await exporter(DXGI.BGRA, flags, 'publish', name)).pid, pid);
+    }
+  },
+
+  async 'what a packaged program publishes is found in the folder of its package'({
+    engine,
+    program,
+  }) {
+    const usual = engine.addon.os.runtimeDirectory({}).path;
+    const real = join(
+      dirname(usual),
+      'Packages',
+      'App_8we',
+      'LocalCache',
+      'Local',
+      basename(usual),
+    );
+    mkdirSync(real, { recursive: true });
+    await program('peer', ['export', DXGI.BGRA, MISC.NT, 'publish', 'app'], {
+      TEXSCOPE_RUNTIME_DIR: real,
+    });
+    // Windows hides the redirection from the program, so the paths that it writes are the usual ones.
+    const file = join(real, 'app.texscope.json');
+    const written = JSON.parse(readFileSync(file, 'utf8'), (_, value) =>
+      typeof value === 'string' ? value.replace(real, usual) : value,
+    );
+    assert.equal(dirname(written.socket), usual);
+    writeFileSync(file, JSON.stringify(written));
+    const { LOCALAPPDATA } = process.env;
+    process.env.LOCALAPPDATA = dirname(usual);
+    try {
+      const frame = await (await engine.import({ name: 'app' })).read({ timeoutMs: 5000 });
+      assert.deepEqual([frame.data, frame.synchronisation.by], [PEER_TEXELS, 'keyed mutex']);
+      // Nor may a trace's folder be one that such a program's events would never reach.
+      const hub = new TraceHub(engine);
+      hub.dispose();
+      assert.equal(dirname(hub.folder), join(homedir(), '.texscope'));
+    } finally {
+      process.env.LOCALAPPDATA = LOCALAPPDATA;
     }
   },
 

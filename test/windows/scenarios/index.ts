@@ -3,6 +3,7 @@ import { handles } from './handles';
 import { mutex } from './mutex';
 import { spout } from './spout';
 
+export * from './apis';
 export * from './machines';
 export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };
 export { traced } from './trace';

@@ -11,7 +11,7 @@ const create = (engine: Engine, options: CreateOptions) =>
 /** Creates a texture, imports it into Vulkan in another process, and compares the pixels. */
 async function share(engine: Engine, options: CreateOptions) {
   const created = await create(engine, options);
-  const imported = await engine.import(created.record.descriptor);
+  const imported = await engine.import(created.record.descriptor, { api: 'vulkan' });
   const frame = await imported.read({ timeoutMs: 5000 });
   assert.deepEqual(frame.data, PEER_TEXELS);
   return { created: created.record, imported: imported.record, by: frame.synchronisation.by };
@@ -35,11 +35,12 @@ export const twoAdapters: Record<string, Scenario> = {
     for (const handleType of ['D3D11_TEXTURE', 'D3D11_TEXTURE_KMT'] as const) {
       const { handle, pid } = (await create(engine, { api: 'd3d11', device: '1', handleType }))
         .record.descriptor;
-      const opened = await engine.import({ handle, pid }, { api: 'd3d11' });
+      const opened = await engine.import({ handle, pid });
       assert.equal(opened.record.device.id, 'd3d11:1');
+      assert.match(opened.record.deviceReason ?? '', /Vulkan could not .*exported by Second/);
       assert.deepEqual((await opened.read()).data, PEER_TEXELS);
       await assert.rejects(
-        engine.import({ handle, pid }),
+        engine.import({ handle, pid }, { api: 'vulkan' }),
         /exported by Second stand-in \(LUID 0151/,
       );
     }
@@ -88,7 +89,8 @@ export const twoAdapters: Record<string, Scenario> = {
         handles: { memory: descriptor.handle ?? 0n },
         image: imageSpec({ ...descriptor, ...changes }, false),
       });
-    await rejected(importAs({ handleType: 'OPAQUE_WIN32' }), /handleType-00660/);
+    await rejected(importAs({ handleType: 'OPAQUE_WIN32' }), /handleType-00661/);
+    await rejected(importAs({ handleType: 'D3D12_RESOURCE' }), /handleType-00661/);
     await rejected(importAs({ width: 32 }), /size and format of the Direct3D resource/);
     const { texture } = await importAs({});
     const write = { texture, mip: 0, layer: 0, data: new Uint8Array(PEER_TEXELS.length) };
@@ -122,7 +124,7 @@ export const faulty: Record<string, Scenario> = {
     );
     const asked = await create(engine, { api: 'd3d11', handleType: 'D3D11_TEXTURE' });
     await assert.rejects(
-      engine.import(asked.record.descriptor),
+      engine.import(asked.record.descriptor, { api: 'vulkan' }),
       /cannot import D3D11_TEXTURE\. It offers/,
     );
   },

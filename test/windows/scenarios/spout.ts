@@ -54,6 +54,25 @@ export const spout: Record<string, Scenario> = {
     await assert.rejects(section.open('Demo $(alert) Sender'), { code: 'exporter-gone' });
   },
 
+  async 'an elevated sender is read with the rights that it grants, or is said to be closed'({
+    engine,
+    exporter,
+  }) {
+    // An elevated program's objects let the rest of its session read and wait, and no more.
+    await exporter(DXGI.BGRA, MISC.KMT, 'spout', 'Elevated', 'D:(A;;GRGX;;;WD)');
+    await exporter(DXGI.BGRA, MISC.KMT, 'spout', 'Closed', 'D:');
+    const section = new SpoutSection(engine);
+    const frame = await (await section.open('Elevated')).read({ timeoutMs: 5000 });
+    assert.deepEqual([frame.data, frame.synchronisation], [PEER_TEXELS, { by: 'Spout mutex' }]);
+    const closed = (await rowsOf(section)).find(({ label }) => label === 'Closed');
+    assert.match(closed?.description ?? '', /elevated program/);
+    await assert.rejects(section.open('Closed'), {
+      code: 'access-denied',
+      remedy: /administrator/,
+    });
+    await assert.rejects(engine.import({ name: 'Local\\Closed' }), { code: 'access-denied' });
+  },
+
   async 'a created texture reaches a receiver, itself or as a live copy'({
     engine,
     peer,
