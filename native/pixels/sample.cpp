@@ -150,7 +150,7 @@ struct Changes {
     bottom = y + 1;
   }
 
-  void compare(uint32_t y, const Buffer& fresh, const uint8_t* old) {
+  void compare(uint32_t y, Bytes fresh, const uint8_t* old) {
     constexpr size_t kBlock = 64;
     const uint8_t* row = fresh.data();
     size_t from = 0, to = fresh.size();
@@ -161,12 +161,14 @@ struct Changes {
     add(y, from, to);
   }
 
-  Patch cut(const Buffer& tile, size_t pitch, size_t texelBytes, uint8_t* out) const {
+  // Moves the changed part of `rows` to their start. Where all has changed, it is there already.
+  Patch cut(uint8_t* rows, size_t pitch, size_t texelBytes) const {
     if (bottom == 0) return {};
     const size_t x = left / texelBytes, width = (right + texelBytes - 1) / texelBytes - x;
     Patch patch{{static_cast<uint32_t>(x), top, static_cast<uint32_t>(width), bottom - top}};
     for (uint32_t y = top; y < bottom; ++y, patch.filled += width * texelBytes) {
-      std::memcpy(out + patch.filled, &tile[y * pitch + x * texelBytes], width * texelBytes);
+      const uint8_t* from = rows + y * pitch + x * texelBytes;
+      if (from != rows + patch.filled) std::memmove(rows + patch.filled, from, width * texelBytes);
     }
     return patch;
   }
@@ -192,13 +194,14 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
 
   const bool reduced = tiling.columns < layout.width || tiling.rows < layout.height;
   MarkFinder finder(bytes, layout, reduced ? marks : 0, across);
-  Buffer row(window.width * texelBytes);
-  if (changed.size() < row.size() * window.height)
+  const size_t pitch = window.width * texelBytes;
+  if (changed.size() < pitch * window.height)
     throw Error("bad-input", "The buffer is smaller than the view");
-  const bool whole = tile.size() != row.size() * window.height;
-  tile.resize(row.size() * window.height);
+  const bool whole = tile.size() != pitch * window.height;
+  tile.resize(pitch * window.height);
   Changes changes;
   for (uint32_t y = 0; y < window.height; ++y) {
+    const std::span<uint8_t> row = changed.subspan(y * pitch, pitch);
     uint8_t* out = row.data();
     for (size_t i = 0; i < offsets.size(); ++i) {
       const Plane& plane = layout.planes[i];
@@ -215,7 +218,7 @@ Patch sample(Bytes bytes, const Layout& layout, const Tiling& tiling, uint32_t m
     }
     std::memcpy(kept, row.data(), row.size());
   }
-  return changes.cut(tile, row.size(), texelBytes, changed.data());
+  return changes.cut(changed.data(), pitch, texelBytes);
 }
 
 Buffer probe(Bytes bytes, const Layout& layout, Point point) {

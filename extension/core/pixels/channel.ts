@@ -132,7 +132,7 @@ export function valueTable(channel: Numbers): Float32Array {
   const key = `${channel.type}${channel.bits}`;
   const table =
     tables.get(key) ??
-    Float32Array.from({ length: 1 << channel.bits }, (_, code) => valueOfCode(code, channel));
+    new Float32Array(1 << channel.bits).map((_, code) => valueOfCode(code, channel));
   tables.set(key, table);
   return table;
 }

@@ -1,9 +1,9 @@
 /** Turns a tile's texels into the pixels that the viewer shows. */
-import { viewOf } from '../bytes';
 import type { Extent } from '../image';
 import { roundAlike, roundingOf } from '../pixels/explanations';
 import { codingOf, type ColoredShape, newRow, planesReader } from '../pixels/texels';
 import { type Display, lonePlane, routesOf, shownPlane } from './display';
+import { fusedPlane } from './layout';
 import { type Painter, storedPainter, videoPainter } from './painters';
 import { Tone } from './tone';
 
@@ -16,6 +16,9 @@ export interface Tile extends Extent {
 const OPAQUE = 0xff000000;
 /** The smallest difference is drawn this bright, so that none is lost in the black. */
 const FAINTEST_DIFFERENCE = 64;
+
+/** Texels that are shaded at once: few enough to stay in the cache from one pass to the next. */
+const RUN = 4096;
 
 const conversionOf = (shape: ColoredShape, plane?: number) =>
   lonePlane(shape.format, plane) ? undefined : codingOf(shape);
@@ -39,8 +42,13 @@ export class Shader {
 
   /** Fills the rows of `pixels` from `top` to just before `bottom`. */
   shade(tile: Tile, pixels: Uint32Array, top = 0, bottom = tile.height): void {
+    const paint = this.painterOf(tile.shape);
+    const size = fusedPlane(tile.shape.format).bytesPerBlock;
     const signed = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length);
-    this.painterOf(tile.shape)(viewOf(tile.bytes), signed, top * tile.width, bottom * tile.width);
+    for (let start = top * tile.width; start < bottom * tile.width; start += RUN) {
+      const end = Math.min(start + RUN, bottom * tile.width);
+      paint(tile.bytes.subarray(start * size, end * size), signed.subarray(start, end));
+    }
   }
 
   /** How far apart two tiles of one size are, beyond what their formats round away. */

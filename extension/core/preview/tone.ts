@@ -6,7 +6,7 @@ import { MARKS } from './statistics';
 /** Pixels as a canvas holds them: 0xAABBGGRR. */
 export const MARK_PIXELS = { nan: 0xffff00ff, infinite: 0xffffff00, negative: 0xff0080ff } as const;
 
-export const CURVE_STEPS = 65_535;
+const CURVE_STEPS = 65_535;
 
 export function marksOf(value: number): number {
   if (value >= 0 && value < Infinity) return 0;
@@ -14,9 +14,10 @@ export function marksOf(value: number): number {
   return (Number.isFinite(value) ? 0 : MARKS.infinite) | (value < 0 ? MARKS.negative : 0);
 }
 
+/** As a signed word. */
 export function markPixel(found: number): number {
-  if (found & MARKS.nan) return MARK_PIXELS.nan;
-  return found & MARKS.infinite ? MARK_PIXELS.infinite : MARK_PIXELS.negative;
+  if (found & MARKS.nan) return MARK_PIXELS.nan | 0;
+  return (found & MARKS.infinite ? MARK_PIXELS.infinite : MARK_PIXELS.negative) | 0;
 }
 
 export class Tone {

@@ -2,6 +2,7 @@ import type { TexscopeApi, Texture } from '../../api';
 import { descriptorJson, toJson } from '../../core/descriptor';
 import { describeTexture } from '../../core/facts/texture';
 import { parseDescriptor } from '../../core/input/descriptor';
+import { parseFormat } from '../../core/input/formats';
 import type { Engine } from '../../engine/engine';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
 import { requireTrust } from '../host/trust';
@@ -31,7 +32,10 @@ function toTexture(texture: SharedTexture): Texture {
 export const createApi = (engine: Engine): TexscopeApi => ({
   version: 1,
   devices: () => engine.catalog.inventory(),
-  create: async (options) => toTexture(await engine.create(options)),
+  async create(options = {}) {
+    const format = options.format && parseFormat(options.format);
+    return toTexture(await engine.create({ ...options, format }));
+  },
   async import(source, { api, device } = {}) {
     requireTrust();
     const descriptor = parseDescriptor(typeof source === 'string' ? source : toJson(source));
