@@ -219,14 +219,18 @@ export function formatByCode(api: FormatApi, value: number): Format | undefined 
   return name && FORMATS[name];
 }
 
+/** A number as its API names it. */
+export function ownFormatName(api: OtherApi, value: number): string {
+  const own = spellingOf(api, value)?.[0];
+  if (own) return prefixedName(api, own);
+  return `${api.toUpperCase()} format ${api === 'gl' || api === 'drm' ? hex(value) : value}`;
+}
+
 /** A name for any number: the table's, or else the API's own, or else the number. */
 export function formatLabel(api: FormatApi, value: number): string {
   const name = formatByCode(api, value)?.name;
   if (name) return name;
-  if (api === 'vulkan') return `VkFormat ${value}`;
-  const own = spellingOf(api, value)?.[0];
-  if (own) return prefixedName(api, own);
-  return `${api.toUpperCase()} format ${api === 'gl' || api === 'drm' ? hex(value) : value}`;
+  return api === 'vulkan' ? `VkFormat ${value}` : ownFormatName(api, value);
 }
 
 /**

@@ -130,6 +130,10 @@ export const RULES = {
     'The other side sees black, or an old frame.',
     'Call Flush after the write and before telling the other side, or use a keyed mutex or a shared fence.',
   ),
+  'copy-mismatch': error(
+    'The destination keeps its old contents: black, or a frozen frame.',
+    "Create the private texture from the shared one's GetDesc, and again after each resize. To scale or convert, draw it.",
+  ),
   'semaphore-deadlock': error(
     'The waiting side hangs, times out or loses its device.',
     'Signal the semaphore once for every wait, on every path, and with the value that is waited for.',

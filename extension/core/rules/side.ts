@@ -49,7 +49,10 @@ export interface Side {
   readonly handleTypeBits?: number;
   readonly imageTypeBits?: number;
   readonly dedicated?: boolean;
+  /** Those of Direct3D 11. */
   readonly miscFlags?: number;
+  readonly bindFlags?: number;
+  readonly hasKeyedMutex?: boolean;
   /** An imported host pointer, and what it and the size must be multiples of. */
   readonly hostPointer?: bigint;
   readonly hostAlignment?: number;
@@ -59,6 +62,10 @@ export interface Side {
   readonly isBuffer?: boolean;
   /** A `FormatName`, or a description of a format that Texscope does not know. */
   readonly format?: string;
+  /** The format as a Direct3D side names it. */
+  readonly apiFormat?: string;
+  /** The formats that a typeless texture may be viewed as. `format` is then only the likeliest. */
+  readonly typelessFormats?: readonly string[];
   readonly width?: number;
   readonly height?: number;
   readonly depth?: number;

@@ -1,8 +1,11 @@
+import { baseName, quoted } from '../text';
+import type { EventOf } from './events/events';
+
 /** Why the tracer could not be loaded into a Windows process, as native/trace/hooks/windows says. */
 export const REFUSALS = {
   'not-configured': {
     cause: 'it was started without the variables of this trace',
-    remedy: 'Start it with Texscope: Trace a Program.',
+    remedy: 'Let it inherit the environment, or start it with Texscope: Trace a Program.',
   },
   'other-architecture': {
     cause: 'it is a 32-bit program, or one for another processor',
@@ -21,3 +24,8 @@ export const REFUSALS = {
 export type Refusal = keyof typeof REFUSALS;
 
 export const isRefusal = (word: string): word is Refusal => Object.hasOwn(REFUSALS, word);
+
+export function describeUnentered({ executable, refusal }: EventOf<'unentered'>): string {
+  const { cause, remedy } = REFUSALS[refusal];
+  return `Texscope cannot trace ${quoted(baseName(executable))}: ${cause}. ${remedy}`;
+}

@@ -120,6 +120,7 @@ export class TraceHub {
     const untraced = [this.elevation, this.programObstacle].flatMap((obstacle) =>
       obstacle?.standsIn(report) ? obstacle.text : [],
     );
+    untraced.push(...(report.untraced ?? []));
     return untraced.length > 0 ? { ...report, untraced } : report;
   }
 
@@ -145,6 +146,9 @@ export class TraceHub {
     if (descriptor.handle !== undefined) return descriptor;
     const handle = this.references.handleOf(identities);
     if (handle !== undefined) return { ...descriptor, pid: process.pid, handle };
+    // Texscope keeps no handle to a named object, which would keep the name from being used again.
+    const name = identities.find((it) => it.startsWith('name:'))?.slice('name:'.length);
+    if (name !== undefined) return { ...descriptor, name };
     const remedy =
       'It may be private to the program, or have been shared while Texscope was too busy to take one.';
     throw new TexscopeError('bad-handle', 'Texscope has no handle to this memory', remedy);

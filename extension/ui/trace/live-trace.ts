@@ -68,8 +68,8 @@ export class LiveTrace implements vscode.Disposable {
     const { textures } = this.hub.report();
     const name = textureLabels(textures)[textures.findIndex(({ id }) => id === textureId)];
     const descriptor = {
-      ...this.hub.descriptorOf(textureId),
       name: `${name ?? 'Texture'} (traced)`,
+      ...this.hub.descriptorOf(textureId),
     };
     const importing = engine.import(descriptor, { source: 'traced' });
     this.previews.set(textureId, importing);

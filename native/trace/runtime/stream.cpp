@@ -199,8 +199,9 @@ void countLostActivity() {
 events::Handle describeHandle(uint64_t handle, bool send) {
   events::Handle facts = system::examine(handle);
   facts.value = {handle};
-  const bool sendable =
-      facts.kind == events::HandleKind::Fd || facts.kind == events::HandleKind::Nt;
+  // A reference to a named object would keep the program from using the name again.
+  const bool sendable = facts.kind == events::HandleKind::Fd ||
+                        (facts.kind == events::HandleKind::Nt && !facts.identity);
   if (send && sendable && maySendParcel(forever<Stream>())) {
     if (const auto ticket = system::sendParcel(handle)) facts.parcel = Wide{*ticket};
   }

@@ -36,6 +36,11 @@ CodePlace placeOf(const void* address);
 // The handle's kind, its size, and its identity unless only a comparison of two handles can tell.
 events::Handle examine(uint64_t handle);
 
+#ifdef _WIN32
+// The identity of the NT object that a program calls by this name.
+std::string identityOfName(std::string name);
+#endif
+
 // Names the memory at a host pointer, and finds an open handle to it if there is one.
 std::string identifyPointer(const void* pointer, std::optional<uint64_t>& handle);
 

@@ -1,6 +1,8 @@
 #include <windows.h>
+#include <winternl.h>
 
 #include "os/win32_text.h"
+#include "trace/hooks/windows/system_function.h"
 #include "trace/runtime/same_object_win32.h"
 #include "trace/runtime/system.h"
 
@@ -9,6 +11,9 @@ namespace {
 
 // Null where the hub is not a Windows process, as when Linux traces a program under Wine.
 HANDLE hub = nullptr;
+
+const auto queryObject = hooks::systemFunction<NTSTATUS(HANDLE, int, void*, ULONG, ULONG*)>(
+    L"ntdll.dll", "NtQueryObject");
 
 HANDLE toHandle(uint64_t handle) { return reinterpret_cast<HANDLE>(handle); }
 
@@ -45,6 +50,26 @@ HANDLE copyInto(HANDLE process, uint64_t handle) {
                          DUPLICATE_SAME_ACCESS)
              ? copy
              : nullptr;
+}
+
+// `question` is 1 for the object's name, and 2 for its type's.
+std::string askAbout(HANDLE handle, int question) {
+  struct {
+    UNICODE_STRING text;
+    wchar_t room[1024];
+  } answer;
+  const bool known = queryObject && queryObject(handle, question, &answer, sizeof answer, 0) >= 0;
+  return known ? os::narrow({answer.text.Buffer, answer.text.Length / sizeof(wchar_t)}) : "";
+}
+
+std::optional<std::string> nameIdentityOf(HANDLE handle) {
+  // Asking for the name of a pipe can block.
+  if (askAbout(handle, 2) == "File") return {};
+  constexpr std::string_view kFolder = "\\BaseNamedObjects\\";
+  const std::string path = askAbout(handle, 1);
+  const size_t folder = path.find(kFolder);
+  if (folder == path.npos) return {};
+  return identityOfName((folder == 0 ? "Global\\" : "") + path.substr(folder + kFolder.size()));
 }
 
 }  // namespace
@@ -110,7 +135,12 @@ events::Handle examine(uint64_t handle) {
   }
   DWORD flags;
   if (low & 0xc0000000 || !GetHandleInformation(toHandle(handle), &flags)) return {};
-  return {.kind = events::HandleKind::Nt};
+  return {.kind = events::HandleKind::Nt, .identity = nameIdentityOf(toHandle(handle))};
+}
+
+std::string identityOfName(std::string name) {
+  constexpr std::string_view kDefault = "Local\\";
+  return "name:" + name.substr(name.starts_with(kDefault) ? kDefault.size() : 0);
 }
 
 std::string identifyPointer(const void*, std::optional<uint64_t>&) { return ""; }

@@ -123,6 +123,14 @@ void HandleImport::finish(bool succeeded) {
   }
 }
 
+std::optional<uint32_t> watchedObject(uint64_t handle) {
+  const auto found = watched().find(handle);
+  if (found == watched().end() || !system::stillOpen(handle, found->second.mark)) return {};
+  return found->second.object;
+}
+
+void unwatch(uint64_t handle) { forget(handle); }
+
 void auditHandles(uint32_t object) {
   audit([&](const Watched& entry) { return entry.object == object; });
   // Freeing the memory closed the driver's fd, in a way that may have gone unseen.

@@ -22,7 +22,12 @@ class HandleImport {
   system::HandleMark mark_;
 };
 
-// Looks for watched handles that were closed unseen, as all are on Windows. Needs the Lock.
+// The object of a handle that the program owns. Needs the Lock.
+std::optional<uint32_t> watchedObject(uint64_t handle);
+// For a handle that the program is about to close. Needs the Lock.
+void unwatch(uint64_t handle);
+
+// Looks for watched handles that were closed unseen, as by another process. Needs the Lock.
 void auditHandles(uint32_t object);
 
 // Quick, and safe anywhere: false for nearly every fd that closeWatched would pass over.

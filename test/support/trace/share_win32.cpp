@@ -20,14 +20,42 @@ void read(VulkanSide& side, VkImage image, const void* keyedMutex) {
   vkQueueWaitIdle(side.queue);
 }
 
+HANDLE takeFrom(DWORD pid, HANDLE handle) {
+  const HANDLE owner = OpenProcess(PROCESS_DUP_HANDLE, FALSE, pid);
+  check(
+      DuplicateHandle(owner, handle, GetCurrentProcess(), &handle, 0, FALSE, DUPLICATE_SAME_ACCESS),
+      "taking the handle");
+  return handle;
+}
+
+// Waits until a Direct3D fence has reached 1.
+void awaitFence(VkDevice device, HANDLE handle) {
+  const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                       VK_SEMAPHORE_TYPE_TIMELINE};
+  const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
+  VkSemaphore semaphore;
+  CHECK(vkCreateSemaphore(device, &info, nullptr, &semaphore));
+  const VkImportSemaphoreWin32HandleInfoKHR import{
+      .sType = VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR,
+      .semaphore = semaphore,
+      .handleType = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT,
+      .handle = handle};
+  CHECK(DEVICE_CALL(vkImportSemaphoreWin32HandleKHR)(device, &import));
+  CloseHandle(handle);
+  const uint64_t value = 1;
+  const VkSemaphoreWaitInfo wait{
+      VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &semaphore, &value};
+  CHECK(DEVICE_CALL(vkWaitSemaphoresKHR)(device, &wait, 60'000'000'000));
+  vkDestroySemaphore(device, semaphore, nullptr);
+}
+
 int runImporter(const Options& options) {
   VulkanSide side(options);
   HANDLE handle = reinterpret_cast<HANDLE>(options.number<uint64_t>("handle"));
-  if (options.has("pid")) {
-    const HANDLE owner = OpenProcess(PROCESS_DUP_HANDLE, FALSE, options.number("pid"));
-    check(DuplicateHandle(owner, handle, GetCurrentProcess(), &handle, 0, FALSE,
-                          DUPLICATE_SAME_ACCESS),
-          "taking the handle");
+  if (options.has("pid")) handle = takeFrom(options.number("pid"), handle);
+  if (options.has("fence")) {
+    const HANDLE fence = reinterpret_cast<HANDLE>(options.number<uint64_t>("fence"));
+    awaitFence(side.device, takeFrom(options.number("owner"), fence));
   }
   const VkImage image = side.createImage();
   const VkImportMemoryWin32HandleInfoKHR import{

@@ -272,8 +272,8 @@ class VulkanSide {
     vkEnumerateDeviceExtensionProperties(physical, nullptr, &count, offered.data());
     std::vector<const char*> names;
     for (const auto& [name, version] : offered) {
-      for (const char* wanted :
-           {"external_memory_", "external_semaphore_fd", "drm_format_modifier", "keyed_mutex"}) {
+      for (const char* wanted : {"external_memory_", "external_semaphore_", "timeline_semaphore",
+                                 "drm_format_modifier", "keyed_mutex"}) {
         if (strstr(name, wanted)) names.push_back(name);
       }
     }

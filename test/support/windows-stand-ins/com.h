@@ -22,7 +22,9 @@ struct Face {
 };
 
 struct Object {
-  virtual ~Object() = default;
+  virtual ~Object() {
+    for (const auto& [id, kept] : privateInterfaces) kept->lpVtbl->Release(kept);
+  }
 
   // Answers to `ids` with the methods that `fill` sets; any other is a violation.
   template <class Table>
@@ -33,6 +35,7 @@ struct Object {
     for (Face& face : faces) {
       if (!*out && std::ranges::count(face.ids, id)) *out = &face;
     }
+    if (id == IID_IUnknown) *out = &faces.front();
     if (*out) InterlockedIncrement(&references);
     return *out ? S_OK : E_NOINTERFACE;
   }
@@ -57,6 +60,7 @@ struct Object {
   }
 
   std::list<Face> faces;
+  std::list<std::pair<GUID, IUnknown*>> privateInterfaces;
   LONG references = 1;
 };
 
@@ -81,6 +85,14 @@ void Object::offer(std::vector<IID> ids, void (*fill)(Table&)) {
     made.QueryInterface = [](auto* self, REFIID id, void** out) { return of(self).query(id, out); };
     made.AddRef = [](auto* self) -> ULONG { return InterlockedIncrement(&of(self).references); };
     made.Release = [](auto* self) { return of(self).release(); };
+    if constexpr (requires { made.SetPrivateDataInterface; }) {
+      made.SetPrivateData = [](auto...) { return S_OK; };
+      made.SetPrivateDataInterface = [](auto* self, REFGUID id, const IUnknown* data) {
+        auto* kept =
+            of(self).privateInterfaces.emplace_back(id, const_cast<IUnknown*>(data)).second;
+        return kept->lpVtbl->AddRef(kept), S_OK;
+      };
+    }
     fill(made);
     return made;
   }();

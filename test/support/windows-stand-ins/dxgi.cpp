@@ -10,10 +10,28 @@ struct SwapChain : Object {
           v.GetBuffer = [](auto* self, UINT, REFIID id, void** out) {
             return of(of<SwapChain>(self).back).query(id, out);
           };
-          v.Present = kSucceeds;
+          v.GetDevice = [](auto* self, REFIID id, void** out) {
+            ID3D11Device* device = of<SwapChain>(self).device();
+            return device->lpVtbl->QueryInterface(device, id, out);
+          };
+          v.Present = [](auto* self, UINT, UINT) {
+            ID3D11Device* device = of<SwapChain>(self).device();
+            ID3D11DeviceContext* context;
+            device->lpVtbl->GetImmediateContext(device, &context);
+            context->lpVtbl->Flush(context);
+            return context->lpVtbl->Release(context), S_OK;
+          };
         });
   }
   ~SwapChain() override { back->lpVtbl->Release(back); }
+
+  // The back buffer keeps it alive.
+  ID3D11Device* device() const {
+    ID3D11Device* found;
+    back->lpVtbl->GetDevice(back, &found);
+    found->lpVtbl->Release(found);
+    return found;
+  }
 
   ID3D11Texture2D* const back;
 };
@@ -34,7 +52,7 @@ HRESULT createCompositionChain(IDXGIFactory2*, IUnknown* owner, const DXGI_SWAP_
 struct Factory : Object {
   Factory() {
     offer(
-        {IID_IDXGIFactory1, IID_IDXGIFactory2}, METHODS(IDXGIFactory2) {
+        {IID_IDXGIFactory, IID_IDXGIFactory1, IID_IDXGIFactory2}, METHODS(IDXGIFactory2) {
           v.EnumAdapters1 = [](auto*, UINT index, IDXGIAdapter1** out) {
             return index > machineHas("two-adapters") ? DXGI_ERROR_NOT_FOUND
                                                       : makeAdapter(index)->give(out);

@@ -8,3 +8,5 @@ export * from './machines';
 export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };
 export { traced } from './trace';
 export { launched } from './launch';
+export { direct3dFaults } from './direct3d-faults';
+export { direct3dTrace } from './direct3d-trace';

@@ -131,17 +131,25 @@ export const checkHandleType = (side: Side): Verdict =>
   checkExports(side) ||
   checkDeclaration(side);
 
-export function checkSharingFlags({ who, miscFlags }: Side): Verdict {
+export const VALID_SHARING_FLAGS =
+  'SHARED, SHARED_KEYEDMUTEX, SHARED_NTHANDLE | SHARED or SHARED_NTHANDLE | SHARED_KEYEDMUTEX';
+
+/** The combination among these misc flags that Direct3D 11 refuses, if there is one. */
+export function invalidSharingFlags(miscFlags: number): string | undefined {
   const { SHARED, SHARED_KEYEDMUTEX: KEYED_MUTEX, SHARED_NTHANDLE: NT_HANDLE } = SHARING_FLAGS;
-  const sharing = (miscFlags ?? 0) & (SHARED | KEYED_MUTEX | NT_HANDLE);
-  const both = (sharing & SHARED) !== 0 && (sharing & KEYED_MUTEX) !== 0;
-  if (!both && sharing !== NT_HANDLE) return undefined;
-  const actual = both ? 'SHARED with SHARED_KEYEDMUTEX' : 'SHARED_NTHANDLE alone';
-  const expected =
-    'SHARED, SHARED_KEYEDMUTEX, SHARED_NTHANDLE | SHARED or SHARED_NTHANDLE | SHARED_KEYEDMUTEX';
+  const sharing = miscFlags & (SHARED | KEYED_MUTEX | NT_HANDLE);
+  if (sharing & SHARED && sharing & KEYED_MUTEX) return 'SHARED with SHARED_KEYEDMUTEX';
+  return sharing === NT_HANDLE ? 'SHARED_NTHANDLE alone' : undefined;
+}
+
+export function checkSharingFlags({ who, miscFlags = 0, bindFlags }: Side): Verdict {
+  // A resource that Direct3D itself has described exists, whatever its flags.
+  const actual = bindFlags === undefined && invalidSharingFlags(miscFlags);
+  if (!actual) return undefined;
+  const expected = VALID_SHARING_FLAGS;
   return finding(
     'sharing-flags',
-    `${capitalised(who)} has the misc flags ${hex(miscFlags ?? 0)}: ${actual}. The valid combinations are ${expected}.`,
+    `${capitalised(who)} has the misc flags ${hex(miscFlags)}: ${actual}. The valid combinations are ${expected}.`,
     { field: 'miscFlags', expected, actual },
   );
 }
@@ -180,14 +188,14 @@ export function checkLeak({ reason, site, perLiveObject, orphans, final }: OpenH
   if (!piling && (reason === 'export' || !final)) return undefined;
   const handles = counted(
     total,
-    /Win32/.test(site?.call ?? '') || reason === 'import' ? 'NT handle' : 'handle',
+    /Win32|Handle$/.test(site?.call ?? '') || reason === 'import' ? 'NT handle' : 'handle',
   );
   const call = site?.call ?? 'one call';
   const [message, fix] = {
     export: [`${handles} from ${call} ${total === 1 ? 'is' : 'are'} still open.`, undefined],
     import: [
       `${handles} that ${call} imported ${total === 1 ? 'was' : 'were'} never closed.`,
-      'Call CloseHandle after the import: Vulkan never takes over an NT handle.',
+      'Call CloseHandle after the import: neither Vulkan nor Direct3D takes over an NT handle.',
     ],
     'failed-import': [
       `${handles} stayed open after ${call} failed to import ${total === 1 ? 'it' : 'them'}.`,

@@ -39,15 +39,18 @@ function driverLaysOut(side: Side, format: Format): boolean {
 }
 
 function compareFormats(exporter: Side, importer: Side): Verdict[] {
+  const viewsAs = (texture: Side, { format = '' }: Side) =>
+    texture.typelessFormats?.includes(format);
   if (!differ(exporter.format, importer.format)) return [];
+  if (viewsAs(exporter, importer) || viewsAs(importer, exporter)) return [];
   const clash = (rule: 'format-mismatch' | 'srgb-mismatch', details: Details) =>
     disagreement(rule, exporter, importer, {
       field: 'format',
       stage: 'image',
       vuid: identicalImageVuid(importer),
       ...details,
-      expected: exporter.format ?? '',
-      actual: importer.format ?? '',
+      expected: exporter.apiFormat ?? exporter.format ?? '',
+      actual: importer.apiFormat ?? importer.format ?? '',
     });
   const [theirs, ours] = [formatOf(exporter), formatOf(importer)];
   if (!theirs || !ours) {

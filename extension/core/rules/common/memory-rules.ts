@@ -16,7 +16,7 @@ const repeatVuid = (importer: Side) =>
     `VUID-VkMemoryAllocateInfo-allocationSize-${importer.handleType === 'OPAQUE_FD' ? '01742' : '01743'}`,
   );
 
-function compareDevices(exporter: Side, importer: Side): Verdict {
+export function compareDevices(exporter: Side, importer: Side): Verdict {
   const type = handleTypeOf(importer);
   const id = type && differingId(type.name, exporter.device ?? {}, importer.device ?? {});
   if (!id) return undefined;
@@ -92,7 +92,7 @@ export function compareMemory(exporter: Side, importer: Side): Finding[] {
   const opaque = handleTypeOf(importer)?.opaque;
   return found([
     device,
-    compareHandleTypes(exporter, importer),
+    !traitsOf(importer).opensWholeResources && compareHandleTypes(exporter, importer),
     opaque && compareSizes(exporter, importer),
     opaque && !device && compareMemoryTypes(exporter, importer),
     opaque && compareDedication(exporter, importer),

@@ -121,11 +121,20 @@ function checkStandstill(mutex: MutexSituation, now: number): Verdict {
   });
 }
 
-export const mutexUnused = ({ who, site }: Party, timedOut?: Waiter, possible = false): Finding =>
+/** A wait for the mutex that ended without it. */
+export interface FailedWait extends Waiter {
+  /** The key of the last release at that time. */
+  readonly lastKey?: bigint;
+}
+
+function failedAcquire({ key, lastKey }: FailedWait): string {
+  const other = lastKey !== undefined && lastKey !== key;
+  return `although its acquire of the keyed mutex, with key ${key}, did not succeed.${other ? ` It was last released with key ${lastKey}.` : ''}`;
+}
+
+export const mutexUnused = ({ who, site }: Party, failed?: FailedWait, possible = false): Finding =>
   finding(
     'keyed-mutex-unused',
-    timedOut
-      ? `${capitalised(who)} uses the texture although its acquire of the keyed mutex, with key ${timedOut.key}, did not succeed.`
-      : `${capitalised(who)} uses the texture without acquiring its keyed mutex.`,
-    { field: 'mutex', severity: possible ? 'warning' : undefined, sites: [site, timedOut?.site] },
+    `${capitalised(who)} uses the texture ${failed ? failedAcquire(failed) : 'without acquiring its keyed mutex.'}`,
+    { field: 'mutex', severity: possible ? 'warning' : undefined, sites: [site, failed?.site] },
   );

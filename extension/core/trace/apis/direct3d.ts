@@ -1,12 +1,39 @@
-import { formatLabel } from '../../formats';
-import { hex } from '../../text';
+import { SHARING_FLAGS } from '../../direct3d';
+import { dxgiFamily, formatByCode, formatLabel, ownFormatName } from '../../formats';
+import { resultName } from '../../rules/direct3d/words';
+import type { Side } from '../../rules/side';
+import type { EventOf } from '../events/events';
 import type { ApiTraits } from './traits';
+
+function formatSide(numbering: 'dxgi' | 'd3d9', code: number): Partial<Side> {
+  const typeless = numbering === 'dxgi' && !formatByCode(numbering, code);
+  const family = typeless ? dxgiFamily(code) : [];
+  return {
+    apiFormat: ownFormatName(numbering, code),
+    format: family[0] ?? formatLabel(numbering, code),
+    typelessFormats: family.length > 0 ? family : undefined,
+  };
+}
+
+const flagsSide = ({ d3d11: flags }: EventOf<'image' | 'buffer'>): Partial<Side> =>
+  flags
+    ? {
+        bindFlags: flags.bindFlags,
+        miscFlags: flags.miscFlags,
+        hasKeyedMutex: (flags.miscFlags & SHARING_FLAGS.SHARED_KEYEDMUTEX) !== 0,
+      }
+    : {};
 
 const direct3d = (numbering: 'dxgi' | 'd3d9'): Omit<ApiTraits, 'calls'> => ({
   rewindsTimelines: true,
-  image: ({ direct3d: own }) =>
-    own ? { format: formatLabel(numbering, own.format), miscFlags: own.miscFlags } : {},
-  failure: ({ direct3d: own }) => own && `HRESULT ${hex(own.result, 8)}`,
+  opensWholeResources: true,
+  image: (event) => ({
+    ...(event.direct3d && formatSide(numbering, event.direct3d.format)),
+    miscFlags: event.direct3d?.miscFlags,
+    ...flagsSide(event),
+  }),
+  buffer: flagsSide,
+  failure: ({ direct3d: own }) => own && resultName(own.result),
 });
 
 export const DIRECT3D_9: ApiTraits = {

@@ -16,6 +16,11 @@ export interface ApiTraits {
   readonly addressesPlanes?: boolean;
   /** Its deletion of a texture is not always traced, so a texture ends with its memory. */
   readonly texturesEndWithMemory?: boolean;
+  /**
+   * It creates and opens resources together with their memory. The handle tells it the type and the
+   * description, so it declares neither.
+   */
+  readonly opensWholeResources?: boolean;
   /** How to import a dma-buf that has no modifier, where drivers tolerate a wrong one. */
   readonly withoutModifier?: string;
 

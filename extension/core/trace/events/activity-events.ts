@@ -17,7 +17,8 @@ export const ACTIVITY_EVENTS = [
   /**
    * Opens work on a queue: the waits, barriers, accesses and signals that follow belong to it. It is
    * written before the driver has the work. Where `queue` is unknown, so is the work's end, and no
-   * race is looked for. `buffered` work reaches the GPU only at the queue's next flush or signal.
+   * race is looked for. `buffered` work reaches the GPU only at the queue's next flush, or at a signal
+   * that is not buffered itself.
    */
   eventOf('submit', { queue: optional(id), site: id, buffered: optional(flag) }),
   eventOf('wait', onSync),
@@ -41,6 +42,8 @@ export const ACTIVITY_EVENTS = [
     shader: optional(flag),
     /** It may not happen: a shader need not use a storage binding, or each element of an array. */
     possible: optional(z.enum(['storage', 'array'])),
+    /** It is the data that the resource was created with, which needs no mutex. */
+    initial: optional(flag),
     /** The layout that the command declares. */
     layout: optional(u32),
   }),

@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import { optional } from 'zod/mini';
 import { amount, listOf } from './schema-parts';
-import { flag, u32, wide } from './values';
+import { direct3d11Flags, flag, u32, wide } from './values';
 
 const block = <Shape extends z.core.$ZodShape>(shape: Shape) => optional(z.object(shape));
 
@@ -48,9 +48,11 @@ export const IMAGE_BLOCKS = {
   }),
   /** The format is DXGI's, except on a Direct3D 9 device. */
   direct3d: block({ format: u32, miscFlags: optional(u32) }),
+  d3d11: optional(direct3d11Flags),
 };
 
 export const BUFFER_BLOCKS = {
+  d3d11: optional(direct3d11Flags),
   vulkan: block({ handleTypes: u32, concurrent: optional(flag) }),
 };
 

@@ -47,6 +47,27 @@ export const span = z.object({ offset: amount, size: amount });
 
 export const plane = z.object({ offset: amount, rowPitch: amount });
 
+/** What a Direct3D 11 resource was created with. */
+export const direct3d11Flags = z.object({
+  usage: u32,
+  bindFlags: u32,
+  cpuAccess: u32,
+  miscFlags: u32,
+});
+
+/** A buffer's `width` counts bytes. The format is DXGI's, except on a Direct3D 9 device. */
+export const direct3dResource = z.object({
+  dimension: z.enum(['buffer', 'texture1d', 'texture2d', 'texture3d']),
+  width: u32,
+  height: u32,
+  depth: u32,
+  mips: u32,
+  layers: u32,
+  samples: u32,
+  format: u32,
+  d3d11: optional(direct3d11Flags),
+});
+
 /** The names that these get in C++. Any other part is named after its place. */
 export const NAMED_VALUES = {
   HandleKind: handleKind,
@@ -55,6 +76,8 @@ export const NAMED_VALUES = {
   Box: box,
   Span: span,
   Plane: plane,
+  Direct3d11Flags: direct3d11Flags,
+  Direct3dResource: direct3dResource,
 };
 
 export const eventOf = <Type extends string, Shape extends z.core.$ZodShape>(
@@ -63,6 +86,7 @@ export const eventOf = <Type extends string, Shape extends z.core.$ZodShape>(
 ) => z.object({ type: z.literal(type), ...shape });
 
 export type TracedHandle = z.output<typeof handle>;
+export type Direct3dResource = z.output<typeof direct3dResource>;
 export type Range = z.output<typeof range>;
 export type Box = z.output<typeof box>;
 export type Span = z.output<typeof span>;

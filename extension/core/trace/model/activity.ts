@@ -40,7 +40,8 @@ function touch(surface: Surface, submit: Submit): void {
   if (surface.lastSubmit === submit) return;
   surface.lastSubmit = submit;
   const { queue } = submit;
-  surface.timeline.add(submit.entry);
+  // Buffered work is not submitted yet; its flush shows when it is.
+  if (!submit.buffered) surface.timeline.add(submit.entry);
   for (const { entry, group } of queue.waits) show(surface, entry, group);
   queue.waitsShown = true;
   if (queue.usedShown) queue.used.clear();
@@ -136,10 +137,8 @@ export class Activity {
         return this.noteHostWait(process, entry, event);
       case 'idle':
         return this.noteIdle(process, entry, event);
-      case 'flush': {
-        const queue = objectOf(process, event.queue, 'queue')?.queue;
-        if (queue) this.order.run(queue, () => (queue.flushed = queue.sequence));
-      }
+      case 'flush':
+        return this.noteFlush(process, entry, event);
     }
   }
 
@@ -168,6 +167,21 @@ export class Activity {
     queue.waitsShown = false;
     entry.queue = queue.name;
     process.submit = { entry, queue, buffered: !!event.buffered };
+  }
+
+  private noteFlush(process: TracedProcess, entry: Entry, event: EventOf<'flush'>): void {
+    const lane = objectOf(process, event.queue, 'queue');
+    if (!lane) return;
+    const { queue, running, name } = lane;
+    entry.queue = name;
+    this.order.run(queue, () => {
+      const sent = running.findLastIndex(({ sequence }) => sequence <= queue.flushed) + 1;
+      for (const { on } of running.slice(sent)) {
+        if (on.timeline.latest !== entry) on.timeline.add(entry);
+        on.payload.changed = true;
+      }
+      queue.flushed = queue.sequence;
+    });
   }
 
   private noteUse(
@@ -246,7 +260,13 @@ export class Activity {
       });
     }
     const mayRewind = !!traitsOf(object.device?.side ?? {}).rewindsTimelines;
-    this.order.signal(lane?.queue, { sync, value: event.value ?? 0n, entry, mayRewind });
+    this.order.signal(lane?.queue, {
+      sync,
+      value: event.value ?? 0n,
+      entry,
+      mayRewind,
+      buffered: submit?.buffered,
+    });
   }
 
   private noteHostWait(process: TracedProcess, entry: Entry, event: EventOf<'host-wait'>): void {

@@ -4,9 +4,11 @@ import { baseName, plainText } from '../../text';
 import type { Entry } from '../events/entry';
 import type { EventOf, TraceEvent } from '../events/events';
 import { TRACE_LIMITS } from '../limits';
+import { describeUnentered } from '../refusals';
 import { FindingList } from '../report/finding-list';
 import { REPORT_VERSION, type TraceReport } from '../report/report';
 import { Activity } from './activity';
+import { Direct3dCalls } from './direct3d-calls';
 import { NO_REFERENCES, type References } from './identities';
 import { leakFindings, staleFindings } from './lifetimes';
 import { TracedMutex } from './mutex';
@@ -17,6 +19,8 @@ import { type Preview, previewOf } from './preview';
 import { Semaphores } from './semaphores';
 import { holdingsOf, Sharing } from './sharing';
 import { trimmed } from './surfaces';
+
+const MOST_UNENTERED = 16;
 
 function markIncomplete(process: TracedProcess | undefined, count: number, facts: boolean): void {
   if (!process || count === 0) return;
@@ -33,6 +37,9 @@ export class TraceModel {
   private readonly semaphores: Semaphores;
   private readonly activity: Activity;
   private readonly sharing: Sharing;
+  private readonly direct3d = new Direct3dCalls();
+  /** A sentence for each program that the tracer could not follow into. */
+  private readonly unentered = new Set<string>();
   private events = 0;
   private lostEvents = 0;
   private unreadableEvents = 0;
@@ -45,7 +52,13 @@ export class TraceModel {
     this.payloads = new Payloads(references, this.settle);
     this.semaphores = new Semaphores(references, this.settle);
     this.activity = new Activity(this.semaphores, this.settle);
-    this.sharing = new Sharing(this.payloads, this.semaphores, this.activity, this.settle);
+    this.sharing = new Sharing(
+      this.payloads,
+      this.semaphores,
+      this.activity,
+      this.direct3d,
+      this.settle,
+    );
   }
 
   begin({ pid, parent, executable, preloaded }: EventOf<'process'>, own?: boolean): TracedProcess {
@@ -83,6 +96,8 @@ export class TraceModel {
     const kept = this.settled.sorted.filter(({ sites }) => pids.has(sites[0]?.pid ?? 0));
     this.payloads.clear();
     this.activity.forgetEnded();
+    this.direct3d.forgetEnded();
+    this.unentered.clear();
     this.settled = new FindingList();
     for (const finding of kept) this.settled.add(finding, finding.textures, finding.count);
     this.processes = running;
@@ -199,6 +214,19 @@ export class TraceModel {
         this.settle([closedTwice(sites.get(exportSite), sites.get(firstSite), sites.get(site))]);
         break;
       }
+      case 'direct3d-call':
+        this.direct3d.noteCall(process, event);
+        break;
+      case 'direct3d-copy':
+        this.direct3d.noteCopy(process, event);
+        break;
+      case 'duplicated':
+        this.direct3d.noteDuplicate(process, event);
+        objectOf(process, event.id, 'memory')?.payload.timeline.add(entry);
+        break;
+      case 'unentered':
+        if (this.unentered.size < MOST_UNENTERED) this.unentered.add(describeUnentered(event));
+        break;
       case 'exit':
         process.handles.audited = true;
         this.activity.noteExit(process);
@@ -209,7 +237,7 @@ export class TraceModel {
 
   /** Whether a later report may differ with no further event. */
   get changesWithTime(): boolean {
-    return this.payloads.hasWaiters || this.activity.changesWithTime;
+    return this.payloads.changesWithTime || this.activity.changesWithTime;
   }
 
   report(now: number): TraceReport {
@@ -225,6 +253,7 @@ export class TraceModel {
       events: this.events,
       lostEvents: this.lostEvents,
       unreadableEvents: this.unreadableEvents || undefined,
+      untraced: this.unentered.size > 0 ? [...this.unentered] : undefined,
       findings: findings.sorted,
       processes: programs.map(({ pid, parent, name, running, lostEvents, preloaded }) => ({
         pid,
@@ -250,6 +279,7 @@ export class TraceModel {
   /** The findings that rest on all of a process's objects, and not on one texture's. */
   private addProcessFindings(process: TracedProcess, add: Settle): void {
     add(process.handles.findings(process, (id) => process.objects.has(id)));
+    this.direct3d.addFindings(process, add);
     add(leakFindings(holdingsOf(process), !process.running));
     for (const [finding, textureId] of staleFindings(process)) add([finding], textureId);
   }

@@ -1,14 +1,17 @@
 import { describePeer } from '../../mutex-text';
 import {
+  type FailedWait,
   isStarved,
   type MutexSituation,
   type Party,
   type Waiter,
 } from '../../rules/common/mutex-rules';
+import { describeAge } from '../../text';
 import type { EventOf } from '../events/events';
 import type { Moment, Program } from '../events/entry';
 
 interface Hold extends Party {
+  readonly key: bigint;
   /** An observer's turn, which changes nothing for the others. */
   readonly borrowed: boolean;
 }
@@ -41,9 +44,9 @@ export class TracedMutex<Guarded> {
     );
   }
 
-  failedWaitOf(process: Program): Waiter | undefined {
+  failedWaitOf(process: Program): FailedWait | undefined {
     const waiter = this.waiters.get(process);
-    return waiter?.gaveUp ? waiter : undefined;
+    return waiter?.gaveUp ? { ...waiter, lastKey: this.key } : undefined;
   }
 
   note({ action, key, site, name }: EventOf<'mutex'>, { process, time }: Moment): void {
@@ -51,7 +54,7 @@ export class TracedMutex<Guarded> {
     this.path = name;
     if (action === 'acquired' || action === 'borrowed') {
       this.waiters.delete(process);
-      this.holders.set(process, { ...party, borrowed: action === 'borrowed' });
+      this.holders.set(process, { ...party, key, borrowed: action === 'borrowed' });
       if (action === 'acquired') this.since = time;
       this.abandoner = undefined;
     } else if (action === 'release') {
@@ -81,9 +84,10 @@ export class TracedMutex<Guarded> {
     for (const process of this.waiters.keys()) if (!process.running) this.waiters.delete(process);
   }
 
-  /** Whether the rules' verdict can change with time alone. */
-  get hasWaiters(): boolean {
-    return [...this.waiters.values()].some(({ until }) => until === undefined);
+  /** Whether its description, or the rules' verdict, can change with time alone. */
+  get changesWithTime(): boolean {
+    const waits = [...this.waiters.values()].some(({ until }) => until === undefined);
+    return waits || this.holders.size > 0;
   }
 
   get situation(): MutexSituation {
@@ -104,16 +108,19 @@ export class TracedMutex<Guarded> {
     };
   }
 
-  describe(): string {
-    const { state, key, holder, waiters } = this.situation;
-    const now =
-      state === 'free'
-        ? key === undefined
-          ? 'no release seen'
-          : `released with key ${key}`
-        : `${state} by ${holder?.who ?? ''}`;
-    const waits = waiters.map((waiter) => `${waiter.who} wants key ${waiter.key}`);
-    return [`${this.kind}, ${now}`, ...waits].join('; ');
+  describe(now: number): string {
+    const { state, key, holder, since, waiters } = this.situation;
+    const hold = [...this.holders.values()].find((it) => it === holder);
+    const states = {
+      free: key === undefined ? 'no release seen' : `released with key ${key}`,
+      held: `held by ${hold?.who ?? ''} with key ${hold?.key ?? 0} for ${describeAge(since, now)}`,
+      abandoned: `abandoned by ${holder?.who ?? ''}`,
+    };
+    const waits = waiters.map(({ who, key: wanted, since: began, gaveUp, until }) => {
+      const end = gaveUp ?? until;
+      return `${who} ${end ? 'waited' : 'has waited'} ${describeAge(began, end ?? now)} for key ${wanted}`;
+    });
+    return [`${this.kind}, ${states[state]}`, ...waits].join('; ');
   }
 
   /** What a release with `key` means for each waiter. */

@@ -128,8 +128,8 @@ export class Payloads {
     for (const payload of process.awaited) this.review(payload);
   }
 
-  get hasWaiters(): boolean {
-    return [...this.all.keys()].some(({ mutex }) => mutex?.hasWaiters);
+  get changesWithTime(): boolean {
+    return [...this.all.keys()].some(({ mutex }) => mutex?.changesWithTime);
   }
 
   find(textureId: string): Payload | undefined {
@@ -139,7 +139,7 @@ export class Payloads {
   describe(now: number): Described[] {
     this.lastDescribed = now;
     return [...this.all].flatMap(([payload, known]) => {
-      if (!payload.changed && !payload.mutex?.hasWaiters) return known;
+      if (!payload.changed && !payload.mutex?.changesWithTime) return known;
       const described = describePayload(payload, now);
       payload.changed = false;
       this.all.set(payload, described);

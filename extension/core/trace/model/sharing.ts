@@ -8,6 +8,7 @@ import { traitsOf } from '../apis';
 import { type Entry, siteOf } from '../events/entry';
 import type { EventOf } from '../events/events';
 import type { Activity } from './activity';
+import type { Direct3dCalls } from './direct3d-calls';
 import { deviceSide, memorySide, resourceSide } from './event-sides';
 import { leakFindings, noteWrite } from './lifetimes';
 import { TracedMutex } from './mutex';
@@ -36,6 +37,7 @@ export class Sharing {
     private readonly payloads: Payloads,
     private readonly semaphores: Semaphores,
     private readonly activity: Activity,
+    private readonly direct3d: Direct3dCalls,
     private readonly settle: Settle,
   ) {}
 
@@ -61,6 +63,7 @@ export class Sharing {
     object.side = { ...side, exportedTypes, sites, handleType: side.handleType ?? type };
     if (!side.imports) object.handle = event.handle.value;
     this.payloads.exported(payload, event.handle);
+    this.direct3d.noteExport(object, event);
     payload.timeline.add(entry);
     payload.changed = true;
     for (const surface of payload.surfaces) {
@@ -73,7 +76,10 @@ export class Sharing {
     const resource = objectOf(process, id, 'resource');
     const holding = objectOf(process, memory, 'memory');
     if (!resource || !holding || resource.binding) return;
-    this.place(resource, holding, offset, siteOf(entry)).timeline.add(entry);
+    const { timeline, payload } = this.place(resource, holding, offset, siteOf(entry));
+    if (!traitsOf(resource.side).opensWholeResources || offset > 0) timeline.add(entry);
+    if (resource.side.hasKeyedMutex) payload.mutex ??= new TracedMutex('native', payload);
+    if (holding.side.imports) this.direct3d.noteImport(holding);
     if (traitsOf(resource.side).texturesEndWithMemory) (holding.textures ??= new Set()).add(id);
   }
 
@@ -100,6 +106,7 @@ export class Sharing {
     if (object.kind === 'memory') {
       entry.failure = failure;
       object.payload.timeline.add(entry);
+      if (traitsOf(object.side).opensWholeResources) this.direct3d.noteFailedOpen(object);
       // A copy, since the program may try again with the same image.
       const intended = objectOf(process, event.image, 'resource');
       if (intended) this.place({ ...intended, live: false }, object, 0);
@@ -189,7 +196,7 @@ export class Sharing {
     tellSidesApart(payload);
     this.payloads.name(payload, event.identity);
     process.awaited.delete(payload);
-    payload.timeline.add(entry);
+    if (handle || !traitsOf(holding.side).opensWholeResources) payload.timeline.add(entry);
     payload.changed = true;
     return holding;
   }
@@ -198,7 +205,8 @@ export class Sharing {
     const sites = { ...resource.side.sites, bind: site };
     resource.side = { ...resource.side, who: holding.side.who, offset, sites };
     const { surface } = bind(resource, holding, this.payloads.newId, this.settle);
-    surface.timeline.add(resource.created);
+    const opened = holding.side.imports && traitsOf(resource.side).opensWholeResources;
+    if (!opened) surface.timeline.add(resource.created);
     holding.payload.changed = true;
     return surface;
   }

@@ -3,6 +3,7 @@ import { type Finding, found, isFault } from '../../rules/finding';
 import { compareImages, sameImageTwice } from '../../rules/common/image-rules';
 import { handleTypeOf, type Side } from '../../rules/side';
 import { checkSide, judgeImporter } from '../../rules/common/sides';
+import { traitsOf } from '../apis';
 import { unseenOf } from '../uses/step';
 import { Uses } from '../uses/uses';
 import { TRACE_LIMITS } from '../limits';
@@ -130,6 +131,8 @@ export function bindingFindings(binding: Binding): Finding[] {
 export function holdingFindings(holding: Holding): Finding[] {
   const { side, payload } = holding;
   if (!side.imports) return checkSide(side);
+  // Direct3dCalls explains such a failure, since it knows the handles of other payloads too.
+  if (side.failure !== undefined && traitsOf(side).opensWholeResources) return [];
   const exporter = payload.exporter;
   const [only, ...more] = payload.surfaces.flatMap(({ bindings }) =>
     bindings.filter((it) => it.holding === exporter),

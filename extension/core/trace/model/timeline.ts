@@ -39,6 +39,13 @@ function describe({ event, failure }: Entry): [kind: string, text: string] {
     }
     case 'export':
       return ['export', `Exports ${typeName(event.handleType)}`];
+    case 'duplicated':
+      return [
+        'export',
+        `Copies the handle into ${event.pid ? `process ${event.pid}` : 'another process'}`,
+      ];
+    case 'flush':
+      return ['flush', 'Flushes its commands'];
     case 'failed':
       return ['failure', `Fails with ${failure ?? 'an error'}`];
     case 'destroy':

@@ -15,6 +15,8 @@ export interface Turn {
 
 export interface SignalTurn extends Turn {
   readonly mayRewind: boolean;
+  /** It waits in its queue for a flush, as the end of a query does. */
+  readonly buffered?: boolean;
 }
 
 type Step =
@@ -123,7 +125,7 @@ export class Order {
     const { sync, value, entry, mayRewind } = turn;
     const trusted = !mayRewind && !sync.opaque && !sync.signalledUnseen;
     if (trusted && sync.latest && sync.isBehind(value)) this.onBackwards(turn, sync.latest);
-    if (queue) queue.flushed = queue.sequence;
+    if (queue && !turn.buffered) queue.flushed = queue.sequence;
     sync.add({ value, entry, points: queue ? [queue.point] : [] }, mayRewind);
   }
 

@@ -94,7 +94,7 @@ function describeSurface(
     differing: [
       ...new Set([...differingFields(values), ...findings.flatMap(({ field }) => field ?? [])]),
     ],
-    mutex: payload.mutex?.describe(),
+    mutex: payload.mutex?.describe(now),
     semaphores: [...(surface?.semaphores ?? [])].map(describeSemaphore),
     // Made on demand, because it is most of the work and the tree shows few timelines.
     get timeline() {

@@ -3,8 +3,10 @@ import { API_LABELS } from '../../device';
 import { describeModifier } from '../../drm-modifiers';
 import { formatHandle } from '../../handle-types';
 import { describeExtent } from '../../rules/common/image-rules';
+import { bindFlagNames, miscFlagNames } from '../../rules/direct3d/words';
 import type { Side } from '../../rules/side';
 import { grouped, knownBytes } from '../../text';
+import { ifKnown } from '../apis/names';
 
 type Shown = Side & { readonly name?: string; readonly handle?: bigint; readonly layout?: string };
 
@@ -20,7 +22,18 @@ const flags = (names?: readonly string[]) => names && (names.join(', ') || 'none
 export const FIELDS: Readonly<Record<string, Field>> = {
   failure: { label: 'Failed with', read: (it) => it.failure, free: true },
   size: { label: 'Size', read: describeExtent },
-  format: { label: 'Format', read: (it) => it.format },
+  format: { label: 'Format', read: (it) => (it.typelessFormats ? undefined : it.format) },
+  apiFormat: { label: 'Direct3D format', read: (it) => it.apiFormat, free: true },
+  bindFlags: {
+    label: 'Bind flags',
+    read: (it) => ifKnown(it.bindFlags, bindFlagNames),
+    free: true,
+  },
+  miscFlags: {
+    label: 'Misc flags',
+    read: (it) => ifKnown(it.miscFlags, miscFlagNames),
+    free: true,
+  },
   tiling: {
     label: 'Tiling',
     read: (it) => (it.modifier === undefined ? it.tiling : describeModifier(it.modifier)),

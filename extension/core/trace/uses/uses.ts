@@ -1,6 +1,6 @@
 /** Follows what all sides do with the same texels, in the order in which their queues can do it. */
 import { neverWritten } from '../../rules/common/lifetime-rules';
-import { mutexUnused, type Waiter } from '../../rules/common/mutex-rules';
+import { type FailedWait, mutexUnused } from '../../rules/common/mutex-rules';
 import { type Finding, found, isFault } from '../../rules/finding';
 import { checkBarrier } from '../../rules/vulkan/usage-rules';
 import { LAYOUTS } from '../../vulkan-enums';
@@ -26,7 +26,7 @@ export interface Memory {
   readonly mutex?: {
     readonly kind: 'software' | 'native';
     isHeldFor(process: Program): boolean;
-    failedWaitOf(process: Program): Waiter | undefined;
+    failedWaitOf(process: Program): FailedWait | undefined;
   };
   readonly holdings: readonly { readonly side: { readonly imports?: boolean } }[];
 }
@@ -34,7 +34,7 @@ export interface Memory {
 interface SideUses {
   firstRead?: Access;
   invalid?: Finding;
-  unguarded?: { readonly use: Step<EventOf<'access'>>; readonly timedOut?: Waiter };
+  unguarded?: { readonly use: Step<EventOf<'access'>>; readonly timedOut?: FailedWait };
 }
 
 export class Uses {
@@ -78,7 +78,8 @@ export class Uses {
     const { process, side } = use.by.holding;
     // A native mutex may show only once some side takes it, which can be after this use.
     if (mutex ? mutex.isHeldFor(process) : !side.handleType?.startsWith('D3D11')) return;
-    if (process.own || process.lostEvents > 0 || use.entry.event.possible === 'array') return;
+    const { possible, initial } = use.entry.event;
+    if (process.own || process.lostEvents > 0 || possible === 'array' || initial) return;
     this.sides.of(use.by).unguarded ??= { use, timedOut: mutex?.failedWaitOf(process) };
   }
 

@@ -1,2 +1,2 @@
-target_sources(texscope_trace PRIVATE children.cpp enter.cpp functions.cpp hook.cpp image.cpp
-  methods.cpp start.cpp)
+target_sources(texscope_trace PRIVATE children.cpp enter.cpp functions.cpp handles.cpp
+  hook.cpp image.cpp methods.cpp start.cpp)

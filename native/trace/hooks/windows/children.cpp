@@ -1,8 +1,10 @@
 // Loads the tracer into each process that a traced one starts.
 #include <tuple>
 
+#include "os/win32_text.h"
 #include "trace/hooks/windows/enter.h"
 #include "trace/hooks/windows/functions.h"
+#include "trace/runtime/stream.h"
 
 extern "C" IMAGE_DOS_HEADER __ImageBase;
 
@@ -13,7 +15,12 @@ namespace {
 thread_local bool startingChild = false;
 
 void follow(const PROCESS_INFORMATION& child) {
-  enterAtLaunch(child, fileOf(reinterpret_cast<HMODULE>(&__ImageBase)));
+  const auto refusal = enterAtLaunch(child, fileOf(reinterpret_cast<HMODULE>(&__ImageBase)));
+  if (!refusal || isExiting() || !tracing()) return;
+  const events::Unentered event{os::narrow(programOf(child.hProcess)),
+                                static_cast<events::UnenteredRefusal>(*refusal)};
+  const Lock lock;
+  emitFact(event);
 }
 
 // Each variant ends with the flags, the environment, the folder, the start-up information and the

@@ -8,7 +8,7 @@
 
 namespace texscope::trace::hooks {
 
-// Why a process is left alone.
+// Why a process is left alone, in the order of the "unentered" event's refusals.
 enum class Refusal {
   // Its environment does not name this trace, so Texscope neither started nor configured it.
   NotConfigured,

@@ -1,0 +1,28 @@
+// The shared textures and buffers of Direct3D 11, with their handles and keyed mutexes.
+#pragma once
+
+#include "trace/d3d11/device.h"
+
+namespace texscope::trace::d3d11 {
+
+struct Resource : std::enable_shared_from_this<Resource> {
+  uint32_t memory = 0, id = 0;
+  events::Direct3dResource description;
+  std::shared_ptr<Context> immediate;
+  // Where the program gave up its last reference, if the runtime kept the object beyond that.
+  std::atomic<uint32_t> releaseSite = 0;
+  std::atomic<bool> holdsMutex = false, destroyed = false, hasKmtHandle = false;
+};
+
+// Takes an ID3D11Resource or the object's IUnknown. Null unless it is shared. Needs no lock.
+Resource* sharedResource(const void* object);
+
+// Of any resource, shared or not.
+events::Direct3dResource describe(ID3D11Resource* object);
+
+// Reports a call that Direct3D refused, or that only some runtimes accept.
+void reportCall(events::Direct3dCall call, const char* name, HRESULT result);
+
+bool hookResourceCreation(ID3D11Device* device);
+
+}  // namespace texscope::trace::d3d11

@@ -1,0 +1,26 @@
+if(NOT MINGW)
+  return()
+endif()
+
+add_executable(trace_d3d11 share.cpp)
+# Wine's DbgHelp does not read DWARF 5.
+target_compile_options(trace_d3d11 PRIVATE -gdwarf-4 -O0)
+target_link_libraries(trace_d3d11 PRIVATE d3d11 dxgi)
+
+add_executable(trace_d3d11_harmless harmless.cpp)
+target_compile_options(trace_d3d11_harmless PRIVATE -O1)
+target_link_libraries(trace_d3d11_harmless PRIVATE d3d11 dxgi)
+
+set(delayed ${CMAKE_CURRENT_BINARY_DIR}/libd3d11_delayed.a)
+add_custom_command(OUTPUT ${delayed} DEPENDS d3d11.def
+  COMMAND ${CMAKE_DLLTOOL} -d ${CMAKE_CURRENT_SOURCE_DIR}/d3d11.def -y ${delayed})
+add_executable(trace_d3d11_linking linking.c ${delayed})
+target_link_libraries(trace_d3d11_linking PRIVATE ${delayed} dxguid)
+add_library(trace_d3d11_plugin MODULE linking.c)
+target_compile_definitions(trace_d3d11_plugin PRIVATE PLUGIN)
+target_link_libraries(trace_d3d11_plugin PRIVATE d3d11 dxguid)
+set_target_properties(trace_d3d11_plugin PROPERTIES PREFIX "")
+
+foreach(program "" _harmless _linking _plugin)
+  texscope_fixture(trace_d3d11${program})
+endforeach()
