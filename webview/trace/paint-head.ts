@@ -44,7 +44,10 @@ function paintRuler(brush: Brush, { axis }: Scene): void {
     const position = tick * step;
     const x = Math.round(brush.x(position));
     const time = axis.timeAt(position);
-    const resolution = Math.min(axis.timeAt(position + step) - time || step, time / 10 || step);
+    const resolution =
+      axis.spacing === 'time'
+        ? step
+        : Math.min(axis.timeAt(position + step) - time || time, time) / 10;
     brush.fill({ x, y: BANDS.overview + 3, width: 1, height: BANDS.ruler - 6 }, palette.line);
     brush.title(
       describeTime(time, resolution),

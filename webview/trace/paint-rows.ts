@@ -1,7 +1,7 @@
 /** Paints the lanes. The work follows the view's pixels, and not the number of entries. */
-import { barTitle } from '../../extension/core/trace/view/chart';
+import { type Bar, barTitle, type BarType } from '../../extension/core/trace/view/chart';
 import { type Box, type Brush, HEAD_HEIGHT } from './brush';
-import type { Item, LaidArrow, Row } from './layout';
+import type { Item, LaidArrow, Row, Span } from './layout';
 import type { Scene } from './scene';
 
 export type Pictures = (key: string) => HTMLImageElement | undefined;
@@ -22,8 +22,10 @@ function boxOf(brush: Brush, row: Row | undefined, item: Item): Box {
   return item.frame ? { x, y: y + 7, ...THUMBNAIL } : { x: x - 5, y: y + 2, width: 11, height: 16 };
 }
 
+type Visit = (item: Item, next: Item | undefined, crowd: Span) => void;
+
 /** Visits the items in view. Of a crowd that begins within one grain, only the last can be long. */
-function sample(brush: Brush, { track }: Row, visit: (item: Item, next?: Item) => void): void {
+function sample(brush: Brush, { track }: Row, visit: Visit): void {
   const { view, scale } = brush;
   for (let i = track.firstReaching(view.from - 8 / scale); ;) {
     const first = track.spans[i];
@@ -31,22 +33,15 @@ function sample(brush: Brush, { track }: Row, visit: (item: Item, next?: Item) =
     const after = track.firstAfter(first.from + GRAIN / scale, i + 1);
     const last = track.spans[after - 1] ?? first;
     const item = last.to - last.from > first.to - first.from ? last : first;
-    if (item.to >= view.from - 8 / scale) visit(item, track.spans[after]);
+    const crowd = { from: first.from, to: Math.max(first.to, last.to) };
+    if (crowd.to >= view.from - 8 / scale) visit(item, track.spans[after], crowd);
     i = after;
   }
 }
 
-function paintBar(brush: Brush, scene: Scene, row: Row, item: Item): void {
-  const { bar } = item;
-  if (!bar) return;
+function paintBar(brush: Brush, scene: Scene, bar: Bar, box: Box): void {
   const { palette } = brush;
   const color = palette[bar.type];
-  const box = boxOf(brush, row, item);
-  brush.targets.push({ ...box, item });
-  if (box.width <= 2 * GRAIN) {
-    brush.fill(box, color, 0.75);
-    return;
-  }
   brush.fill(box, color, bar.type === 'ownership' ? palette.tint / 3 : palette.tint);
   // A broken outline says that its end was not seen.
   brush.outline(box, color, 1, bar.end === undefined ? [3, 2] : []);
@@ -55,6 +50,31 @@ function paintBar(brush: Brush, scene: Scene, row: Row, item: Item): void {
   const texture = scene.data.textures[bar.first.texture]?.label ?? '';
   const text = several ? `${barTitle(bar)}: ${texture}` : barTitle(bar);
   brush.label(text, x, box.y + 8, box.x + box.width - x - 2, palette.text);
+}
+
+/** Bars too narrow for an outline are solid, and those that touch are painted as one. */
+function paintBars(brush: Brush, scene: Scene, row: Row): void {
+  const [y, height] = [topOf(brush, row) + 2, 16];
+  let run: { x: number; right: number; type: BarType } | undefined;
+  const endRun = () => {
+    if (run)
+      brush.fill({ x: run.x, y, width: run.right - run.x, height }, brush.palette[run.type], 0.75);
+    run = undefined;
+  };
+  sample(brush, row, (item, _, crowd) => {
+    const { bar } = item;
+    if (!bar) return;
+    const { x, width } = brush.extent(crowd, GRAIN);
+    const target = { x, y, width, height, item };
+    brush.targets.push(target);
+    if (width > 2 * GRAIN + 1) paintBar(brush, scene, bar, target);
+    else if (run?.type === bar.type && x <= run.right + 1) run.right = x + width;
+    else {
+      endRun();
+      run = { x, right: x + width, type: bar.type };
+    }
+  });
+  endRun();
 }
 
 function paintCall(brush: Brush, row: Row, item: Item, next?: Item): void {
@@ -68,7 +88,7 @@ function paintCall(brush: Brush, row: Row, item: Item, next?: Item): void {
   const color = failed ? palette.error : ordering ? palette.mutex : palette.dim;
   if (room < 9) {
     brush.fill({ x: x - 0.5, y: y - 4, width: 1, height: 8 }, color);
-    brush.targets.push({ ...box, x: x - 2, width: GRAIN + 1, item });
+    brush.targets.push({ x: x - 2, y: box.y, width: GRAIN + 1, height: box.height, item });
     return;
   }
   const radius = failed || ordering ? 4.5 : 3.5;
@@ -207,7 +227,7 @@ export function paintRows(brush: Brush, scene: Scene, pictures: Pictures): void 
   brush.clipped({ x: left, y: 0, width: size.width, height: size.height }, () => {
     paintBands(brush, scene);
     for (const row of inView) {
-      if (row.type === 'bars') sample(brush, row, (item) => paintBar(brush, scene, row, item));
+      if (row.type === 'bars') paintBars(brush, scene, row);
       if (row.type === 'calls')
         sample(brush, row, (item, next) => paintCall(brush, row, item, next));
     }
