@@ -5,7 +5,7 @@ import { TexscopeError } from '../core/errors';
 import { findingLines } from '../core/rules/finding-text';
 import { FAIL_LEVELS, type FailLevel, failsAt, sift } from '../core/trace/report/ignore';
 import type { TraceReport } from '../core/trace/report/report';
-import { caveats, couldNotTrace, summary } from '../core/trace/report/report-text';
+import { caveats, isIncomplete, summary } from '../core/trace/report/report-text';
 import { REPORT_FILE_TYPES, REPORT_FILES, type ReportFileType } from '../engine/files/report-files';
 import { EXIT } from './output';
 import { type ReservedFile, reserveFile } from './reserved-file';
@@ -21,7 +21,7 @@ export const outputOptions = (): Option[] => [
   ),
   new Option(
     '--ignore <rule[:module]>',
-    'only count the findings of a rule, or those in one program or library; repeatable',
+    "leave out a rule's findings, or only those in one program or library; repeatable",
   ).argParser((pattern, earlier: string[] | undefined) => [...(earlier ?? []), pattern]),
   new Option('--fail-on <level>', 'the least finding that makes the exit status 1')
     .choices(FAIL_LEVELS)
@@ -65,10 +65,9 @@ export async function outputReport(
     for (const [type, file] of files)
       await file.write(await REPORT_FILES[type].text(whole, context));
 
-    const failed = !!report.exitStatus || !!report.signal || couldNotTrace(report);
     if (report.findings.some((finding) => failsAt(failOn, finding)))
       process.exitCode = EXIT.faultsFound;
-    else process.exitCode = failed ? EXIT.couldNot : EXIT.fine;
+    else process.exitCode = isIncomplete(report) ? EXIT.couldNot : EXIT.fine;
   } finally {
     for (const file of files.values()) await file.close();
   }

@@ -1,4 +1,4 @@
-/** Walks through the interface in both themes, for people to look at. */
+/** Walks through the interface in each theme, for people to look at. */
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -10,7 +10,11 @@ const window = await openWindow({
   fromCheckout: true,
   env: driverEnv('lavapipe'),
   viewport: { width: 1440, height: 860 },
-  settings: { 'window.title': 'Texscope', 'workbench.tree.indent': 12 },
+  settings: {
+    'window.title': 'Texscope',
+    'editor.minimap.enabled': false,
+    'breadcrumbs.enabled': false,
+  },
 });
 const { page } = window;
 
@@ -20,6 +24,21 @@ async function widenSideBar(width: number) {
   await page.mouse.down();
   await page.mouse.move(x + width, y + 300);
   await page.mouse.up();
+}
+
+/** At the side bar's own width, as a new user has it. */
+async function faultDemo(theme: 'light' | 'dark' | 'contrast') {
+  await window.theme(theme);
+  await window.command('Texscope: Run Fault Demo');
+  await window.webview('.selection strong');
+  await page.locator('.squiggly-error').first().waitFor();
+  await page.mouse.move(0, 0);
+  await delay(2000);
+  const picture = await window.screenshot(`fault-demo-${theme}`);
+  await window.command('Texscope: Stop Tracing');
+  await window.command('Texscope: Clear Trace');
+  await window.command('View: Close All Editors');
+  return picture;
 }
 
 async function tour(theme: 'light' | 'dark') {
@@ -59,7 +78,7 @@ async function tour(theme: 'light' | 'dark') {
   await stage.click();
   await stage.hover({ position: { x: 300, y: 340 } });
   await delay(2000);
-  const demo = await shoot('demo');
+  await shoot('demo');
   await window.command('Texscope: Release All Textures');
   await window.command('View: Close All Editors');
 
@@ -70,14 +89,18 @@ async function tour(theme: 'light' | 'dark') {
   await shoot('welcome');
   await window.row(/^Vulkan/, 'Devices').click();
   await window.command('View: Close All Editors');
-  return demo;
 }
 
 try {
   await window.showViews();
-  await widenSideBar(400);
-  copyFileSync(await tour('dark'), join(ROOT, 'media', 'screenshot.png'));
-  await tour('light');
+  copyFileSync(await faultDemo('dark'), join(ROOT, 'media', 'screenshot.png'));
+  await faultDemo('light');
+  await faultDemo('contrast');
+  if (!process.argv.includes('--fault-demo')) {
+    await widenSideBar(400);
+    await tour('dark');
+    await tour('light');
+  }
 } finally {
   await window.close();
 }

@@ -268,6 +268,7 @@ test('reloading the window leaves no process, socket or file behind', async () =
   await window.command('Texscope: Run Demo');
   await shown(/^Rendererrunning/);
   await importText('demo');
+  await shown(/^demo #\d+960x540/);
   await eventually(() => expect(childrenUsing(directory)).toHaveLength(2));
 
   await window.command('Developer: Reload Window');

@@ -31,6 +31,7 @@ export class HandleTree {
   private readonly changes = new vscode.EventEmitter<TreeNode[] | undefined>();
   private readonly redraw = new Throttle(REDRAW_INTERVAL_MS, () => this.fireChanges());
   private readonly textures = new Map<string, TextureRows>();
+  private readonly labels = new Set<string>();
   private readonly changed = new Set<TextureRows>();
   private readonly sectionRows = new SectionRows(() =>
     this.sections.flatMap((section) => section.roots?.() ?? []),
@@ -82,9 +83,16 @@ export class HandleTree {
 
   private apply({ kind, record }: SessionChange): void {
     const rows = this.textures.get(record.id);
-    if (kind === 'removed') this.textures.delete(record.id);
-    else if (rows) rows.record = record;
-    else this.textures.set(record.id, new TextureRows(record, (now) => this.addedUnder(now)));
+    if (kind === 'removed') {
+      this.textures.delete(record.id);
+      this.labels.delete(rows?.label ?? '');
+    } else if (rows) rows.record = record;
+    else {
+      // A texture that is imported twice, or by its own creator, brings its name along.
+      const label = this.labels.has(record.label) ? `${record.label} #${record.id}` : record.label;
+      this.labels.add(label);
+      this.textures.set(record.id, new TextureRows(record, (now) => this.addedUnder(now), label));
+    }
     this.invalidate(kind === 'changed' ? rows : undefined);
   }
 

@@ -20,6 +20,7 @@ export class TextureRows {
   constructor(
     public record: TextureRecord,
     private readonly added: (record: TextureRecord) => readonly TreeNode[],
+    readonly label = record.label,
   ) {
     this.root = this.rootRow();
   }
@@ -65,6 +66,6 @@ export class TextureRows {
       ...this.added(this.record),
       ...(this.facts = textureFactRows(this.record)),
     ];
-    return { ...textureRow(this.record), expanded: this.expanded, children };
+    return { ...textureRow(this.record), label: this.label, expanded: this.expanded, children };
   }
 }

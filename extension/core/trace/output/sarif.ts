@@ -5,7 +5,7 @@ import { describeSite, explanation } from '../../rules/finding-text';
 import { baseName } from '../../text';
 import type { SiftedReport } from '../report/ignore';
 import type { ReportFinding } from '../report/report';
-import { caveats } from '../report/report-text';
+import { caveats, isIncomplete } from '../report/report-text';
 
 export interface SarifOptions {
   readonly version: string;
@@ -132,7 +132,7 @@ export function sarifOf(report: SiftedReport, { version, sourceRoot }: SarifOpti
             : { [ROOT_ID]: { uri: uriOf(asFolder(sourceRoot)) } },
         invocations: [
           {
-            executionSuccessful: !report.signal && !report.exitStatus,
+            executionSuccessful: !isIncomplete(report),
             arguments: report.command && [...report.command],
             toolExecutionNotifications: notes.map((note) => ({
               level: 'warning',

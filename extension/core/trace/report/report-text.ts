@@ -10,6 +10,10 @@ import type { TraceReport } from './report';
 export const couldNotTrace = ({ textures, untraced = [] }: TraceReport): boolean =>
   textures.length === 0 && untraced.length > 0;
 
+/** Whether the program failed, or could not be traced. */
+export const isIncomplete = (report: TraceReport): boolean =>
+  !!report.exitStatus || !!report.signal || couldNotTrace(report);
+
 /** "1 error", or "no faults", which is said only of a trace that had something to check. */
 export function verdict(report: TraceReport & Partial<SiftedReport>): string {
   const { findings, processes, textures, untraced = [], ignored = [] } = report;
