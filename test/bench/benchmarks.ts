@@ -2,6 +2,7 @@ import { driverEnv } from '../support/drivers';
 import type { Benchmark } from './benchmark';
 import { cycles } from './cycles';
 import { inEditor } from './in-editor';
+import { panel } from './panel';
 import { trace } from './trace';
 import { tree } from './tree';
 
@@ -19,5 +20,6 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     chromiumFlags: ['--disable-frame-rate-limit'],
   }),
   tree,
+  panel,
   trace,
 };

@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
 import { FORMAT_NAMES } from '../../../extension/core/formats';
 import { packedSize } from '../../../extension/core/image';
 import { makePattern } from '../../../extension/core/pixels/patterns';
 import { frameImage, storeTexels } from '../../../extension/core/trace/report/frames';
 import { parseReport, reportText } from '../../../extension/core/trace/report/report';
+import { framePicture } from '../../../extension/core/trace/view/pictures';
 
 const gradient = (format, width = 50, height = 30) => {
   const shape = { width, height, format };
@@ -65,4 +67,20 @@ test('a format of a later release is named', () => {
   expect(() => frameImage({ format: 'ASTC_4x4_UNORM_BLOCK', texels })).toThrow(
     'ASTC_4x4_UNORM_BLOCK',
   );
+});
+
+test.each([
+  'R16G16B16A16_SFLOAT',
+  'R8G8B8A8_UINT',
+  'A2B10G10R10_UNORM_PACK32',
+  'BC1_RGBA_UNORM_BLOCK',
+  'G8_B8R8_2PLANE_420_UNORM',
+])("a %s frame's thumbnail has its colours", async (format) => {
+  const url = await framePicture({ format, texels: storeTexels(gradient(format, 64, 32)) }, 16);
+  const { width, height, data } = PNG.sync.read(Buffer.from(url.split(',')[1], 'base64'));
+  expect([width, height]).toEqual([16, 8]);
+  // At the top right, the gradient is red.
+  expect([...data.subarray(4 * 15, 4 * 16)].map((value) => Math.round(value / 255))).toEqual([
+    1, 0, 0, 1,
+  ]);
 });
