@@ -12,6 +12,8 @@ constexpr std::string_view kWantedExtensions[] = {
     "VK_EXT_external_memory_dma_buf",
     "VK_EXT_image_drm_format_modifier",
     "VK_KHR_image_format_list",
+    "VK_EXT_4444_formats",
+    "VK_EXT_ycbcr_2plane_444_formats",
     "VK_EXT_queue_family_foreign",
     "VK_EXT_external_memory_host",
     "VK_EXT_external_memory_metal",

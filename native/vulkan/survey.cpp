@@ -7,6 +7,19 @@
 namespace texscope::vulkan {
 namespace {
 
+// Texscope uses devices as Vulkan 1.1, where the formats that 1.3 added still need an extension.
+bool knowsFormat(const Physical& physical, const Format& format) {
+  auto within = [&](uint32_t first, uint32_t last) {
+    return format.vulkan >= first && format.vulkan <= last;
+  };
+  if (within(VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16)) {
+    return physical.has(VK_EXT_4444_FORMATS_EXTENSION_NAME);
+  }
+  if (format.isVideo() && !physical.ycbcr) return false;
+  return !within(VK_FORMAT_G8_B8R8_2PLANE_444_UNORM, VK_FORMAT_G16_B16R16_2PLANE_444_UNORM) ||
+         physical.has(VK_EXT_YCBCR_2PLANE_444_FORMATS_EXTENSION_NAME);
+}
+
 // Some drivers accept any usage in an image query, so the format's own features are checked too.
 bool formatAllowsUsage(const Physical& physical, const ImageSpec& spec) {
   VkFormatProperties properties;
@@ -66,7 +79,7 @@ Capability Survey::capability(const ImageSpec& spec) {
   const Sharing* sharing = findSharing(physical_, spec);
   if (!sharing) return {};
   if (sharing->sharesBuffer(spec)) return BufferTexture::capability(physical_, spec);
-  if (spec.format.isVideo() && !physical_.ycbcr) return {};
+  if (!knowsFormat(physical_, spec.format)) return {};
   // No row pitch or modifier says how a driver keeps the stencil beside the depth.
   if (spec.format.stencil && spec.tiling != VK_IMAGE_TILING_OPTIMAL) return {};
   Capability result = claimed(physical_, *sharing, spec);

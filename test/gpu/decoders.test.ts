@@ -91,6 +91,8 @@ function tolerance({ image, channels: [first] }: Job): number {
   if (/^BC[1-5]/.test(image.format))
     return (srgb ? 3.5 : 2.5) / (first.type === 'snorm' ? 127 : 255);
   if (!first.type.endsWith('norm')) return 0;
+  // lavapipe takes the padding below 10 or 12 bits for further precision.
+  if (/^R1\dX/.test(image.format)) return 2 ** -first.bits;
   // Drivers widen small channels to 8 bits, and work with deeper ones in 16.
   if (srgb || kind === 'video' || first.bits < 8) return 1 / 255;
   return 2 ** -(first.bits > 16 ? 23 : Math.min(first.bits + 4, 14));

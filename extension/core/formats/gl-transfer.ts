@@ -4,7 +4,6 @@ import type { Format } from '.';
 export type GlTransfer = readonly [format: number, type: number];
 
 const GL = {
-  STENCIL_INDEX: 0x1901,
   DEPTH_COMPONENT: 0x1902,
   DEPTH_STENCIL: 0x84f9,
   RED: 0x1903,
@@ -37,7 +36,6 @@ const SPECIAL: Readonly<Partial<Record<string, GlTransfer>>> = {
   SRGB8_ALPHA8: [GL.RGBA, GL.UNSIGNED_BYTE],
   DEPTH_COMPONENT16: [GL.DEPTH_COMPONENT, GL.UNSIGNED_SHORT],
   DEPTH_COMPONENT32F: [GL.DEPTH_COMPONENT, GL.FLOAT],
-  STENCIL_INDEX8: [GL.STENCIL_INDEX, GL.UNSIGNED_BYTE],
   // native/opengl/texture.cpp rearranges the bytes of these three.
   DEPTH_COMPONENT24: [GL.DEPTH_COMPONENT, GL.UNSIGNED_INT],
   DEPTH24_STENCIL8: [GL.DEPTH_STENCIL, GL.UNSIGNED_INT_24_8],
@@ -69,7 +67,7 @@ const TYPES: Readonly<Partial<Record<string, number>>> = {
 
 /**
  * Nothing where the driver chooses the layout, so that it need not be Vulkan's: it may pad three
- * channels to four, or order the fields of a 16-bit word as it likes.
+ * channels to four, order the fields of a 16-bit word as it likes, or keep stencil beside a depth.
  */
 export function glTransfer({ gl, kind }: Format): GlTransfer | undefined {
   // Blocks move by calls that take only the internal format.
