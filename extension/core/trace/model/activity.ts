@@ -254,7 +254,8 @@ export class Activity {
       for (const surface of lane.used) show(surface, entry, group);
       lane.usedShown = true;
     }
-    if (lane && sync.shared) {
+    // A binary semaphore is traced only if it can be shared, and is often exported after its signal.
+    if (lane && (sync.shared || sync.kind === 'binary')) {
       this.order.run(lane.queue, () => {
         lane.sharedSignal = { sequence: lane.queue.sequence, site: siteOf(entry), holders };
       });

@@ -42,13 +42,15 @@ export class Discards {
     if (side.pending.length === 0) return;
     const { mode, range, box, possible } = access.entry.event;
     const { width = 0, height = 0 } = box ?? access.by.resource.side;
+    const mip = box ? 0 : (range?.mip ?? 0);
+    const texels = Math.max(width >> mip, 1) * Math.max(height >> mip, 1);
     const touched = side.pending.filter((it) => rangesOverlap(it.barrier.entry.event.range, range));
     // Whatever may be a write excuses the discard.
     if (mode !== 'read') {
-      for (const pending of touched) pending.written += width * height;
+      for (const pending of touched) pending.written += texels;
       return;
     }
-    const lost = touched.find(({ written }) => written < width * height);
+    const lost = touched.find(({ written }) => written < texels);
     if (!lost || possible === 'array' || !isComplete(access.by)) return;
     side.finding ??= contentsDiscarded({
       ...discardOf(lost),

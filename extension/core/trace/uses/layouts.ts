@@ -39,6 +39,20 @@ interface SideLayouts {
 
 const transferOf = ({ barrier }: Setting) => barrier.entry.event.transfer;
 
+/**
+ * What `step` touches, within the bounds of its image. An absent range has no bounds, so it would
+ * also meet what is left of an earlier one beyond the last mip level, layer or aspect.
+ */
+function rangeOf({ by, entry }: Step): Range | undefined {
+  const { range } = entry.event;
+  const { mips = 1, layers = 1 } = by.resource.side;
+  const known = by.surface.bindings.find(({ resource }) => resource.side.aspects);
+  const all = known?.resource.side.aspects ?? 0;
+  const aspects = all & (all - 1) ? all : undefined;
+  if (range) return range.aspects === undefined && aspects ? { ...range, aspects } : range;
+  return mips * layers > 1 || aspects ? { mip: 0, mips, layer: 0, layers, aspects } : undefined;
+}
+
 export class Layouts {
   /** The layout of the latest release, or without one, of the latest barrier. */
   resting?: number;
@@ -102,12 +116,14 @@ export class Layouts {
   }
 
   /** For each part of what `step` touches, the setting that certainly still holds there. */
-  private settingsFor({ by, entry }: Step, does: LayoutClaim['does']) {
+  private settingsFor(step: Step, does: LayoutClaim['does']) {
+    const { by, entry } = step;
+    const touched = rangeOf(step);
     const { own } = this.sides.of(by);
     const { bindings } = by.surface;
     const holding: { range?: Range; value: Setting }[] = [];
 
-    for (const part of this.releases.within(entry.event.range)) {
+    for (const part of this.releases.within(touched)) {
       const releaser = part.value.barrier.by;
       if (releaser === by || (does !== 'acquire' && !mustTransfer(releaser, by))) continue;
       // Once this side has moved it on, only another acquire goes back to the release.
@@ -121,14 +137,14 @@ export class Layouts {
       // OpenGL takes an image over in whatever layout its one peer left it, released or not.
       const other = bindings.length === 2 ? bindings.find((user) => user !== by) : undefined;
       if (!other || traitsOfUser(by).transfersOwnership) return holding;
-      const settings = this.sides.of(other).own.within(entry.event.range);
+      const settings = this.sides.of(other).own.within(touched);
       const unreleased = ({ range, value }: (typeof settings)[number]) =>
         this.releases.within(range).every((it) => it.value.barrier.by === by) &&
         own.within(range).every((it) => it.value.serial < value.serial);
       return [...holding, ...settings.filter(unreleased)];
     }
 
-    for (const part of own.within(entry.event.range)) {
+    for (const part of own.within(touched)) {
       const { value, range } = part;
       // Between two submits, another side may have changed what this one has not acquired.
       const undisturbed =

@@ -33,6 +33,13 @@ interface SideOwnership {
 
 const MOST_OPEN = 32;
 
+/** The devices that have acquired anything at all. */
+const acquirers = new WeakSet<object>();
+
+/** A side that acquires what it needs may leave alone the elements of an array that it does not. */
+const mayLeaveAlone = ({ by, entry }: Access) =>
+  entry.event.possible === 'array' && !!by.holding.device && acquirers.has(by.holding.device);
+
 const overlap = (a: Step, b: Step) => partsOverlap(a.entry.event, b.entry.event);
 
 function addOpen<Item extends Step>(items: Item[], item: Item): void {
@@ -52,6 +59,7 @@ export class Ownership {
   noteAcquire(barrier: Barrier, filler: User | undefined): void {
     const side = this.sides.of(barrier.by);
     side.everAcquired = true;
+    if (barrier.by.holding.device) acquirers.add(barrier.by.holding.device);
     addOpen(side.acquires, barrier);
     if (filler) this.checkReleased(filler, barrier);
   }
@@ -91,10 +99,12 @@ export class Ownership {
       const owns = (steps: Step[]) => steps.some((it) => overlap(it, read));
       if (owns(side.acquires) || owns(side.writes)) side.intrusion ??= read;
     }
-    if (!filler || !this.checkReleased(filler, read)) return;
+    if (!filler || !this.checkReleased(filler, read) || mayLeaveAlone(read)) return;
     const side = this.sides.of(by);
     const { lastRelease: release } = this.sides.of(filler);
-    if (release && !side.everAcquired && traitsOfUser(by).transfersOwnership) {
+    // No barrier of a buffer's can pair with that of the linear image that it is laid over.
+    const pairs = !by.resource.side.isBuffer || filler.resource.side.isBuffer;
+    if (release && pairs && !side.everAcquired && traitsOfUser(by).transfersOwnership) {
       side.notAcquired ??= { release, read };
     }
   }

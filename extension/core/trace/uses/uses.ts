@@ -110,7 +110,9 @@ export class Uses {
     const { firstRead, invalid, unguarded } = this.sides.of(user);
     const discarded = this.discards.findingOf(user);
     const races = this.races.findingsOf(user);
-    const unwritten = firstRead && !this.written && user.surface.bindings.length > 1;
+    // Host memory is there for the host to write.
+    const ofHost = user.holding.side.hostPointer !== undefined;
+    const unwritten = firstRead && !this.written && !ofHost && user.surface.bindings.length > 1;
     return found([
       invalid,
       discarded,
