@@ -5,8 +5,7 @@ endif()
 # One library is both the Vulkan layer and, on Linux, the preloaded one, so they share their state.
 add_library(texscope_trace MODULE runtime/call_site.cpp runtime/header_hook.cpp runtime/message.cpp
   runtime/stream.cpp runtime/watched_handles.cpp)
-target_sources(texscope_trace PRIVATE vulkan/commands.cpp vulkan/layer.cpp vulkan/memory.cpp
-  vulkan/passes.cpp vulkan/queue.cpp vulkan/recorder.cpp vulkan/resources.cpp)
+add_subdirectory(vulkan)
 set_target_properties(texscope_trace PROPERTIES PREFIX "")
 target_link_libraries(texscope_trace PRIVATE texscope_vulkan_headers Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(texscope_trace PRIVATE VK_NO_PROTOTYPES)
@@ -23,6 +22,7 @@ set(generated ${PROJECT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated}/trace)
 add_custom_command(OUTPUT ${generated}/trace/events.h
   DEPENDS ${schema} ${PROJECT_SOURCE_DIR}/extension/core/trace/limits.ts
+    ${PROJECT_SOURCE_DIR}/extension/core/formats/vulkan.ts
   COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/event-writers.mjs ${generated}/trace/events.h)
 target_sources(texscope_trace PRIVATE ${generated}/trace/events.h)
 target_include_directories(texscope_trace PRIVATE ${generated})

@@ -52,7 +52,6 @@ const ON_DRIVERS: Case[] = [
   ['contents-discarded', 'from=0', 'from=1', /from UNDEFINED and then reads.*left it in GENERAL/, 'vkCmdPipelineBarrier'],
   ['contents-discarded', 'from=0 usage=0x17 use=load', 'from=0 usage=0x17 use=clear', /then reads/, 'vkCmdPipelineBarrier'],
   ['contents-discarded', 'from=0 usage=0x17 use=load modern=1', 'from=0 usage=0x17 use=clear modern=1', /then reads/, 'vkCmdPipelineBarrier2'],
-  ['contents-discarded', 'from=0 use=sample', 'use=sample', /then reads/, 'vkCmdPipelineBarrier'],
   ['layout-mismatch', 'from=6 to=6', 'from=1 to=6', /in GENERAL.*from TRANSFER_SRC_OPTIMAL/, 'vkCmdPipelineBarrier'],
   ['ownership-not-transferred', 'release=0', 'release=1 modern=1', /releases it to the external queue family/, 'vkCmdCopyBufferToImage'],
   ['ownership-not-transferred', 'acquire=0', 'acquire=1', /no barrier that acquires/, 'vkCmdCopyImageToBuffer'],

@@ -161,7 +161,7 @@ describe.skipIf(skip)('a hub that fails', () => {
     expect({ status, findings }).toEqual({ status: 0, findings: [] });
     expect(lostEvents).toBeGreaterThan(50_000);
     // Every step is either read or counted; the rest are the few that set the image up.
-    expect(events + lostEvents - 400 * 301).toSatisfy((rest: number) => rest > 0 && rest < 40);
+    expect(events + lostEvents - 400 * 302).toSatisfy((rest: number) => rest > 0 && rest < 40);
     expect(stderr).toContain(`${lostEvents.toLocaleString('en-US')} events came faster`);
     expect(textures[0].timeline.at(-1).kind).toBe('free');
   });

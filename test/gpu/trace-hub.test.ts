@@ -106,6 +106,7 @@ describe.skipIf(skip)('the record', () => {
       'Writes',
       'Releases in GENERAL',
       'Signals a shared semaphore',
+      'Sees the work finish',
       'Releases the mutex with key 1',
     ]);
     expect(of(importer).slice(3, -1)).toEqual([
@@ -115,6 +116,7 @@ describe.skipIf(skip)('the record', () => {
       'Acquires: GENERAL → TRANSFER_SRC_OPTIMAL',
       'Reads',
       'Releases: TRANSFER_SRC_OPTIMAL → GENERAL',
+      'Sees the work finish',
       'Releases the mutex with key 0',
     ]);
     expect(timeline.every(({ pid, thread }) => pid === thread)).toBe(true);

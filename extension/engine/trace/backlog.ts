@@ -2,6 +2,8 @@ import type { TraceEvent } from '../../core/trace/events/events';
 import type { Receive } from './ring';
 
 const FIRST_ROOM = 256;
+/** What a submit is made of. */
+const WORK = new Set<string>(['submit', 'wait', 'signal', 'barrier', 'access', 'rows', 'mutex']);
 
 /**
  * One process's events, from being read until they are applied. They are kept as columns: an
@@ -27,6 +29,27 @@ export class Backlog {
     this.times[this.end] = this.lastTime = Math.max(this.lastTime, time);
     this.threads[this.end] = thread;
     this.events[this.end++] = event;
+  }
+
+  /**
+   * Drops the latest submit of `thread`. One that has been passed on stays, as it should: its call
+   * has blocked for a whole round, so the driver did begin on it.
+   */
+  retractSubmit(thread: number): void {
+    const { events, times, threads, first } = this;
+    const start = events.findLastIndex(
+      ({ type }, at) => type === 'submit' && threads[at] === thread,
+    );
+    if (start < first) return;
+    let kept = start;
+    for (const [offset, event] of events.splice(start).entries()) {
+      const at = start + offset;
+      if (threads[at] === thread && WORK.has(event.type)) continue;
+      times.copyWithin(kept, at, at + 1);
+      threads.copyWithin(kept, at, at + 1);
+      events[kept++] = event;
+    }
+    this.end = kept;
   }
 
   /** Passes on the events up to and at `time`, and returns how many there were. */

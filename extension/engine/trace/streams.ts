@@ -103,7 +103,8 @@ export class Streams {
   private drain(stream: Stream) {
     return stream.ring.read((event, time, thread) => {
       if (!stream.process && event.type === 'process') stream.process = this.model.begin(event);
-      stream.backlog.add(event, CLOCK_ORIGIN + time, thread);
+      if (event.type === 'refused') stream.backlog.retractSubmit(thread);
+      else stream.backlog.add(event, CLOCK_ORIGIN + time, thread);
     });
   }
 

@@ -1,5 +1,6 @@
 #include "trace/runtime/call_site.h"
 
+#include <atomic>
 #include <unordered_map>
 
 #include "trace/runtime/stream.h"
@@ -21,6 +22,9 @@ struct Sites {
   std::unordered_map<uint64_t, uint32_t> byStack;
   std::unordered_map<uint64_t, Caller> byCaller;
 };
+
+// Settled sites, for finding them without the Lock: half of a caller's hash, and then its site.
+std::atomic<uint64_t> settled[1024];
 
 Sites& sites() {
   Sites& known = forever<Sites>();
@@ -87,18 +91,28 @@ uint32_t callSite(const char* call) {
 uint32_t frequentCallSite(const char* call, const void* caller) {
   const std::span<const void* const> alone(&caller, 1);
   const uint64_t key = hashOf(call, alone);
+  std::atomic<uint64_t>& slot = settled[key >> 54];
+  const uint64_t tag = ((key >> 22) + streamGeneration()) << 32;
+  const uint64_t entry = slot.load(std::memory_order_acquire) ^ tag;
+  if (entry != 0 && entry >> 32 == 0) return static_cast<uint32_t>(entry);
+
+  uint32_t site;
   bool walk;
   {
     const Lock lock;
     if (sites().byCaller.size() >= kMaxSites) sites().byCaller.clear();
     Caller& known = sites().byCaller[key];
-    if (known.site) return known.site;
-    walk = ++known.walks <= kWalksPerCaller;
+    site = known.site;
+    walk = !site && ++known.walks <= kWalksPerCaller;
   }
   if (walk) return callSite(call);
-  const uint32_t site = siteOf(call, alone);
-  const Lock lock;
-  return sites().byCaller[key].site = site;
+  if (!site) {
+    site = siteOf(call, alone);
+    const Lock lock;
+    sites().byCaller[key].site = site;
+  }
+  slot.store(tag | site, std::memory_order_release);
+  return site;
 }
 
 uint32_t settledCallSite(const char* call, const void* caller) {

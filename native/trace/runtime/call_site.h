@@ -18,7 +18,7 @@ namespace texscope::trace {
 uint32_t callSite(const char* call);
 
 // For calls made every frame: once the stack has been walked often enough for `caller`, the site
-// is that address alone.
+// is that address alone, and is found without the Lock.
 uint32_t frequentCallSite(const char* call, const void* caller);
 
 // The same once it has come to that, and until then 0. Needs the Lock.

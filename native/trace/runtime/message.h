@@ -33,7 +33,8 @@ class Message {
  private:
   template <class Struct>
   void putFields(const Struct& value) {
-    value.forEachField([this](std::string_view name, const auto& field) { add(name, field); });
+    value.forEachField(
+        [this](std::string_view name, const auto& field) { this->add(name, field); });
     text_ += '}';
   }
 

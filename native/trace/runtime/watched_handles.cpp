@@ -21,13 +21,23 @@ constexpr size_t kFilterSize = 1 << 16;
 
 using Reason = events::OwnedReason;
 
-enum class Owner { Program, Driver, Nobody };
+enum class Owner {
+  Program,
+  // After an import, the driver either keeps the fd open or has closed it already.
+  Driver,
+  Nobody,
+  // An export that has been closed once, perhaps by an importer that is not traced.
+  Closed,
+  // An imported fd's number, after a close that succeeded because a newer fd had the number.
+  Reused,
+};
 
 struct Watched {
-  // After an import, the driver either keeps the fd open or has closed it already.
   Owner owner;
   uint32_t object, site;
   system::HandleMark mark;
+  bool exported = false;
+  uint32_t closeSite = 0;
 };
 
 struct Watchlist {
@@ -77,8 +87,10 @@ void auditAtExit() {
   emitFact(events::Exit{});
 }
 
+// Registered at load, so that it runs after the program's own destructors.
+[[maybe_unused]] const int registeredAtExit = std::atexit(auditAtExit);
+
 void watch(uint64_t handle, const Watched& entry, Reason reason = {}) {
-  [[maybe_unused]] static const int registered = std::atexit(auditAtExit);
   forget(handle);
   // Often enough that handles which were closed unseen never add up to a leak.
   static uint32_t calls = 0;
@@ -93,12 +105,34 @@ void watch(uint64_t handle, const Watched& entry, Reason reason = {}) {
       .handle = {handle}, .reason = reason, .object = entry.object, .site = entry.site});
 }
 
+// `wasOpen` is false if the close failed because nothing had the number.
+void noteClose(int fd, Watched entry, bool wasOpen, bool driversFd, const void* caller) {
+  const bool imported = entry.owner == Owner::Driver || entry.owner == Owner::Nobody;
+  const bool firstOfExport = entry.owner == Owner::Program && entry.exported && wasOpen;
+  const bool suspect = imported || (!wasOpen && (entry.exported || entry.owner == Owner::Reused));
+  if (!firstOfExport && (!suspect || isGraphicsStack(caller))) return;
+  const uint32_t site = callSite("close");
+  const Lock lock;
+  if (wasOpen && !driversFd) {
+    // Only a later close that fails can show that this one was wrong, or was not the last.
+    entry.owner = imported ? Owner::Reused : Owner::Closed;
+    entry.closeSite = site;
+    if (!watched().contains(fd)) watch(fd, entry);
+  } else if (entry.exported) {
+    emitFact(
+        events::ClosedTwice{.exportSite = entry.site, .firstSite = entry.closeSite, .site = site});
+  } else {
+    emitFact(events::ClosedAfterImport{.importSite = entry.site,
+                                       .site = imported ? site : entry.closeSite});
+  }
+}
+
 }  // namespace
 
 void watchExported(uint64_t handle, uint32_t object, uint32_t site) {
   const system::HandleMark mark = system::mark(handle);
   if (mark.first || mark.second)
-    watch(handle, {Owner::Program, object, site, mark}, Reason::Export);
+    watch(handle, {Owner::Program, object, site, mark, true}, Reason::Export);
 }
 
 HandleImport::HandleImport(uint64_t handle, uint32_t object, uint32_t site)
@@ -110,11 +144,13 @@ HandleImport::HandleImport(uint64_t handle, uint32_t object, uint32_t site)
 void HandleImport::finish(bool succeeded) {
   if (!mark_.first && !mark_.second) return;
   const bool open = system::stillOpen(handle_, mark_);
+  // Sync files, for one, all have the same inode, so a newer one could pass for the driver's.
+  const bool recognisable = open && kImportConsumes && system::examine(handle_).identity;
   const Lock lock;
   if (succeeded && kImportConsumes) {
     // Another thread may have been given the number already.
     if (watched().contains(handle_)) return;
-    watch(handle_, {open ? Owner::Driver : Owner::Nobody, object_, site_, mark_});
+    watch(handle_, {recognisable ? Owner::Driver : Owner::Nobody, object_, site_, mark_});
   } else if (open) {
     watch(handle_, {Owner::Program, object_, site_, mark_},
           succeeded ? Reason::Import : Reason::FailedImport);
@@ -164,13 +200,7 @@ int closeWatched(int fd, const void* caller, int (*close)(int)) {
   errno = before;
   const int result = close(fd);
   const int after = errno;
-  // A close that succeeds on a number which the driver had given up is of some newer fd.
-  const bool twice = entry && entry->owner != Owner::Program && result != 0 && after == EBADF;
-  if ((driversFd || twice) && !isGraphicsStack(caller)) {
-    const uint32_t site = callSite("close");
-    const Lock lock;
-    emitFact(events::ClosedAfterImport{.importSite = entry->site, .site = site});
-  }
+  if (entry) noteClose(fd, *entry, result == 0 || after != EBADF, driversFd, caller);
   errno = after;
   return result;
 }

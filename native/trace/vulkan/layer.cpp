@@ -6,52 +6,27 @@
 #include <vulkan/vk_layer.h>
 #undef vkNegotiateLoaderLayerInterfaceVersion
 
+#include <algorithm>
 #include <cstdlib>
 
-namespace texscope::trace {
+namespace texscope::trace::vk {
 namespace {
 
-// Finds an object by its loader dispatch table, with no lock. Entries are reused and never freed.
-template <class Object>
-class Registry {
- public:
-  Object* find(const void* dispatchable) const {
-    const Entry* entry = entryOf(keyOf(dispatchable));
-    return entry ? entry->object : nullptr;
-  }
+constinit LastingMap<Instance*, 2> instances;
+constinit LastingMap<Device*, 4> devices;
 
-  void add(const void* dispatchable, Object* object) {
-    const Lock lock;
-    Entry* entry = entryOf(nullptr);
-    if (!entry) first_ = entry = new Entry{.next = first_};
-    entry->object = object;
-    entry->key = keyOf(dispatchable);
-  }
+// An object and its children have the same dispatch table of the loader's.
+const void* keyOf(const void* dispatchable) {
+  return *static_cast<const void* const*>(dispatchable);
+}
 
-  void remove(const void* dispatchable) { entryOf(keyOf(dispatchable))->key = nullptr; }
+const Instance* instanceOf(const void* dispatchable) {
+  Instance** known = instances.map.find(keyOf(dispatchable));
+  return known ? *known : nullptr;
+}
 
- private:
-  struct Entry {
-    std::atomic<const void*> key;
-    Object* object;
-    Entry* next;
-  };
-
-  static const void* keyOf(const void* dispatchable) {
-    return *static_cast<const void* const*>(dispatchable);
-  }
-
-  Entry* entryOf(const void* key) const {
-    Entry* entry = first_;
-    while (entry && entry->key != key) entry = entry->next;
-    return entry;
-  }
-
-  std::atomic<Entry*> first_ = nullptr;
-};
-
-constinit Registry<Instance> instances;
-constinit Registry<Device> devices;
+constexpr std::string_view kNaming = "vkSetDebugUtilsObjectNameEXT";
+constexpr const char* kTwinSuffixes[] = {"KHR", "EXT", "AMD"};
 
 template <class Link>
 auto* takeLink(const void* chain, VkStructureType type) {
@@ -92,18 +67,20 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateInstance(const VkInstanceCreateInfo* info,
     if (core || name.back() != '2') return next(*handle, name.c_str());
     return extended ? next(*handle, (name + "KHR").c_str()) : nullptr;
   };
-  auto* instance = new Instance{*handle, next};
+  const char* engine = info->pApplicationInfo ? info->pApplicationInfo->pEngineName : nullptr;
+  auto* instance = new Instance{*handle, next, engine && std::string_view(engine) == "mesa zink"};
 #define X(name) instance->name = reinterpret_cast<PFN_vk##name>(load("vk" #name));
   TEXSCOPE_INSTANCE_CALLS(X)
 #undef X
-  instances.add(*handle, instance);
+  const Lock lock;
+  instances.map.set(keyOf(*handle), instance);
   return result;
 }
 
 VKAPI_ATTR void VKAPI_CALL DestroyInstance(VkInstance handle,
                                            const VkAllocationCallbacks* allocator) {
-  const Instance* instance = instances.find(handle);
-  instances.remove(handle);
+  const Instance* instance = instanceOf(handle);
+  eraseLocked(instances.map, keyOf(handle));
   instance->DestroyInstance(handle, allocator);
   delete instance;
 }
@@ -129,21 +106,45 @@ events::Device describeDevice(const Device& device) {
   return facts;
 }
 
+VkDeviceSize hostAlignmentOf(const Device& device) {
+  VkPhysicalDeviceExternalMemoryHostPropertiesEXT host{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT};
+  VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &host};
+  const auto query = device.instance->GetPhysicalDeviceProperties2;
+  if (query && device.handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT) {
+    query(device.physical, &all);
+  }
+  return host.minImportedHostPointerAlignment;
+}
+
+// These reach images and buffers by commands that the layer does not follow.
+bool hidesUses(std::string_view extension) {
+  for (const std::string_view ending :
+       {"_descriptor_heap", "_image_view_handle", "_binary_import", "_cuda_kernel_launch"}) {
+    if (extension.ends_with(ending)) return true;
+  }
+  return false;
+}
+
+// Every device is traced, since drivers let a program share without enabling an extension.
 void beginTracing(Device& device, const VkDeviceCreateInfo& info) {
+  if (device.instance->implementsOpenGl || !tracing()) return;
+#ifdef _WIN32
+  // A Direct3D runtime that is built on Vulkan has its work traced as Direct3D's.
+  if (InsideDriver::now()) return;
+#endif
   constexpr std::pair<std::string_view, VkExternalMemoryHandleTypeFlags> kTypesOfExtension[] = {
       {"_external_memory_fd", 0x1},
       {"_external_memory_win32", 0x7e},
       {"_external_memory_host", 0x180},
       {"_external_memory_dma_buf", 0x200},
       {"_external_memory_metal", 0x70000}};
-  bool shares = false;
   for (const std::string_view name : extensionsOf(info)) {
-    shares |= name.find("_external_semaphore_") != name.npos;
     for (const auto& [ending, types] : kTypesOfExtension) {
       if (name.ends_with(ending)) device.handleTypes |= types;
     }
   }
-  if ((!shares && !device.handleTypes) || !tracing()) return;
+  device.hostAlignment = hostAlignmentOf(device);
   VkPhysicalDeviceMemoryProperties memory;
   device.instance->GetPhysicalDeviceMemoryProperties(device.physical, &memory);
   device.memoryTypeCount = memory.memoryTypeCount;
@@ -151,6 +152,9 @@ void beginTracing(Device& device, const VkDeviceCreateInfo& info) {
   const Lock lock;
   facts.id = device.id = nextId();
   emitFact(facts);
+  for (const std::string_view name : extensionsOf(info)) {
+    if (hidesUses(name)) reportUnseen(device, "reads and writes through " + std::string(name));
+  }
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical,
@@ -160,7 +164,7 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical,
   const auto* link =
       takeLink<VkLayerDeviceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
   const PFN_vkGetDeviceProcAddr next = link->pfnNextGetDeviceProcAddr;
-  const Instance* instance = instances.find(physical);
+  const Instance* instance = instanceOf(physical);
   const auto create = reinterpret_cast<PFN_vkCreateDevice>(
       link->pfnNextGetInstanceProcAddr(instance->handle, "vkCreateDevice"));
   const VkResult result = create(physical, info, allocator, handle);
@@ -168,21 +172,29 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical,
 
   // Some drivers return core commands of a version that the program did not ask for.
   const auto load = [&](std::string name) {
-    const PFN_vkVoidFunction twin = next(*handle, (name + "KHR").c_str());
-    return twin ? twin : next(*handle, name.c_str());
+    for (const char* suffix : kTwinSuffixes) {
+      if (const PFN_vkVoidFunction twin = next(*handle, (name + suffix).c_str())) return twin;
+    }
+    return next(*handle, name.c_str());
   };
   auto* device = new Device{*handle, physical, instance, next};
 #define X(name) device->name = reinterpret_cast<PFN_vk##name>(load("vk" #name));
   TEXSCOPE_DEVICE_CALLS(X)
 #undef X
   beginTracing(*device, *info);
-  devices.add(*handle, device);
+  const Lock lock;
+  devices.map.set(keyOf(*handle), device);
   return result;
 }
 
 VKAPI_ATTR void VKAPI_CALL DestroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
   Device* device = &deviceOf(handle);
-  devices.remove(handle);
+  {
+    // Before the driver can give their addresses to another device.
+    const Lock lock;
+    devices.map.erase(keyOf(handle));
+    forgetRecordings(*device);
+  }
   {
     const InsideDriver inside;
     device->DestroyDevice(handle, allocator);
@@ -197,9 +209,9 @@ VKAPI_ATTR void VKAPI_CALL DestroyDevice(VkDevice handle, const VkAllocationCall
 PFN_vkVoidFunction findHook(std::span<const Hook> hooks, std::string_view name) {
   for (const Hook& hook : hooks) {
     const std::string_view own = hook.name;
-    if (name.starts_with(own) && (name == own || name.substr(own.size()) == "KHR")) {
-      return hook.function;
-    }
+    if (!name.starts_with(own)) continue;
+    const std::string_view suffix = name.substr(own.size());
+    if (suffix.empty() || std::ranges::count(kTwinSuffixes, suffix) > 0) return hook.function;
   }
   return nullptr;
 }
@@ -210,7 +222,10 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL GetDeviceProcAddr(VkDevice handle, cons
   const Device& device = deviceOf(handle);
   const PFN_vkVoidFunction next = device.getProcAddr(handle, name);
   if (!next || !device.id) return next;
-  for (const auto part : {commandHooks, memoryHooks, passHooks, queueHooks, resourceHooks}) {
+  if (name == kNaming) return namingHook();
+  for (const auto part :
+       {bindingHooks, descriptorHooks, drawHooks, memoryHooks, passHooks, pipelineHooks, queueHooks,
+        recorderHooks, resourceHooks, syncHooks, commandHooks, waitHooks}) {
     if (const auto hook = findHook(part(), name)) return hook;
   }
   return next;
@@ -221,16 +236,20 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL GetInstanceProcAddr(VkInstance handle, 
                          TEXSCOPE_HOOK(DestroyInstance), TEXSCOPE_HOOK(CreateDevice),
                          TEXSCOPE_HOOK(GetDeviceProcAddr)};
   if (const auto hook = findHook(always, name)) return hook;
-  const Instance* instance = handle ? instances.find(handle) : nullptr;
+  const Instance* instance = handle ? instanceOf(handle) : nullptr;
   const PFN_vkVoidFunction next = instance ? instance->getProcAddr(handle, name) : nullptr;
   // The loader looks here for this device command, since it belongs to an instance extension.
-  const bool naming = next && std::string_view(name) == "vkSetDebugUtilsObjectNameEXT";
-  return naming ? findHook(resourceHooks(), name) : next;
+  return next && name == kNaming ? namingHook() : next;
 }
 
 }  // namespace
 
-Device& deviceOf(const void* dispatchable) { return *devices.find(dispatchable); }
+Device& deviceOf(const void* dispatchable) { return **devices.map.find(keyOf(dispatchable)); }
+
+void reportUnseen(Device& device, const std::string& reason) {
+  if (device.hasUnseenUses.exchange(true)) return;
+  emitFact(events::Unseen{.id = device.id, .reason = reason});
+}
 
 TEXSCOPE_EXPORT VKAPI_ATTR VkResult VKAPI_CALL
 vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* offer) {
@@ -242,4 +261,4 @@ vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* offer) {
   return VK_SUCCESS;
 }
 
-}  // namespace texscope::trace
+}  // namespace texscope::trace::vk

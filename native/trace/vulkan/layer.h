@@ -10,94 +10,29 @@
 
 #include "trace/runtime/call_site.h"
 #include "trace/runtime/stream.h"
-#include "trace/vulkan/step.h"
-#include "vulkan/metal_extension.h"
+#include "trace/vulkan/calls.h"
+#include "trace/vulkan/handle_map.h"
+#include "trace/vulkan/objects.h"
+#include "trace/vulkan/progress.h"
 
-namespace texscope::trace {
+namespace texscope::trace::vk {
 
-// The commands that the layer calls, by their core names. A KHR or EXT twin stands in for one.
-// clang-format off
-#define TEXSCOPE_INSTANCE_CALLS(X) \
-  X(DestroyInstance) X(GetPhysicalDeviceProperties) X(GetPhysicalDeviceProperties2) \
-  X(GetPhysicalDeviceMemoryProperties) X(GetPhysicalDeviceFormatProperties2) \
-  X(GetPhysicalDeviceImageFormatProperties2) X(SetDebugUtilsObjectNameEXT)
-
-#ifdef _WIN32
-#define TEXSCOPE_HANDLE_CALLS(X) \
-  X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandleNV) X(GetMemoryWin32HandlePropertiesKHR) \
-  X(GetSemaphoreWin32HandleKHR) X(ImportSemaphoreWin32HandleKHR)
-#else
-#define TEXSCOPE_HANDLE_CALLS(X) \
-  X(GetMemoryFdKHR) X(GetMemoryFdPropertiesKHR) X(GetSemaphoreFdKHR) X(ImportSemaphoreFdKHR)
-#endif
-
-#define TEXSCOPE_DEVICE_CALLS(X) TEXSCOPE_HANDLE_CALLS(X) \
-  X(DestroyDevice) X(AllocateMemory) X(FreeMemory) \
-  X(GetMemoryHostPointerPropertiesEXT) X(GetMemoryMetalHandleEXT) \
-  X(GetMemoryMetalHandlePropertiesEXT) X(CreateImage) X(DestroyImage) X(CreateBuffer) \
-  X(DestroyBuffer) X(BindImageMemory) X(BindImageMemory2) X(BindBufferMemory) \
-  X(BindBufferMemory2) X(GetImageMemoryRequirements) X(GetImageSubresourceLayout) \
-  X(GetImageDrmFormatModifierPropertiesEXT) X(CreateImageView) X(DestroyImageView) \
-  X(CreateFramebuffer) X(DestroyFramebuffer) X(CreateRenderPass) X(CreateRenderPass2) \
-  X(DestroyRenderPass) X(AllocateDescriptorSets) X(UpdateDescriptorSets) \
-  X(UpdateDescriptorSetWithTemplate) X(AllocateCommandBuffers) X(FreeCommandBuffers) \
-  X(DestroyCommandPool) X(BeginCommandBuffer) X(CmdExecuteCommands) X(CmdPipelineBarrier) \
-  X(CmdPipelineBarrier2) X(CmdWaitEvents) X(CmdWaitEvents2) X(CmdCopyImage) X(CmdCopyImage2) \
-  X(CmdBlitImage) X(CmdBlitImage2) X(CmdResolveImage) X(CmdResolveImage2) \
-  X(CmdCopyBufferToImage) X(CmdCopyBufferToImage2) X(CmdCopyImageToBuffer) \
-  X(CmdCopyImageToBuffer2) X(CmdClearColorImage) X(CmdClearDepthStencilImage) \
-  X(CmdBeginRenderPass) X(CmdBeginRenderPass2) X(CmdBeginRendering) X(CmdBindDescriptorSets) \
-  X(CreateSemaphore) X(DestroySemaphore) X(QueueSubmit) X(QueueSubmit2)
-// clang-format on
-
-// windows.h has a macro of this name.
-#undef CreateSemaphore
 #define TEXSCOPE_DECLARE_CALL(name) PFN_vk##name name = nullptr;
 
 struct Instance {
   VkInstance handle;
   PFN_vkGetInstanceProcAddr getProcAddr;
+  // It belongs to an OpenGL driver, whose work is traced as OpenGL's.
+  bool implementsOpenGl;
   TEXSCOPE_INSTANCE_CALLS(TEXSCOPE_DECLARE_CALL)
 };
 
-// An image or a buffer. Each is noted, since binding it to shared memory may be the mistake.
-struct Resource {
-  // 0 until the hub has been told of it.
-  uint32_t id = 0;
-  bool shared = false;
-  VkExternalMemoryHandleTypeFlags handleTypes = 0;
-  std::string name;
-  // Without its pointers.
-  VkImageCreateInfo image{};
-  VkDeviceSize bufferSize = 0;
-};
+// The places of an event's two states among its notices.
+constexpr uint32_t kEventSet = 0, kEventReset = 1;
 
-struct View {
-  VkImage image;
-  VkImageSubresourceRange range;
-};
-
-struct Attachment {
-  bool loads;
-  VkImageLayout initialLayout, finalLayout;
-};
-
-struct BoundView {
-  uint32_t binding;
-  VkImageView view;
-  bool storage;
-};
-
-struct Recording {
-  VkCommandPool pool = VK_NULL_HANDLE;
-  // What it does to shared images and buffers; emitted at each submit.
-  std::vector<Step> steps;
-};
-
-struct SharedObject {
-  uint32_t id = 0;
-  // The hub already has a reference to it.
-  bool sent = false;
+struct PresentedImage {
+  Point point;
+  uint64_t presentId = 0;
 };
 
 struct Device {
@@ -107,25 +42,46 @@ struct Device {
   PFN_vkGetDeviceProcAddr getProcAddr;
   TEXSCOPE_DEVICE_CALLS(TEXSCOPE_DECLARE_CALL)
 
-  // 0 for a device that cannot share, whose calls bypass the layer altogether.
+  // 0 for a device that is not traced, whose calls bypass the layer altogether.
   uint32_t id = 0;
   // The types whose extensions are enabled.
   VkExternalMemoryHandleTypeFlags handleTypes = 0;
   uint32_t memoryTypeCount = 0;
-  // Lets a command skip the Lock while nothing is shared.
-  std::atomic<uint32_t> sharedResources = 0;
+  VkDeviceSize hostAlignment = 0;
+  // It has had a shared image, buffer, semaphore or fence. Until then, its work is not reported.
+  std::atomic<bool> shares = false;
+  // Some of its reads and writes cannot be traced.
+  std::atomic<bool> hasUnseenUses = false;
+
+  // Commands search these without the Lock. The first five have only what is shared.
+  HandleMap<SharedImage> sharedImages;
+  HandleMap<SharedBuffer> sharedBuffers;
+  HandleMap<ImageView> imageViews;
+  HandleMap<events::Access> bufferViews;
+  HandleMap<SharedSet, 14> sharedSets;
+  HandleMap<Framebuffer> framebuffers;
+  HandleMap<RenderPass> renderPasses;
+  HandleMap<std::vector<SetLayoutPointer>> pipelineLayouts;
+  HandleMap<UpdateTemplate> templates;
+  HandleMap<Queue*, 4> queues;
+  HandleMap<Sync> semaphores, fences;
 
   // These need the Lock.
-  std::unordered_map<VkDeviceMemory, SharedObject> memories;
-  std::unordered_map<VkSemaphore, SharedObject> semaphores;
-  std::unordered_set<VkSemaphore> timelines;
+  std::unordered_map<VkDeviceMemory, Allocation> memories;
   std::unordered_map<VkImage, Resource> images;
   std::unordered_map<VkBuffer, Resource> buffers;
-  std::unordered_map<VkImageView, View> views;
-  std::unordered_map<VkFramebuffer, std::vector<VkImageView>> framebuffers;
-  std::unordered_map<VkRenderPass, std::vector<Attachment>> renderPasses;
-  std::unordered_map<VkDescriptorSet, std::vector<BoundView>> descriptorSets;
-  std::unordered_map<VkCommandBuffer, Recording> recordings;
+  std::unordered_map<VkDescriptorSetLayout, SetLayoutPointer> setLayouts;
+  std::unordered_map<VkDescriptorSet, DescriptorSet> sets;
+  std::unordered_map<VkDescriptorPool, std::vector<VkDescriptorSet>> descriptorPools;
+  std::unordered_map<VkShaderModule, std::vector<EntryPoint>> shaders;
+  std::unordered_map<VkPipeline, Pipeline> pipelines;
+  std::unordered_map<VkCommandPool, std::unordered_set<VkCommandBuffer>> commandPools;
+  // For an event, and for each query of a pool: where the GPU last set it.
+  std::unordered_map<const void*, std::vector<Point>> notices;
+  std::unordered_map<VkSwapchainKHR, std::vector<PresentedImage>> swapchains;
+  std::vector<std::unique_ptr<Queue>> ownedQueues;
+  // Runs the copies that the host makes itself.
+  Queue* hostQueue = nullptr;
 };
 
 // The device of a VkDevice, a VkQueue or a VkCommandBuffer.
@@ -142,12 +98,35 @@ struct Hook {
 
 // The cast checks the hook's signature.
 #define TEXSCOPE_HOOK(name) Hook("vk" #name, static_cast<PFN_vk##name>(&name))
+#define TEXSCOPE_LIST_HOOK(name) TEXSCOPE_HOOK(name),
+#define TEXSCOPE_DEFINE_HOOKS(function, LIST)               \
+  std::span<const Hook> function() {                        \
+    static const Hook hooks[] = {LIST(TEXSCOPE_LIST_HOOK)}; \
+    return hooks;                                           \
+  }
 
-std::span<const Hook> commandHooks();
+std::span<const Hook> bindingHooks();
+std::span<const Hook> descriptorHooks();
+std::span<const Hook> drawHooks();
 std::span<const Hook> memoryHooks();
 std::span<const Hook> passHooks();
+std::span<const Hook> pipelineHooks();
 std::span<const Hook> queueHooks();
+std::span<const Hook> recorderHooks();
 std::span<const Hook> resourceHooks();
+std::span<const Hook> syncHooks();
+std::span<const Hook> commandHooks();
+std::span<const Hook> waitHooks();
+PFN_vkVoidFunction namingHook();
+
+// Defines the hook that forgets an object as it is destroyed.
+#define TEXSCOPE_DESTROY(Kind, Handle, table)                                        \
+  VKAPI_ATTR void VKAPI_CALL Destroy##Kind(VkDevice handle, Handle object,           \
+                                           const VkAllocationCallbacks* allocator) { \
+    Device& device = deviceOf(handle);                                               \
+    eraseLocked(device.table, object);                                               \
+    device.Destroy##Kind(handle, object, allocator);                                 \
+  }
 
 template <class Struct>
 const Struct* inChain(const void* chain, VkStructureType type) {
@@ -168,8 +147,22 @@ void eraseLocked(Map& map, const Key& key) {
   map.erase(key);
 }
 
-// Tells the hub of an export, and watches the handle.
+// The site of a call that comes with every frame. A device that shares nothing needs none.
+inline uint32_t siteOnceShared(const Device& device, const char* call, const void* caller) {
+  return device.shares.load(std::memory_order_relaxed) ? frequentCallSite(call, caller) : 0;
+}
+
+// Tells the hub of an export, and watches the handle. Needs the Lock.
 void reportExport(SharedObject& object, uint64_t handle, uint32_t type, uint32_t site);
+
+// Tells the hub, once, that some of the device's reads and writes cannot be traced. Needs the Lock.
+void reportUnseen(Device& device, const std::string& reason);
+
+// Tells the hub of the images and buffers in a memory that it has only just heard of.
+void shareBoundResources(Device& device, VkDeviceMemory memory, uint32_t site);
+
+// Drops the command buffers of a device that is being destroyed. Needs the Lock.
+void forgetRecordings(Device& device);
 
 inline events::Failed failureOf(uint32_t id, VkResult result) {
   return {.id = id, .vulkan = events::FailedVulkan{result}};
@@ -180,4 +173,4 @@ constexpr VkExternalMemoryHandleTypeFlags fromNv(VkExternalMemoryHandleTypeFlags
   return (types & 0xf) << 1;
 }
 
-}  // namespace texscope::trace
+}  // namespace texscope::trace::vk

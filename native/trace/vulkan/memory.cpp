@@ -1,14 +1,13 @@
 // Allocating, importing, exporting and freeing shared memory.
 #include "trace/runtime/watched_handles.h"
 #include "trace/vulkan/layer.h"
+#include "trace/vulkan/untraced_apis.h"
 #ifdef _WIN32
 #include "os/win32_text.h"
 #endif
 
-namespace texscope::trace {
+namespace texscope::trace::vk {
 namespace {
-
-uint64_t numberOf(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer); }
 
 // Metal objects are pointers, which are compared and never followed.
 events::Handle describeMetalObject(const void* object) {
@@ -40,7 +39,8 @@ Import findHandleImport(const Device& device, const void* chain) {
   if (!info) return {};
   Import import{static_cast<VkExternalMemoryHandleTypeFlags>(info->handleType)};
   if (info->name) {
-    import.other = {.kind = events::HandleKind::Nt, .identity = "name:" + os::narrow(info->name)};
+    import.other = {.kind = events::HandleKind::Nt,
+                    .identity = system::identityOfName(os::narrow(info->name))};
     return import;
   }
   import.handle = numberOf(info->handle);
@@ -132,13 +132,16 @@ std::optional<uint32_t> dedicatedImageId(Device& device, const void* chain) {
   const auto* info = inChain<VkMemoryDedicatedAllocateInfo>(
       chain, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
   const Resource* image = info ? lookUp(device.images, info->image) : nullptr;
-  return image ? std::optional(image->id) : std::nullopt;
+  return image && image->id ? std::optional(image->id) : std::nullopt;
 }
 
 void addImport(events::Memory& memory, const Device& device, const Import& import) {
   memory.import = events::MemoryImport{
       import.type, import.handle ? describeHandle(*import.handle) : import.other};
   if (import.backing) memory.import->handle.parcel = describeHandle(*import.backing).parcel;
+  if (import.other.kind == events::HandleKind::Pointer && device.hostAlignment) {
+    memory.vulkan->hostAlignment = device.hostAlignment;
+  }
   // Wine answers with types that do not exist.
   if (import.typeBits && uint64_t{import.typeBits} >> device.memoryTypeCount == 0) {
     memory.vulkan->typeBits = import.typeBits;
@@ -150,9 +153,28 @@ std::optional<std::string> exportNameOf([[maybe_unused]] const void* chain) {
 #ifdef _WIN32
   const auto* info = inChain<VkExportMemoryWin32HandleInfoKHR>(
       chain, VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
-  if (info && info->name) return "name:" + os::narrow(info->name);
+  if (info && info->name) return system::identityOfName(os::narrow(info->name));
 #endif
   return {};
+}
+
+events::Memory describeMemory(const Device& device, const Allocation& allocation,
+                              VkExternalMemoryHandleTypeFlags exportTypes) {
+  return {.id = allocation.id,
+          .device = device.id,
+          .site = allocation.site,
+          .size = allocation.size,
+          .dedicated = allocation.dedicated,
+          .vulkan =
+              events::MemoryVulkan{.typeIndex = allocation.typeIndex, .exportTypes = exportTypes}};
+}
+
+// An API that is not traced may read and write whatever this process shares.
+void lookForUntracedApis(Device& device) {
+  const char* api = device.hasUnseenUses ? nullptr : loadedUntracedApi();
+  if (!api) return;
+  const Lock lock;
+  reportUnseen(device, std::string(api) + "'s reads and writes");
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* info,
@@ -163,21 +185,26 @@ VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAll
   if (InsideDriver::now()) return device.AllocateMemory(handle, info, allocator, memory);
   const Import import = findImport(device, info->pNext);
   const VkExternalMemoryHandleTypeFlags exportTypes = exportTypesOf(info->pNext);
-  if (!import.type && !exportTypes) return device.AllocateMemory(handle, info, allocator, memory);
+  Allocation allocation{{}, info->allocationSize, info->memoryTypeIndex};
+  allocation.dedicated = isDedicated(info->pNext);
+  if (!import.type && !exportTypes) {
+    const VkResult result = device.AllocateMemory(handle, info, allocator, memory);
+    if (result != VK_SUCCESS) return result;
+    if (device.handleTypes) allocation.site = frequentCallSite("vkAllocateMemory", TEXSCOPE_CALLER);
+    const Lock lock;
+    device.memories[*memory] = allocation;
+    return result;
+  }
 
-  const uint32_t site = callSite("vkAllocateMemory");
+  const uint32_t site = allocation.site = callSite("vkAllocateMemory");
+  lookForUntracedApis(device);
   uint32_t id;
   {
     // Written first, because a wrong import may be the last thing that the program does.
     const Lock lock;
-    events::Memory facts{.id = id = nextId(),
-                         .device = device.id,
-                         .site = site,
-                         .size = info->allocationSize,
-                         .dedicated = isDedicated(info->pNext),
-                         .identity = exportNameOf(info->pNext),
-                         .vulkan = events::MemoryVulkan{.typeIndex = info->memoryTypeIndex,
-                                                        .exportTypes = exportTypes}};
+    allocation.id = id = nextId();
+    events::Memory facts = describeMemory(device, allocation, exportTypes);
+    facts.identity = exportNameOf(info->pNext);
     if (import.type) addImport(facts, device, import);
     emitFact(facts);
   }
@@ -191,7 +218,7 @@ VKAPI_ATTR VkResult VKAPI_CALL AllocateMemory(VkDevice handle, const VkMemoryAll
   if (handleImport) handleImport->finish(result == VK_SUCCESS);
   const Lock lock;
   if (result == VK_SUCCESS) {
-    device.memories[*memory] = {id};
+    device.memories[*memory] = allocation;
   } else {
     events::Failed failure = failureOf(id, result);
     failure.image = dedicatedImageId(device, info->pNext);
@@ -219,13 +246,55 @@ VKAPI_ATTR void VKAPI_CALL FreeMemory(VkDevice handle, VkDeviceMemory memory,
   emitFact(events::Destroy{.id = id, .site = site});
 }
 
-void exported(Device& device, const char* call, VkDeviceMemory memory, uint32_t type,
-              uint64_t handle) {
-  const uint32_t site = callSite(call);
+void noteMapped(Device& device, VkDeviceMemory memory) {
   const Lock lock;
-  if (SharedObject* object = lookUp(device.memories, memory)) {
-    reportExport(*object, handle, type, site);
+  Allocation* allocation = lookUp(device.memories, memory);
+  if (!allocation || !allocation->id || std::exchange(allocation->mapped, true)) return;
+  emitFact(events::Unseen{.id = allocation->id, .reason = "reads and writes through its mapping"});
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL MapMemory(VkDevice handle, VkDeviceMemory memory,
+                                         VkDeviceSize offset, VkDeviceSize size,
+                                         VkMemoryMapFlags flags, void** data) {
+  Device& device = deviceOf(handle);
+  noteMapped(device, memory);
+  return device.MapMemory(handle, memory, offset, size, flags, data);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL MapMemory2(VkDevice handle, const MemoryMapInfo* info, void** data) {
+  Device& device = deviceOf(handle);
+  noteMapped(device, info->memory);
+  return device.MapMemory2(handle, info, data);
+}
+
+// Memory that was allocated with no export info is reported once the program tries to export it.
+void shareLate(Device& device, VkDeviceMemory memory, uint32_t site) {
+  {
+    const Lock lock;
+    Allocation* allocation = lookUp(device.memories, memory);
+    if (!allocation || allocation->id) return;
+    allocation->id = nextId();
+    emitFact(describeMemory(device, *allocation, 0));
+    emitFact(events::Unseen{.id = allocation->id, .reason = "its uses before it was exported"});
   }
+  shareBoundResources(device, memory, site);
+}
+
+// Without a handle, the export has failed.
+void exported(Device& device, const char* call, VkDeviceMemory memory, uint32_t type,
+              std::optional<uint64_t> handle) {
+  const uint32_t site = callSite(call);
+  shareLate(device, memory, site);
+  lookForUntracedApis(device);
+  const Lock lock;
+  Allocation* allocation = lookUp(device.memories, memory);
+  if (!allocation) return;
+  if (handle) return reportExport(*allocation, *handle, type, site);
+  emitFact(events::Export{.id = allocation->id, .site = site, .handleType = type});
+}
+
+std::optional<uint64_t> ifExported(VkResult result, uint64_t handle) {
+  return result == VK_SUCCESS ? std::optional(handle) : std::nullopt;
 }
 
 #ifdef _WIN32
@@ -235,9 +304,8 @@ VKAPI_ATTR VkResult VKAPI_CALL GetMemoryWin32HandleKHR(VkDevice handle,
                                                        HANDLE* out) {
   Device& device = deviceOf(handle);
   const VkResult result = device.GetMemoryWin32HandleKHR(handle, info, out);
-  if (result == VK_SUCCESS) {
-    exported(device, "vkGetMemoryWin32HandleKHR", info->memory, info->handleType, numberOf(*out));
-  }
+  exported(device, "vkGetMemoryWin32HandleKHR", info->memory, info->handleType,
+           ifExported(result, numberOf(*out)));
   return result;
 }
 
@@ -246,9 +314,8 @@ VKAPI_ATTR VkResult VKAPI_CALL GetMemoryWin32HandleNV(VkDevice handle, VkDeviceM
                                                       HANDLE* out) {
   Device& device = deviceOf(handle);
   const VkResult result = device.GetMemoryWin32HandleNV(handle, memory, type, out);
-  if (result == VK_SUCCESS) {
-    exported(device, "vkGetMemoryWin32HandleNV", memory, fromNv(type), numberOf(*out));
-  }
+  exported(device, "vkGetMemoryWin32HandleNV", memory, fromNv(type),
+           ifExported(result, numberOf(*out)));
   return result;
 }
 
@@ -258,8 +325,8 @@ VKAPI_ATTR VkResult VKAPI_CALL GetMemoryFdKHR(VkDevice handle, const VkMemoryGet
                                               int* fd) {
   Device& device = deviceOf(handle);
   const VkResult result = device.GetMemoryFdKHR(handle, info, fd);
-  if (result == VK_SUCCESS)
-    exported(device, "vkGetMemoryFdKHR", info->memory, info->handleType, *fd);
+  exported(device, "vkGetMemoryFdKHR", info->memory, info->handleType,
+           ifExported(result, static_cast<uint32_t>(*fd)));
   return result;
 }
 
@@ -272,6 +339,7 @@ VKAPI_ATTR VkResult VKAPI_CALL GetMemoryMetalHandleEXT(VkDevice handle,
   const VkResult result = device.GetMemoryMetalHandleEXT(handle, info, out);
   if (result != VK_SUCCESS) return result;
   const uint32_t site = callSite("vkGetMemoryMetalHandleEXT");
+  shareLate(device, info->memory, site);
   const Lock lock;
   if (const SharedObject* object = lookUp(device.memories, info->memory)) {
     emitFact(events::Export{.id = object->id,
@@ -292,17 +360,6 @@ void reportExport(SharedObject& object, uint64_t handle, uint32_t type, uint32_t
   watchExported(handle, object.id, site);
 }
 
-std::span<const Hook> memoryHooks() {
-  static const Hook hooks[] = {
-      TEXSCOPE_HOOK(AllocateMemory),          TEXSCOPE_HOOK(FreeMemory),
-      TEXSCOPE_HOOK(GetMemoryMetalHandleEXT),
-#ifdef _WIN32
-      TEXSCOPE_HOOK(GetMemoryWin32HandleKHR), TEXSCOPE_HOOK(GetMemoryWin32HandleNV),
-#else
-      TEXSCOPE_HOOK(GetMemoryFdKHR),
-#endif
-  };
-  return hooks;
-}
+TEXSCOPE_DEFINE_HOOKS(memoryHooks, TEXSCOPE_MEMORY_HOOKS)
 
-}  // namespace texscope::trace
+}  // namespace texscope::trace::vk

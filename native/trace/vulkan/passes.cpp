@@ -1,23 +1,13 @@
-// Shared images that are reached through a view: as attachments, and through descriptor sets.
+// Shared images as the attachments of render passes and of dynamic rendering.
+#include <bit>
+
+#include "trace/vulkan/formats.h"
 #include "trace/vulkan/recorder.h"
 
-namespace texscope::trace {
+namespace texscope::trace::vk {
 namespace {
 
-// A set's handle may never come back, and its pool is not followed.
-constexpr size_t kMaxDescriptorSets = 4096;
-
-VKAPI_ATTR VkResult VKAPI_CALL CreateImageView(VkDevice handle, const VkImageViewCreateInfo* info,
-                                               const VkAllocationCallbacks* allocator,
-                                               VkImageView* view) {
-  Device& device = deviceOf(handle);
-  const VkResult result = device.CreateImageView(handle, info, allocator, view);
-  if (result != VK_SUCCESS) return result;
-  const Lock lock;
-  const Resource* image = lookUp(device.images, info->image);
-  if (image && image->shared) device.views[*view] = {info->image, info->subresourceRange};
-  return result;
-}
+using Role = RenderPass::Role;
 
 VKAPI_ATTR VkResult VKAPI_CALL CreateFramebuffer(VkDevice handle,
                                                  const VkFramebufferCreateInfo* info,
@@ -25,11 +15,62 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateFramebuffer(VkDevice handle,
                                                  VkFramebuffer* framebuffer) {
   Device& device = deviceOf(handle);
   const VkResult result = device.CreateFramebuffer(handle, info, allocator, framebuffer);
-  if (result != VK_SUCCESS || info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT) return result;
+  if (result != VK_SUCCESS) return result;
+  Framebuffer made{info->layers};
+  if (!(info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)) {
+    made.views.assign(info->pAttachments, info->pAttachments + info->attachmentCount);
+  }
   const Lock lock;
-  device.framebuffers[*framebuffer].assign(info->pAttachments,
-                                           info->pAttachments + info->attachmentCount);
+  device.framebuffers.set(*framebuffer, std::move(made));
   return result;
+}
+
+// Only the second forms of the structures have a chain.
+template <class Struct, class Owner>
+const Struct* chainedTo(const Owner& owner, [[maybe_unused]] VkStructureType type) {
+  if constexpr (requires { owner.pNext; }) {
+    return inChain<Struct>(owner.pNext, type);
+  } else {
+    return nullptr;
+  }
+}
+
+template <class Description>
+RenderPass::Attachment attachmentOf(const Description& given) {
+  const auto* stencil = chainedTo<VkAttachmentDescriptionStencilLayout>(
+      given, VK_STRUCTURE_TYPE_ATTACHMENT_DESCRIPTION_STENCIL_LAYOUT);
+  return {.load = given.loadOp,
+          .stencilLoad = given.stencilLoadOp,
+          .store = given.storeOp,
+          .stencilStore = given.stencilStoreOp,
+          .initial = given.initialLayout,
+          .final = given.finalLayout,
+          .stencilInitial = stencil ? stencil->stencilInitialLayout : given.initialLayout,
+          .stencilFinal = stencil ? stencil->stencilFinalLayout : given.finalLayout};
+}
+
+template <class Description>
+RenderPass::Subpass subpassOf(const Description& given) {
+  RenderPass::Subpass subpass;
+  const auto add = [&](const auto* references, uint32_t count, Role role) {
+    for (const auto& reference : std::span(references, references ? count : 0)) {
+      if (reference.attachment == VK_ATTACHMENT_UNUSED) continue;
+      const auto* stencil = chainedTo<VkAttachmentReferenceStencilLayout>(
+          reference, VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_STENCIL_LAYOUT);
+      subpass.references.push_back({reference.attachment, role, reference.layout,
+                                    stencil ? stencil->stencilLayout : reference.layout});
+    }
+  };
+  add(given.pColorAttachments, given.colorAttachmentCount, Role::Target);
+  add(given.pDepthStencilAttachment, 1, Role::Target);
+  add(given.pInputAttachments, given.inputAttachmentCount, Role::Input);
+  add(given.pResolveAttachments, given.colorAttachmentCount, Role::Resolve);
+  if (const auto* resolve = chainedTo<VkSubpassDescriptionDepthStencilResolve>(
+          given, VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE)) {
+    add(resolve->pDepthStencilResolveAttachment, 1, Role::Resolve);
+  }
+  if constexpr (requires { given.viewMask; }) subpass.viewMask = given.viewMask;
+  return subpass;
 }
 
 template <class Info, class Create>
@@ -38,12 +79,18 @@ VkResult createPass(Create Device::* create, VkDevice handle, const Info* info,
   Device& device = deviceOf(handle);
   const VkResult result = (device.*create)(handle, info, allocator, pass);
   if (result != VK_SUCCESS) return result;
-  std::vector<Attachment> attachments;
-  for (const auto& a : std::span(info->pAttachments, info->attachmentCount)) {
-    attachments.push_back({a.loadOp == VK_ATTACHMENT_LOAD_OP_LOAD, a.initialLayout, a.finalLayout});
+  RenderPass made;
+  for (const auto& given : std::span(info->pAttachments, info->attachmentCount)) {
+    made.attachments.push_back(attachmentOf(given));
+  }
+  const auto* views = inChain<VkRenderPassMultiviewCreateInfo>(
+      info->pNext, VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO);
+  for (uint32_t i = 0; i < info->subpassCount; ++i) {
+    made.subpasses.push_back(subpassOf(info->pSubpasses[i]));
+    if (views && i < views->subpassCount) made.subpasses[i].viewMask = views->pViewMasks[i];
   }
   const Lock lock;
-  device.renderPasses[*pass] = std::move(attachments);
+  device.renderPasses.set(*pass, std::move(made));
   return result;
 }
 
@@ -60,161 +107,201 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateRenderPass2(VkDevice handle,
   return createPass(&Device::CreateRenderPass2, handle, info, allocator, pass);
 }
 
-#define TEXSCOPE_DESTROY(Kind, table)                                                \
-  VKAPI_ATTR void VKAPI_CALL Destroy##Kind(VkDevice handle, Vk##Kind object,         \
-                                           const VkAllocationCallbacks* allocator) { \
-    Device& device = deviceOf(handle);                                               \
-    eraseLocked(device.table, object);                                               \
-    device.Destroy##Kind(handle, object, allocator);                                 \
-  }
+TEXSCOPE_DESTROY(Framebuffer, VkFramebuffer, framebuffers)
+TEXSCOPE_DESTROY(RenderPass, VkRenderPass, renderPasses)
 
-TEXSCOPE_DESTROY(ImageView, views)
-TEXSCOPE_DESTROY(Framebuffer, framebuffers)
-TEXSCOPE_DESTROY(RenderPass, renderPasses)
-
-void drawInto(Recorder& recorder, const View* view, bool loads) {
-  if (!view) return;
-  if (loads) recorder.use(view->image, view->range, Access::Read);
-  recorder.use(view->image, view->range, Access::Write);
-}
-
-void beginPass(Recorder& recorder, Device& device, const VkRenderPassBeginInfo& info) {
-  const auto* attachments = lookUp(device.renderPasses, info.renderPass);
-  std::span<const VkImageView> views;
-  if (const auto* fixed = lookUp(device.framebuffers, info.framebuffer)) {
-    views = *fixed;
-  } else if (const auto* given = inChain<VkRenderPassAttachmentBeginInfo>(
-                 info.pNext, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO)) {
-    views = {given->pAttachments, given->attachmentCount};
-  }
-  for (size_t i = 0; attachments && i < attachments->size() && i < views.size(); ++i) {
-    const View* view = lookUp(device.views, views[i]);
-    const auto [loads, from, to] = (*attachments)[i];
-    if (view && from != to) recorder.barrier(view->image, view->range, from, to);
-    drawInto(recorder, view, loads);
+bool isReadOnly(VkImageLayout layout, VkImageAspectFlags aspect) {
+  switch (layout) {
+    case VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL:
+      return aspect == VK_IMAGE_ASPECT_DEPTH_BIT;
+    case VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL:
+      return aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+    case VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL:
+    case VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL:
+    case VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL:
+    case VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL:
+      return true;
+    default:
+      return false;
   }
 }
 
-VKAPI_ATTR void VKAPI_CALL CmdBeginRenderPass(VkCommandBuffer commands,
-                                              const VkRenderPassBeginInfo* info,
-                                              VkSubpassContents contents) {
-  Device& device = deviceOf(commands);
-  if (TEXSCOPE_RECORDER(recorder, commands)) beginPass(recorder, device, *info);
-  device.CmdBeginRenderPass(commands, info, contents);
+// Where a pass draws in each of its attachments.
+struct Area {
+  VkRect2D rect;
+  uint32_t layers, viewMask;
+};
+
+// One aspect of a shared attachment. It adds the steps of a pass to a list.
+struct Target {
+  const ImageView& view;
+  VkImageAspectFlags aspect;
+  uint32_t site;
+
+  void transition(std::vector<Step>& steps, VkImageLayout from, VkImageLayout to) const {
+    if (from == to) return;
+    VkImageSubresourceRange range = view.range;
+    range.aspectMask = aspect;
+    events::Barrier barrier = barrierOf(view.image, range, from, to);
+    barrier.site = site;
+    steps.push_back(barrier);
+  }
+
+  void access(std::vector<Step>& steps, const Area& area, VkImageLayout layout, Mode mode) const {
+    const auto skipped = static_cast<uint32_t>(area.viewMask ? std::countr_zero(area.viewMask) : 0);
+    const auto layers = static_cast<uint32_t>(
+        area.viewMask ? std::countr_one(area.viewMask >> skipped) : static_cast<int>(area.layers));
+    const VkImageSubresourceRange range{aspect, view.range.baseMipLevel, 1,
+                                        view.range.baseArrayLayer + skipped, layers};
+    const bool slices = view.image.isVolume;
+    const events::Box box{static_cast<uint32_t>(area.rect.offset.x),
+                          static_cast<uint32_t>(area.rect.offset.y),
+                          slices ? range.baseArrayLayer : 0,
+                          area.rect.extent.width,
+                          area.rect.extent.height,
+                          slices ? layers : 1};
+    events::Access event = accessOf(view.image, range, layout, box);
+    event.site = site;
+    event.mode = mode;
+    steps.push_back(event);
+  }
+
+  // `starts` is false where an earlier part of the pass has loaded it already.
+  void draw(std::vector<Step>& steps, const Area& area, VkImageLayout layout,
+            VkAttachmentLoadOp load, VkAttachmentStoreOp store, bool starts) const {
+    const bool loads = load == VK_ATTACHMENT_LOAD_OP_LOAD;
+    // Without a store, a depth buffer that is loaded is usually only tested against.
+    const bool keeps =
+        store == VK_ATTACHMENT_STORE_OP_NONE &&
+        (load == VK_ATTACHMENT_LOAD_OP_NONE_EXT || (loads && aspect & kDepthAndStencil));
+    if (loads && starts) access(steps, area, layout, Mode::Read);
+    if (!keeps && !isReadOnly(layout, aspect)) access(steps, area, layout, Mode::Write);
+  }
+};
+
+// Adds what each subpass does to one aspect of attachment `index`, and then what the end does.
+void followAttachment(std::vector<std::vector<Step>>& stages, const RenderPass& pass,
+                      uint32_t index, const Target& target, Area area) {
+  const RenderPass::Attachment& given = pass.attachments[index];
+  const bool stencil = target.aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+  const VkAttachmentLoadOp load = stencil ? given.stencilLoad : given.load;
+  VkImageLayout layout = stencil ? given.stencilInitial : given.initial;
+  bool starts = true;
+  for (size_t i = 0; i < pass.subpasses.size(); ++i) {
+    area.viewMask = pass.subpasses[i].viewMask;
+    for (const RenderPass::Reference& reference : pass.subpasses[i].references) {
+      if (reference.attachment != index) continue;
+      const VkImageLayout next = stencil ? reference.stencilLayout : reference.layout;
+      target.transition(stages[i], std::exchange(layout, next), next);
+      if (reference.role == Role::Target) {
+        target.draw(stages[i], area, layout, load, stencil ? given.stencilStore : given.store,
+                    starts);
+      } else if (reference.role == Role::Resolve) {
+        target.access(stages[i], area, layout, Mode::Write);
+      } else if (!starts || load == VK_ATTACHMENT_LOAD_OP_LOAD) {
+        target.access(stages[i], area, layout, Mode::Read);
+      }
+      starts = false;
+    }
+  }
+  target.transition(stages.back(), layout, stencil ? given.stencilFinal : given.final);
 }
 
-VKAPI_ATTR void VKAPI_CALL CmdBeginRenderPass2(VkCommandBuffer commands,
-                                               const VkRenderPassBeginInfo* info,
-                                               const VkSubpassBeginInfo* subpass) {
-  Device& device = deviceOf(commands);
-  if (TEXSCOPE_RECORDER(recorder, commands)) beginPass(recorder, device, *info);
-  device.CmdBeginRenderPass2(commands, info, subpass);
+void enterNextStage(Recording& recording) {
+  if (recording.passSteps.empty()) return;
+  for (const Step& step : recording.passSteps.back()) recording.append(step);
+  recording.passSteps.pop_back();
+}
+
+void beginPass(Recorder& recorder, const VkRenderPassBeginInfo& info) {
+  const Device& device = recorder.device;
+  const RenderPass* pass = device.renderPasses.find(info.renderPass);
+  const Framebuffer* framebuffer = device.framebuffers.find(info.framebuffer);
+  if (!pass || !framebuffer) return;
+  std::span<const VkImageView> views = framebuffer->views;
+  const auto* given = inChain<VkRenderPassAttachmentBeginInfo>(
+      info.pNext, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO);
+  if (given && views.empty()) views = {given->pAttachments, given->attachmentCount};
+
+  std::vector<std::vector<Step>> stages;
+  for (uint32_t i = 0; i < pass->attachments.size() && i < views.size(); ++i) {
+    const ImageView* view = device.imageViews.find(views[i]);
+    if (!view) continue;
+    stages.resize(pass->subpasses.size() + 1);
+    const auto follow = [&](VkImageAspectFlags aspect) {
+      followAttachment(stages, *pass, i, {*view, aspect, recorder.site()},
+                       {info.renderArea, framebuffer->layers, 0});
+    };
+    // A pass uses both depth and stencil, whichever of them the view names.
+    const VkImageAspectFlags aspects = view->image.aspects;
+    if (aspects & VK_IMAGE_ASPECT_DEPTH_BIT) follow(VK_IMAGE_ASPECT_DEPTH_BIT);
+    if (aspects & VK_IMAGE_ASPECT_STENCIL_BIT) follow(VK_IMAGE_ASPECT_STENCIL_BIT);
+    if (!(aspects & kDepthAndStencil)) follow(view->range.aspectMask);
+  }
+  std::reverse(stages.begin(), stages.end());
+  recorder.recording.passSteps = std::move(stages);
+  enterNextStage(recorder.recording);
+}
+
+#define TEXSCOPE_BEGIN_PASS(name, Contents)                                                    \
+  VKAPI_ATTR void VKAPI_CALL name(VkCommandBuffer commands, const VkRenderPassBeginInfo* info, \
+                                  Contents contents) {                                         \
+    TEXSCOPE_RECORDER(recorder, commands);                                                     \
+    if (recorder) beginPass(recorder, *info);                                                  \
+    recorder.device.name(commands, info, contents);                                            \
+  }
+
+TEXSCOPE_BEGIN_PASS(CmdBeginRenderPass, VkSubpassContents)
+TEXSCOPE_BEGIN_PASS(CmdBeginRenderPass2, const VkSubpassBeginInfo*)
+
+#define TEXSCOPE_NEXT_STAGE(name)                                                \
+  template <class... Arguments>                                                  \
+  VKAPI_ATTR void VKAPI_CALL name(VkCommandBuffer commands, Arguments... rest) { \
+    Recording& recording = recordingOf(commands);                                \
+    enterNextStage(recording);                                                   \
+    recording.device->name(commands, rest...);                                   \
+  }
+
+TEXSCOPE_NEXT_STAGE(CmdNextSubpass)
+TEXSCOPE_NEXT_STAGE(CmdNextSubpass2)
+TEXSCOPE_NEXT_STAGE(CmdEndRenderPass)
+TEXSCOPE_NEXT_STAGE(CmdEndRenderPass2)
+
+void beginRendering(Recorder& recorder, const VkRenderingInfo& info) {
+  const Area area{info.renderArea, info.layerCount, info.viewMask};
+  std::vector<Step> steps;
+  // Without `aspect`, it is that of the view.
+  const auto attach = [&](const VkRenderingAttachmentInfo* given, VkImageAspectFlags aspect) {
+    if (!given || !given->imageView) return;
+    const auto targetOf = [&](const ImageView& view) {
+      return Target{view, aspect ? aspect : view.range.aspectMask, recorder.site()};
+    };
+    if (const ImageView* view = recorder.device.imageViews.find(given->imageView)) {
+      targetOf(*view).draw(steps, area, given->imageLayout, given->loadOp, given->storeOp,
+                           !(info.flags & VK_RENDERING_RESUMING_BIT));
+    }
+    if (given->resolveMode == VK_RESOLVE_MODE_NONE) return;
+    if (const ImageView* view = recorder.device.imageViews.find(given->resolveImageView)) {
+      targetOf(*view).access(steps, area, given->resolveImageLayout, Mode::Write);
+    }
+  };
+  for (const auto& color : std::span(info.pColorAttachments, info.colorAttachmentCount)) {
+    attach(&color, 0);
+  }
+  attach(info.pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT);
+  attach(info.pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT);
+  for (const Step& step : steps) recorder.recording.append(step);
 }
 
 VKAPI_ATTR void VKAPI_CALL CmdBeginRendering(VkCommandBuffer commands,
                                              const VkRenderingInfo* info) {
-  Device& device = deviceOf(commands);
-  if (TEXSCOPE_RECORDER(recorder, commands)) {
-    const auto attach = [&](const VkRenderingAttachmentInfo& attachment) {
-      drawInto(recorder, lookUp(device.views, attachment.imageView),
-               attachment.loadOp == VK_ATTACHMENT_LOAD_OP_LOAD);
-      if (attachment.resolveMode == VK_RESOLVE_MODE_NONE) return;
-      drawInto(recorder, lookUp(device.views, attachment.resolveImageView), false);
-    };
-    for (const auto& color : std::span(info->pColorAttachments, info->colorAttachmentCount)) {
-      attach(color);
-    }
-    if (info->pDepthAttachment) attach(*info->pDepthAttachment);
-  }
-  device.CmdBeginRendering(commands, info);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL AllocateDescriptorSets(VkDevice handle,
-                                                      const VkDescriptorSetAllocateInfo* info,
-                                                      VkDescriptorSet* sets) {
-  Device& device = deviceOf(handle);
-  const VkResult result = device.AllocateDescriptorSets(handle, info, sets);
-  if (result != VK_SUCCESS || !device.sharedResources) return result;
-  const Lock lock;
-  for (const auto set : std::span(sets, info->descriptorSetCount)) device.descriptorSets.erase(set);
-  return result;
-}
-
-void writeDescriptor(Device& device, const VkWriteDescriptorSet& write) {
-  if (auto* bound = lookUp(device.descriptorSets, write.dstSet)) {
-    std::erase_if(*bound, [&](const BoundView& old) { return old.binding == write.dstBinding; });
-  }
-  const bool storage = write.descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
-  const bool sampled = write.descriptorType == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE ||
-                       write.descriptorType == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
-  // Binding an array of images says nothing of which ones a shader will touch.
-  if ((!storage && !sampled) || write.descriptorCount != 1 || write.dstArrayElement != 0) return;
-  const VkImageView view = write.pImageInfo->imageView;
-  if (!device.views.contains(view)) return;
-  if (device.descriptorSets.size() >= kMaxDescriptorSets) device.descriptorSets.clear();
-  device.descriptorSets[write.dstSet].push_back({write.dstBinding, view, storage});
-}
-
-VKAPI_ATTR void VKAPI_CALL UpdateDescriptorSets(VkDevice handle, uint32_t writeCount,
-                                                const VkWriteDescriptorSet* writes,
-                                                uint32_t copyCount,
-                                                const VkCopyDescriptorSet* copies) {
-  Device& device = deviceOf(handle);
-  if (device.sharedResources) {
-    const Lock lock;
-    for (const auto& write : std::span(writes, writeCount)) writeDescriptor(device, write);
-    for (const auto& copy : std::span(copies, copyCount)) device.descriptorSets.erase(copy.dstSet);
-  }
-  device.UpdateDescriptorSets(handle, writeCount, writes, copyCount, copies);
-}
-
-VKAPI_ATTR void VKAPI_CALL UpdateDescriptorSetWithTemplate(VkDevice handle, VkDescriptorSet set,
-                                                           VkDescriptorUpdateTemplate layout,
-                                                           const void* data) {
-  Device& device = deviceOf(handle);
-  if (device.sharedResources) eraseLocked(device.descriptorSets, set);
-  device.UpdateDescriptorSetWithTemplate(handle, set, layout, data);
-}
-
-VKAPI_ATTR void VKAPI_CALL CmdBindDescriptorSets(VkCommandBuffer commands,
-                                                 VkPipelineBindPoint point, VkPipelineLayout layout,
-                                                 uint32_t first, uint32_t count,
-                                                 const VkDescriptorSet* sets, uint32_t offsetCount,
-                                                 const uint32_t* offsets) {
-  Device& device = deviceOf(commands);
-  if (TEXSCOPE_RECORDER(recorder, commands)) {
-    for (const auto set : std::span(sets, count)) {
-      const auto* bound = lookUp(device.descriptorSets, set);
-      for (const BoundView& entry : bound ? *bound : std::span<const BoundView>()) {
-        const View* view = lookUp(device.views, entry.view);
-        if (view)
-          recorder.use(view->image, view->range, entry.storage ? Access::Write : Access::Read);
-      }
-    }
-  }
-  device.CmdBindDescriptorSets(commands, point, layout, first, count, sets, offsetCount, offsets);
+  TEXSCOPE_RECORDER(recorder, commands);
+  if (recorder) beginRendering(recorder, *info);
+  recorder.device.CmdBeginRendering(commands, info);
 }
 
 }  // namespace
 
-std::span<const Hook> passHooks() {
-  static const Hook hooks[] = {
-      TEXSCOPE_HOOK(CreateImageView),
-      TEXSCOPE_HOOK(DestroyImageView),
-      TEXSCOPE_HOOK(CreateFramebuffer),
-      TEXSCOPE_HOOK(DestroyFramebuffer),
-      TEXSCOPE_HOOK(CreateRenderPass),
-      TEXSCOPE_HOOK(CreateRenderPass2),
-      TEXSCOPE_HOOK(DestroyRenderPass),
-      TEXSCOPE_HOOK(CmdBeginRenderPass),
-      TEXSCOPE_HOOK(CmdBeginRenderPass2),
-      TEXSCOPE_HOOK(CmdBeginRendering),
-      TEXSCOPE_HOOK(AllocateDescriptorSets),
-      TEXSCOPE_HOOK(UpdateDescriptorSets),
-      TEXSCOPE_HOOK(UpdateDescriptorSetWithTemplate),
-      TEXSCOPE_HOOK(CmdBindDescriptorSets),
-  };
-  return hooks;
-}
+TEXSCOPE_DEFINE_HOOKS(passHooks, TEXSCOPE_PASS_HOOKS)
 
-}  // namespace texscope::trace
+}  // namespace texscope::trace::vk

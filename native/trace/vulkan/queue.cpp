@@ -1,213 +1,103 @@
-// Shared semaphores, and the submits that touch anything shared.
-#include "trace/runtime/watched_handles.h"
-#include "trace/vulkan/layer.h"
+// The calls that give a queue work: submits, sparse binds and presents.
+#include "trace/vulkan/submission.h"
 
-namespace texscope::trace {
+namespace texscope::trace::vk {
 namespace {
 
-// Needs the Lock.
-SharedObject& share(Device& device, VkSemaphore semaphore, uint32_t site) {
-  SharedObject& object = device.semaphores[semaphore];
-  if (object.id) return object;
-  const bool timeline = device.timelines.contains(semaphore);
-  emitFact(events::Sync{.id = object.id = nextId(),
-                        .device = device.id,
-                        .site = site,
-                        .kind = timeline ? events::SyncKind::Timeline : events::SyncKind::Binary});
-  return object;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL CreateSemaphore(VkDevice handle, const VkSemaphoreCreateInfo* info,
-                                               const VkAllocationCallbacks* allocator,
-                                               VkSemaphore* semaphore) {
-  Device& device = deviceOf(handle);
-  const VkResult result = device.CreateSemaphore(handle, info, allocator, semaphore);
-  if (result != VK_SUCCESS) return result;
-  const auto* type =
-      inChain<VkSemaphoreTypeCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
-  const bool exportable = inChain<VkExportSemaphoreCreateInfo>(
-      info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
-  const uint32_t site = exportable ? callSite("vkCreateSemaphore") : 0;
+void nameQueue(Device& device, VkQueue queue, uint32_t family, uint32_t index) {
   const Lock lock;
-  if (type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE)
-    device.timelines.insert(*semaphore);
-  if (exportable) share(device, *semaphore, site);
-  return result;
+  if (!queue || device.queues.find(queue)) return;
+  const std::string name = "queue " + std::to_string(family) + "." + std::to_string(index);
+  device.queues.set(queue, &addQueue(device, name));
 }
 
-VKAPI_ATTR void VKAPI_CALL DestroySemaphore(VkDevice handle, VkSemaphore semaphore,
-                                            const VkAllocationCallbacks* allocator) {
-  Device& device = deviceOf(handle);
-  uint32_t id = 0;
-  {
-    const Lock lock;
-    device.timelines.erase(semaphore);
-    if (const auto node = device.semaphores.extract(semaphore)) id = node.mapped().id;
-  }
-  {
-    const InsideDriver inside;
-    device.DestroySemaphore(handle, semaphore, allocator);
-  }
-  if (!id) return;
+Queue& queueOf(Device& device, VkQueue queue) {
+  if (Queue** known = device.queues.find(queue)) return **known;
   const Lock lock;
-  auditHandles(id);
-  emitFact(events::Destroy{.id = id});
+  return *device.queues.set(queue, &addQueue(device, "queue"));
 }
 
-template <class Info>
-void exported(Device& device, const char* call, const Info& info, uint64_t handle) {
-  const uint32_t site = callSite(call);
-  const Lock lock;
-  SharedObject& object = share(device, info.semaphore, site);
-  // A sync fd is a new object every time, and means nothing once it has been waited for.
-  if (info.handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) object.sent = true;
-  reportExport(object, handle, info.handleType, site);
-}
-
-template <class Info, class Import>
-VkResult importSemaphore(Device& device, const char* call, const Info& info, uint64_t handle,
-                         Import import) {
-  if (InsideDriver::now()) return import(device.handle, &info);
-  const uint32_t site = callSite(call);
-  uint32_t id;
-  {
-    const Lock lock;
-    const bool lasting = info.handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    id = share(device, info.semaphore, site).id;
-    emitFact(events::SyncImport{.id = id,
-                                .site = site,
-                                .handleType = static_cast<uint32_t>(info.handleType),
-                                .handle = describeHandle(handle, lasting)});
-  }
-  HandleImport watched(handle, id, site);
-  VkResult result;
-  {
-    const InsideDriver inside;
-    result = import(device.handle, &info);
-  }
-  watched.finish(result == VK_SUCCESS);
-  const Lock lock;
-  if (result != VK_SUCCESS) emitFact(failureOf(id, result));
-  return result;
-}
-
-#ifdef _WIN32
-
-VKAPI_ATTR VkResult VKAPI_CALL GetSemaphoreWin32HandleKHR(
-    VkDevice handle, const VkSemaphoreGetWin32HandleInfoKHR* info, HANDLE* out) {
+VKAPI_ATTR void VKAPI_CALL GetDeviceQueue(VkDevice handle, uint32_t family, uint32_t index,
+                                          VkQueue* queue) {
   Device& device = deviceOf(handle);
-  const VkResult result = device.GetSemaphoreWin32HandleKHR(handle, info, out);
-  if (result == VK_SUCCESS) {
-    exported(device, "vkGetSemaphoreWin32HandleKHR", *info, reinterpret_cast<uintptr_t>(*out));
-  }
-  return result;
+  device.GetDeviceQueue(handle, family, index, queue);
+  nameQueue(device, *queue, family, index);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL
-ImportSemaphoreWin32HandleKHR(VkDevice handle, const VkImportSemaphoreWin32HandleInfoKHR* info) {
+VKAPI_ATTR void VKAPI_CALL GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2* info,
+                                           VkQueue* queue) {
   Device& device = deviceOf(handle);
-  return importSemaphore(device, "vkImportSemaphoreWin32HandleKHR", *info,
-                         reinterpret_cast<uintptr_t>(info->handle),
-                         device.ImportSemaphoreWin32HandleKHR);
+  device.GetDeviceQueue2(handle, info, queue);
+  nameQueue(device, *queue, info->queueFamilyIndex, info->queueIndex);
 }
 
-#else
-
-VKAPI_ATTR VkResult VKAPI_CALL GetSemaphoreFdKHR(VkDevice handle,
-                                                 const VkSemaphoreGetFdInfoKHR* info, int* fd) {
-  Device& device = deviceOf(handle);
-  const VkResult result = device.GetSemaphoreFdKHR(handle, info, fd);
-  if (result == VK_SUCCESS && *fd >= 0) exported(device, "vkGetSemaphoreFdKHR", *info, *fd);
-  return result;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL ImportSemaphoreFdKHR(VkDevice handle,
-                                                    const VkImportSemaphoreFdInfoKHR* info) {
-  Device& device = deviceOf(handle);
-  return importSemaphore(device, "vkImportSemaphoreFdKHR", *info, static_cast<uint32_t>(info->fd),
-                         device.ImportSemaphoreFdKHR);
-}
-
-#endif
-
-// Writes one call's events, all with the same time, and nothing if it touches nothing shared.
-class Submission {
- public:
-  Submission(Device& device, uint32_t site) : device_(device), site_(site) {}
-
-  void batch(const VkSubmitInfo& info) {
-    const auto* values = inChain<VkTimelineSemaphoreSubmitInfo>(
-        info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
-      const bool valued = values && i < values->waitSemaphoreValueCount;
-      semaphore<events::Wait>(info.pWaitSemaphores[i],
-                              valued ? values->pWaitSemaphoreValues[i] : 0);
-    }
-    for (const auto commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
-      execute(commands);
-    }
-    for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
-      const bool valued = values && i < values->signalSemaphoreValueCount;
-      semaphore<events::Signal>(info.pSignalSemaphores[i],
-                                valued ? values->pSignalSemaphoreValues[i] : 0);
-    }
-  }
-
-  void batch(const VkSubmitInfo2& info) {
-    for (const auto& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
-      semaphore<events::Wait>(wait.semaphore, wait.value);
-    }
-    for (const auto& entry : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
-      execute(entry.commandBuffer);
-    }
-    for (const auto& signal :
-         std::span(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)) {
-      semaphore<events::Signal>(signal.semaphore, signal.value);
-    }
-  }
-
-  void mutexes(events::MutexAction action, std::span<const VkDeviceMemory> memories,
-               const uint64_t* keys) {
-    for (size_t i = 0; i < memories.size(); ++i) {
-      const SharedObject* memory = lookUp(device_.memories, memories[i]);
-      if (!memory) continue;
-      emit(events::Mutex{.memory = memory->id, .action = action, .key = {keys[i]}, .site = site_});
-    }
-  }
-
- private:
-  template <Event Type>
-  void emit(const Type& event) {
-    if (time_ == 0) emitActivity(events::Submit{.site = site_}, time_ = system::now());
-    emitActivity(event, time_);
-  }
-
-  void execute(VkCommandBuffer commands) {
-    if (const Recording* recording = lookUp(device_.recordings, commands)) {
-      for (const Step& step : recording->steps) {
-        std::visit([this](const auto& event) { emit(event); }, step);
-      }
-    }
-  }
-
-  template <Event Turn>
-  void semaphore(VkSemaphore handle, uint64_t value) {
-    const SharedObject* shared = lookUp(device_.semaphores, handle);
-    if (!shared) return;
-    Turn turn{.id = shared->id};
-    if (device_.timelines.contains(handle)) turn.value = Wide{value};
-    emit(turn);
-  }
-
-  const Lock lock_;
-  Device& device_;
-  uint32_t site_;
-  double time_ = 0;
+struct SemaphoreValues {
+  std::span<const uint64_t> waits, signals;
 };
+
+SemaphoreValues valuesOf(const void* chain) {
+  // A Direct3D 12 fence may take its values from a structure that has the same members.
+  for (const auto type : {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                          VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR}) {
+    const auto* info = inChain<VkTimelineSemaphoreSubmitInfo>(chain, type);
+    if (!info) continue;
+    const auto list = [](const uint64_t* values, uint32_t count) {
+      return std::span(values, values ? count : 0);
+    };
+    return {list(info->pWaitSemaphoreValues, info->waitSemaphoreValueCount),
+            list(info->pSignalSemaphoreValues, info->signalSemaphoreValueCount)};
+  }
+  return {};
+}
+
+void execute(Submission& submission, VkCommandBuffer commands) {
+  if (const Recording* recording = recordings.map.find(commands)) submission.execute(*recording);
+}
+
+// A VkSubmitInfo or a VkBindSparseInfo.
+template <class Info>
+void writeBatch(Submission& submission, const Info& info) {
+  const auto [waits, signals] = valuesOf(info.pNext);
+  for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
+    submission.wait(info.pWaitSemaphores[i], i < waits.size() ? waits[i] : 0);
+  }
+  if constexpr (requires { info.pCommandBuffers; }) {
+    for (const auto commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
+      execute(submission, commands);
+    }
+  }
+  for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
+    submission.signal(info.pSignalSemaphores[i], i < signals.size() ? signals[i] : 0);
+  }
+}
+
+void writeBatch(Submission& submission, const VkSubmitInfo2& info) {
+  for (const auto& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
+    submission.wait(wait.semaphore, wait.value);
+  }
+  for (const auto& entry : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
+    execute(submission, entry.commandBuffer);
+  }
+  for (const auto& signal : std::span(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)) {
+    submission.signal(signal.semaphore, signal.value);
+  }
+}
 
 struct KeyedMutexes {
   std::span<const VkDeviceMemory> acquired, released;
   const uint64_t *acquireKeys = nullptr, *releaseKeys = nullptr;
+
+  void writeAcquires(Submission& submission, events::MutexAction action) const {
+    for (size_t i = 0; i < acquired.size(); ++i) {
+      submission.mutex(action, acquired[i], acquireKeys[i]);
+    }
+  }
+
+  void writeReleases(Submission& submission) const {
+    for (size_t i = 0; i < released.size(); ++i) {
+      submission.mutex(events::MutexAction::Release, released[i], releaseKeys[i]);
+    }
+  }
 };
 
 KeyedMutexes keyedMutexesOf([[maybe_unused]] const void* chain) {
@@ -226,39 +116,74 @@ KeyedMutexes keyedMutexesOf([[maybe_unused]] const void* chain) {
   return {};
 }
 
+// One call's batches, on their way to the driver.
+template <class Info>
+struct Work {
+  Device& device;
+  Queue& queue;
+  uint32_t site;
+  std::span<const Info> batches;
+  VkFence fence;
+
+  bool acquiresMutex() const {
+    for (const Info& batch : batches) {
+      if (!keyedMutexesOf(batch.pNext).acquired.empty()) return true;
+    }
+    return false;
+  }
+
+  void writeAcquires(events::MutexAction action) const {
+    Submission submission(device, queue, site);
+    for (const Info& batch : batches) keyedMutexesOf(batch.pNext).writeAcquires(submission, action);
+  }
+
+  // Returns whether it has any events.
+  bool write() const {
+    Submission submission(device, queue, site);
+    for (const Info& batch : batches) {
+      const KeyedMutexes mutexes = keyedMutexesOf(batch.pNext);
+      mutexes.writeAcquires(submission, events::MutexAction::Acquired);
+      writeBatch(submission, batch);
+      mutexes.writeReleases(submission);
+    }
+    submission.signal(fence);
+    return submission.hasEvents();
+  }
+
+  void retract() const {
+    const Lock lock;
+    emitActivity(events::Refused{}, system::now());
+    // Its marks are never signalled, so the next point needs a new one.
+    queue.noteActivity();
+  }
+};
+
 template <class Info, class Submit>
 VkResult submit(Submit Device::* next, const char* call, const void* caller, VkQueue queue,
                 std::span<const Info> batches, VkFence fence) {
   Device& device = deviceOf(queue);
-  const uint32_t site = frequentCallSite(call, caller);
-  bool keyed = false;
-  {
-    // Written first: once the driver has it, the other side may act on it at any moment.
-    Submission submission(device, site);
-    for (const Info& batch : batches) {
-      const KeyedMutexes mutexes = keyedMutexesOf(batch.pNext);
-      keyed = keyed || !mutexes.acquired.empty() || !mutexes.released.empty();
-      submission.mutexes(events::MutexAction::Wait, mutexes.acquired, mutexes.acquireKeys);
-    }
-    if (!keyed) {
-      for (const Info& batch : batches) submission.batch(batch);
-    }
-  }
-  const VkResult result =
-      (device.*next)(queue, static_cast<uint32_t>(batches.size()), batches.data(), fence);
-  if (!keyed) return result;
+  const Work<Info> work{device, queueOf(device, queue), siteOnceShared(device, call, caller),
+                        batches, fence};
+  const auto callDriver = [&] {
+    return (device.*next)(queue, static_cast<uint32_t>(batches.size()), batches.data(), fence);
+  };
 
-  // Only the result tells whether the mutex was acquired, and the work done.
-  Submission submission(device, site);
-  for (const Info& batch : batches) {
-    const KeyedMutexes mutexes = keyedMutexesOf(batch.pNext);
-    submission.mutexes(
-        result == VK_SUCCESS ? events::MutexAction::Acquired : events::MutexAction::Timeout,
-        mutexes.acquired, mutexes.acquireKeys);
-    if (result != VK_SUCCESS) continue;
-    submission.batch(batch);
-    submission.mutexes(events::MutexAction::Release, mutexes.released, mutexes.releaseKeys);
+  if (work.acquiresMutex()) {
+    // Only the result tells whether the mutex was acquired, and the work done.
+    work.writeAcquires(events::MutexAction::Wait);
+    const VkResult result = callDriver();
+    if (result == VK_SUCCESS) {
+      work.write();
+    } else {
+      work.writeAcquires(events::MutexAction::Timeout);
+    }
+    return result;
   }
+
+  // Written first: once the driver has it, the other side may act on it at any moment.
+  const bool written = work.write();
+  const VkResult result = callDriver();
+  if (result != VK_SUCCESS && written) work.retract();
   return result;
 }
 
@@ -274,22 +199,86 @@ VKAPI_ATTR VkResult VKAPI_CALL QueueSubmit2(VkQueue queue, uint32_t count,
                 std::span(batches, count), fence);
 }
 
-}  // namespace
-
-std::span<const Hook> queueHooks() {
-  static const Hook hooks[] = {
-      TEXSCOPE_HOOK(CreateSemaphore),
-      TEXSCOPE_HOOK(DestroySemaphore),
-      TEXSCOPE_HOOK(QueueSubmit),
-      TEXSCOPE_HOOK(QueueSubmit2),
-#ifdef _WIN32
-      TEXSCOPE_HOOK(GetSemaphoreWin32HandleKHR),
-      TEXSCOPE_HOOK(ImportSemaphoreWin32HandleKHR),
-#else
-      TEXSCOPE_HOOK(GetSemaphoreFdKHR), TEXSCOPE_HOOK(ImportSemaphoreFdKHR),
-#endif
-  };
-  return hooks;
+// A sparse resource is not followed into the shared memory that it is bound to.
+template <class BindInfo>
+void noteSparseBinds(Device& device, const BindInfo* infos, uint32_t count) {
+  const Lock lock;
+  for (const BindInfo& info : std::span(infos, count)) {
+    for (const auto& bind : std::span(info.pBinds, info.bindCount)) {
+      const Allocation* memory = lookUp(device.memories, bind.memory);
+      if (memory && memory->id) reportUnseen(device, "reads and writes of sparse resources");
+    }
+  }
 }
 
-}  // namespace texscope::trace
+VKAPI_ATTR VkResult VKAPI_CALL QueueBindSparse(VkQueue queue, uint32_t count,
+                                               const VkBindSparseInfo* batches, VkFence fence) {
+  Device& device = deviceOf(queue);
+  for (const VkBindSparseInfo& batch : std::span(batches, count)) {
+    noteSparseBinds(device, batch.pBufferBinds, batch.bufferBindCount);
+    noteSparseBinds(device, batch.pImageOpaqueBinds, batch.imageOpaqueBindCount);
+    noteSparseBinds(device, batch.pImageBinds, batch.imageBindCount);
+  }
+  return submit(&Device::QueueBindSparse, "vkQueueBindSparse", TEXSCOPE_CALLER, queue,
+                std::span(batches, count), fence);
+}
+
+// When an image comes back from the window system, the work before its present has finished.
+VKAPI_ATTR VkResult VKAPI_CALL QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
+  Device& device = deviceOf(queue);
+  const auto* ids = inChain<VkPresentIdKHR>(info->pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
+  const auto* fences = inChain<VkSwapchainPresentFenceInfoEXT>(
+      info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+  {
+    Submission submission(device, queueOf(device, queue),
+                          siteOnceShared(device, "vkQueuePresentKHR", TEXSCOPE_CALLER));
+    for (const auto semaphore : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
+      submission.wait(semaphore, 0);
+    }
+    for (uint32_t i = 0; i < info->swapchainCount; ++i) {
+      std::vector<PresentedImage>& images = device.swapchains[info->pSwapchains[i]];
+      const size_t index = info->pImageIndices[i];
+      if (images.size() <= index) images.resize(index + 1);
+      images[index] = {submission.mark(), ids && ids->pPresentIds ? ids->pPresentIds[i] : 0};
+      if (fences) submission.signal(fences->pFences[i]);
+    }
+  }
+  return device.QueuePresentKHR(queue, info);
+}
+
+VkResult acquired(VkResult result, Device& device, VkSwapchainKHR swapchain, const uint32_t* index,
+                  VkSemaphore semaphore, VkFence fence) {
+  if (result != VK_SUCCESS && result != VK_SUBOPTIMAL_KHR) return result;
+  const Lock lock;
+  const auto* images = lookUp(device.swapchains, swapchain);
+  for (Sync* sync : {device.semaphores.find(semaphore), device.fences.find(fence)}) {
+    if (!sync) continue;
+    sync->point = images && *index < images->size() ? (*images)[*index].point : Point{};
+    if (sync->id) emitActivity(events::HostSignal{.id = sync->id}, system::now());
+  }
+  return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL AcquireNextImageKHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                   uint64_t timeout, VkSemaphore semaphore,
+                                                   VkFence fence, uint32_t* index) {
+  Device& device = deviceOf(handle);
+  return acquired(device.AcquireNextImageKHR(handle, swapchain, timeout, semaphore, fence, index),
+                  device, swapchain, index, semaphore, fence);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL AcquireNextImage2KHR(VkDevice handle,
+                                                    const VkAcquireNextImageInfoKHR* info,
+                                                    uint32_t* index) {
+  Device& device = deviceOf(handle);
+  return acquired(device.AcquireNextImage2KHR(handle, info, index), device, info->swapchain, index,
+                  info->semaphore, info->fence);
+}
+
+TEXSCOPE_DESTROY(SwapchainKHR, VkSwapchainKHR, swapchains)
+
+}  // namespace
+
+TEXSCOPE_DEFINE_HOOKS(queueHooks, TEXSCOPE_QUEUE_HOOKS)
+
+}  // namespace texscope::trace::vk

@@ -200,7 +200,6 @@ void use(Block& block, uint32_t round, VkSemaphore wait) {
     if (how == "overwrite") side.copy(image, to, side.staging.buffer, true);
     if (how == "load") render(side, image, VK_ATTACHMENT_LOAD_OP_LOAD);
     if (how == "clear") render(side, image, VK_ATTACHMENT_LOAD_OP_CLEAR);
-    if (how == "sample") sample(side, image);
     if (how == "copy" || how == "overwrite" || how == "clear")
       side.copy(image, to, side.staging.buffer, false);
     side.barrier(image, to, kGeneral, 0, VK_QUEUE_FAMILY_EXTERNAL);

@@ -59,32 +59,3 @@ inline void render(VulkanSide& side, VkImage image, VkAttachmentLoadOp load) {
   vkCmdBeginRenderPass(side.commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
   vkCmdEndRenderPass(side.commands);
 }
-
-// Binds the image for a shader to sample.
-inline void sample(VulkanSide& side, VkImage image) {
-  const VkDescriptorType type = VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE;
-  const VkDescriptorSetLayoutBinding binding{0, type, 1, VK_SHADER_STAGE_COMPUTE_BIT};
-  const VkDescriptorSetLayoutCreateInfo setInfo{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-                                                nullptr, 0, 1, &binding};
-  VkDescriptorSetLayout setLayout;
-  CHECK(vkCreateDescriptorSetLayout(side.device, &setInfo, nullptr, &setLayout));
-  const VkPipelineLayoutCreateInfo layoutInfo{VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-                                              nullptr, 0, 1, &setLayout};
-  VkPipelineLayout layout;
-  CHECK(vkCreatePipelineLayout(side.device, &layoutInfo, nullptr, &layout));
-  const VkDescriptorPoolSize size{type, 1};
-  const VkDescriptorPoolCreateInfo poolInfo{
-      VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, nullptr, 0, 1, 1, &size};
-  VkDescriptorPool pool;
-  CHECK(vkCreateDescriptorPool(side.device, &poolInfo, nullptr, &pool));
-  const VkDescriptorSetAllocateInfo one{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr,
-                                        pool, 1, &setLayout};
-  VkDescriptorSet set;
-  CHECK(vkAllocateDescriptorSets(side.device, &one, &set));
-  const VkDescriptorImageInfo texture{nullptr, createView(side, image), VK_IMAGE_LAYOUT_GENERAL};
-  const VkWriteDescriptorSet write{
-      VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, nullptr, set, 0, 0, 1, type, &texture};
-  vkUpdateDescriptorSets(side.device, 1, &write, 0, nullptr);
-  vkCmdBindDescriptorSets(side.commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, 0, 1, &set, 0,
-                          nullptr);
-}

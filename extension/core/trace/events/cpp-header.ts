@@ -1,8 +1,9 @@
 /** Turns the schema into C++ structures, so that a misspelt field cannot compile. */
 import type * as z from 'zod/mini';
+import { type Format, KNOWN_FORMATS } from '../../formats';
 import { EVENTS } from './events';
 import { RING } from './ring-layout';
-import { NAMED_VALUES, wide } from './values';
+import { ASPECTS, NAMED_VALUES, wide } from './values';
 
 type Schema = z.core.$ZodType;
 
@@ -86,6 +87,24 @@ const constants = (values: object, prefix = ''): string[] =>
       : constants(value, pascalCase(key)),
   );
 
+function aspectsOf({ kind, planes }: Format): number {
+  if (kind !== 'depth') return planes.length > 1 ? (2 ** planes.length - 1) << 4 : ASPECTS.colour;
+  const has = (name: string) => planes.some(({ channels }) => channels[0]?.name === name);
+  return (has('D') ? ASPECTS.depth : 0) | (has('S') ? ASPECTS.stencil : 0);
+}
+
+/** By rising code, for the Vulkan layer to search. */
+function formatRows(): string[] {
+  const formats = new Map(KNOWN_FORMATS.map((format) => [format.vulkan, format]));
+  return [...formats]
+    .sort(([a], [b]) => a - b)
+    .map(([code, format]) => {
+      const [{ blockWidth, blockHeight }] = format.planes;
+      const bytes = format.planes.map(({ bytesPerBlock }) => bytesPerBlock).join(', ');
+      return `  {${code}, ${aspectsOf(format)}, ${blockWidth}, ${blockHeight}, {${bytes}}},`;
+    });
+}
+
 export function cppHeader(): string {
   const declarations = new Declarations();
   for (const [name, schema] of Object.entries(NAMED_VALUES)) declarations.typeOf(schema, name);
@@ -98,6 +117,18 @@ ${includes.map((name) => `#include <${name}>`).join('\n')}
 
 namespace texscope::trace::ring_layout {
 ${constants(RING).join('\n')}
+}
+
+namespace texscope::trace::vulkan_formats {
+struct Format {
+  uint32_t code;
+  uint8_t aspects, blockWidth, blockHeight;
+  // Of a block of each aspect, as a copy lays them out.
+  uint8_t bytes[3];
+};
+constexpr Format kAll[] = {
+${formatRows().join('\n')}
+};
 }
 
 namespace texscope::trace::events {

@@ -96,6 +96,11 @@ export const OBJECT_EVENTS = [
   eventOf('unseen', { id, reason: name }),
   /** The call that was just announced has failed. `image` is one that it was dedicated to. */
   eventOf('failed', { id, image: optional(id), ...FAILURE_BLOCKS }),
+  /**
+   * The driver has refused this thread's latest submit. The hub takes that submit's events
+   * back before the model sees them.
+   */
+  eventOf('refused', {}),
   /** A device takes all of its objects with it. */
   eventOf('destroy', { id, site: optional(id) }),
 

@@ -232,6 +232,7 @@ export class TraceModel {
         this.activity.noteExit(process);
         break;
       case 'process':
+      case 'refused':
     }
   }
 
