@@ -15,7 +15,9 @@ const SMALL = ['width=64', 'height=64'];
 const RECORDED_ONCE = [fixture('trace_submits'), ...SMALL];
 const RECORDED_EACH_TIME = [...RECORDED_ONCE, 'record=1'];
 
-async function submits(
+const DRAWS = [fixture('trace_draws'), ...SMALL, 'modern=1', 'usage=0x17'];
+
+async function timed(
   env: object,
   [program, ...args]: string[],
 ): Promise<{ ms: number; peakKib: number }> {
@@ -28,19 +30,19 @@ async function submits(
 async function overheads(
   tools: Record<string, object>,
   command: string[],
-  suffix: string,
+  [work, suffix]: [string, string],
   rounds = 15,
 ) {
   const times = new Map(['bare', ...Object.keys(tools)].map((name) => [name, [] as number[]]));
   for (let round = 0; round < rounds; round++) {
     const order = round % 2 ? [...times].reverse() : [...times];
-    for (const [name, list] of order) list.push((await submits(tools[name] ?? {}, command)).ms);
+    for (const [name, list] of order) list.push((await timed(tools[name] ?? {}, command)).ms);
   }
   const bare = times.get('bare')!;
   return [
-    { name: `submits_bare${suffix}`, value: median(bare), unit: 'ms' },
+    { name: `${work}_bare${suffix}`, value: median(bare), unit: 'ms' },
     ...Object.keys(tools).map((name) => ({
-      name: `submits_${name}${suffix}`,
+      name: `${work}_${name}${suffix}`,
       value: median(times.get(name)!.map((ms, round) => ms / bare[round])),
       atMost: name === 'texscope' ? 1.1 : undefined,
     })),
@@ -58,7 +60,7 @@ async function memoryGrowth(hub: TraceHub): Promise<Measurement[]> {
   const collect = runInNewContext('gc');
   async function after(count: number) {
     const before = hub.report().events;
-    const { peakKib } = await submits(hub.environment(), [...RECORDED_ONCE, `count=${count}`]);
+    const { peakKib } = await timed(hub.environment(), [...RECORDED_ONCE, `count=${count}`]);
     hub.flush();
     const events = hub.report().events - before;
     collect();
@@ -74,8 +76,22 @@ async function memoryGrowth(hub: TraceHub): Promise<Measurement[]> {
   ];
 }
 
-/** What tracing costs a loop of 20,000 small submits, with the hub reading beside it. */
-export const trace: Benchmark = async () => {
+/** The target holds for each run, so the worst of five is shown beside their median. */
+async function fiveRuns(texscope: object, command: string[]): Promise<Measurement[]> {
+  const ratios: number[] = [];
+  for (let run = 0; run < 5; run++) {
+    const [, traced] = await overheads({ texscope }, command, ['submits', '']);
+    ratios.push(traced.value);
+  }
+  return [
+    { name: 'submits_texscope_one_core', value: median(ratios), atMost: 1.1 },
+    { name: 'submits_texscope_one_core_worst_of_5', value: Math.max(...ratios), atMost: 1.1 },
+  ];
+}
+
+type Tools = Record<'texscope' | 'gfxreconstruct' | 'validation', object>;
+
+async function withTools(measure: (tools: Tools, hub: TraceHub) => Promise<Measurement[]>) {
   const folder = mkdtempSync(join(tmpdir(), 'ts-'));
   const engine = new Engine({ distDirectory: DIST });
   const hub = new TraceHub(engine);
@@ -89,15 +105,28 @@ export const trace: Benchmark = async () => {
       },
       validation: { VK_INSTANCE_LAYERS: 'VK_LAYER_KHRONOS_validation' },
     };
-    return [
-      ...(await overheads(tools, RECORDED_EACH_TIME, '')),
-      ...(await overheads(tools, onOneCore(RECORDED_EACH_TIME), '_one_core', 41)),
-      ...(await overheads({ texscope: tools.texscope }, RECORDED_ONCE, '_recorded_once')),
-      ...(await memoryGrowth(hub)),
-    ];
+    return await measure(tools, hub);
   } finally {
     hub.dispose();
     await engine.dispose();
     rmSync(folder, { recursive: true });
   }
-};
+}
+
+/** What tracing costs a loop of 20,000 small submits, with the hub reading beside it. */
+export const trace: Benchmark = () =>
+  withTools(async ({ texscope, ...others }, hub) => [
+    ...(await overheads({ texscope, ...others }, RECORDED_EACH_TIME, ['submits', ''], 7)),
+    ...(await overheads(others, onOneCore(RECORDED_EACH_TIME), ['submits', '_one_core'], 7)),
+    ...(await fiveRuns(texscope, onOneCore(RECORDED_EACH_TIME))),
+    ...(await overheads({ texscope }, RECORDED_ONCE, ['submits', '_recorded_once'], 7)),
+    ...(await memoryGrowth(hub)),
+  ]);
+
+/** What it costs to record a frame of 5,000 draws, of which one or all sample a shared image. */
+export const draws: Benchmark = () =>
+  withTools(async ({ texscope, ...others }) => [
+    ...(await overheads({ texscope }, onOneCore(DRAWS), ['draws', ''], 21)),
+    ...(await overheads({ texscope }, onOneCore([...DRAWS, 'all=1']), ['draws', '_all'], 21)),
+    ...(await overheads(others, onOneCore([...DRAWS, 'frames=20']), ['draws', ''], 5)).slice(1),
+  ]);

@@ -25,6 +25,7 @@ std::vector<Plane> planesOf(const Shape& shape, uint32_t mip = 0) {
                  height = std::max(shape.height >> mip, 1u);
   switch (shape.format) {
     case VK_FORMAT_R8G8B8A8_UNORM:
+    case VK_FORMAT_R8G8B8A8_SRGB:
     case VK_FORMAT_B8G8R8A8_UNORM:
       return {{VK_IMAGE_ASPECT_COLOR_BIT, 4, width, height}};
     case VK_FORMAT_D32_SFLOAT:

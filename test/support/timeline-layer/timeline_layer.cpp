@@ -254,7 +254,10 @@ VkResult QueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* submit
 }
 
 PFN_vkVoidFunction hookFor(std::string name) {
-  if (name.ends_with("KHR")) name.resize(name.size() - 3);
+  // Vulkan 1.0's commands have no twin. Answering for one would let a layer above be passed over.
+  const bool isFirst = name == "vkCreateSemaphoreKHR" || name == "vkDestroySemaphoreKHR" ||
+                       name == "vkQueueSubmitKHR";
+  if (name.ends_with("KHR") && !isFirst) name.resize(name.size() - 3);
   return hooks().contains(name) ? hooks().at(name) : nullptr;
 }
 

@@ -17,6 +17,8 @@ foreach(program share submits)
   texscope_fixture(trace_${program})
 endforeach()
 
+add_subdirectory(pairs)
+
 add_library(trace_one_inode MODULE one_inode.c)
 target_link_libraries(trace_one_inode PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(trace_one_inode PROPERTIES PREFIX "" C_VISIBILITY_PRESET default)

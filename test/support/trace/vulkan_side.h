@@ -31,8 +31,10 @@ class VulkanSide {
       options.number("type", VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
   const VkExtent3D extent{options.number("width", 250u), options.number("height", 250u), 1};
   const VkFormat format = options.number("format", VK_FORMAT_R8G8B8A8_UNORM);
-  // Vulkan 1.3's forms of the barriers, copies and submits.
+  // Vulkan 1.3's forms of the barriers, copies and submits, and all of the device's features.
   const bool modern = options.has("modern");
+  // The device's allocator, for a program that makes the driver run out of memory.
+  static inline const VkAllocationCallbacks* allocator = nullptr;
   VkInstance instance;
   VkPhysicalDevice physical = nullptr;
   VkDevice device;
@@ -69,7 +71,7 @@ class VulkanSide {
     vkDestroyBuffer(device, staging.buffer, nullptr);
     vkFreeMemory(device, staging.memory, nullptr);
     vkDestroyCommandPool(device, pool, nullptr);
-    vkDestroyDevice(device, nullptr);
+    vkDestroyDevice(device, allocator);
     vkDestroyInstance(instance, nullptr);
   }
 
@@ -121,10 +123,10 @@ class VulkanSide {
     return image;
   }
 
-  VkBuffer createBuffer(VkDeviceSize size, const void* chain) {
+  VkBuffer createBuffer(VkDeviceSize size, const void* chain, VkBufferUsageFlags usage = 0) {
     const VkBufferCreateInfo info{
         VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, chain, 0, size,
-        VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+        usage | VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
     VkBuffer buffer;
     CHECK(vkCreateBuffer(device, &info, nullptr, &buffer));
     return buffer;
@@ -273,24 +275,25 @@ class VulkanSide {
     std::vector<const char*> names;
     for (const auto& [name, version] : offered) {
       for (const char* wanted : {"external_memory_", "external_semaphore_", "timeline_semaphore",
-                                 "drm_format_modifier", "keyed_mutex"}) {
-        if (strstr(name, wanted)) names.push_back(name);
+                                 "drm_format_modifier", "keyed_mutex", "push_descriptor"}) {
+        if (strstr(name, wanted) && !options.has("noExtensions")) names.push_back(name);
       }
     }
     const float priority = 1;
     const VkDeviceQueueCreateInfo queueInfo{
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
-    const VkPhysicalDeviceVulkan13Features features{
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
-        .synchronization2 = true,
-        .dynamicRendering = true};
+    VkPhysicalDeviceVulkan13Features newest{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES};
+    VkPhysicalDeviceVulkan12Features newer{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+                                           &newest};
+    VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &newer};
+    if (modern) vkGetPhysicalDeviceFeatures2(physical, &features);
     const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                   .pNext = modern ? &features : nullptr,
                                   .queueCreateInfoCount = 1,
                                   .pQueueCreateInfos = &queueInfo,
                                   .enabledExtensionCount = static_cast<uint32_t>(names.size()),
                                   .ppEnabledExtensionNames = names.data()};
-    CHECK(vkCreateDevice(physical, &info, nullptr, &device));
+    CHECK(vkCreateDevice(physical, &info, allocator, &device));
     vkGetDeviceQueue(device, 0, 0, &queue);
   }
 };
