@@ -17,10 +17,8 @@ export interface Call {
 const NOT_FOR_THE_ADDON = [
   // It routes a call on a frame to the process that holds the frame.
   /^(\w+Frame|discardBuffer): argument\.texture$/,
-  // The preview's labels.
-  /: argument\.layout\.(format|planes\[\]\.channels\[\]\.name)$/,
-  // The addon can take a sampled plane's blocks to be square.
-  /: argument\.layout\.planes\[\]\.blockHeight$/,
+  // The preview's labels, and their order.
+  /: argument\.layout\.(format|planes\[\]\.channels\[\]\.(name|slot))$/,
   // The engine fills it in from the handles.
   /: result\.facts\.payloadSize$/,
 ];
