@@ -24,7 +24,8 @@ add_custom_command(OUTPUT ${generated}/trace/events.h
   DEPENDS ${schema} ${PROJECT_SOURCE_DIR}/extension/core/trace/limits.ts
     ${PROJECT_SOURCE_DIR}/extension/core/formats/vulkan.ts
   COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/event-writers.mjs ${generated}/trace/events.h)
-target_sources(texscope_trace PRIVATE ${generated}/trace/events.h)
+add_custom_target(texscope_trace_events DEPENDS ${generated}/trace/events.h)
+add_dependencies(texscope_trace texscope_trace_events)
 target_include_directories(texscope_trace PRIVATE ${generated})
 
 if(WIN32)
@@ -44,8 +45,9 @@ if(WIN32)
   add_subdirectory(d3d11)
   set(library ".\\\\texscope_trace.dll")
 else()
-  target_sources(texscope_trace PRIVATE runtime/system_linux.cpp hooks/preload.cpp)
-  target_sources(texscope_trace PRIVATE opengl/egl.cpp opengl/gl.cpp)
+  target_sources(texscope_trace PRIVATE runtime/system_linux.cpp hooks/elf_module.cpp
+    hooks/preload.cpp)
+  add_subdirectory(opengl)
   target_sources(texscope PRIVATE hub/hub_linux.cpp)
   # The C++ library's templates would otherwise replace the program's own.
   target_link_options(texscope_trace PRIVATE LINKER:-z,nodelete

@@ -5,22 +5,22 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include <cstring>
+#include <atomic>
 
+#include "trace/hooks/elf_module.h"
 #include "trace/runtime/call_site.h"
 #include "trace/runtime/watched_handles.h"
 
-namespace texscope::trace {
+namespace texscope::trace::hooks {
 namespace {
 
 using Dlsym = void* (*)(void*, const char*);
-using GetProcAddress = void* (*)(const char*);
 using Close = int (*)(int);
 
 std::atomic<Dlsym> knownDlsym = nullptr;
 std::atomic<Close> knownClose = nullptr;
-std::atomic<GetProcAddress> lastGetProcAddress = nullptr;
-std::atomic<bool> lastWasEgl = false;
+// Set once every library that the program starts with is ready, and only if this one is preloaded.
+std::atomic<bool> started = false;
 
 Dlsym realDlsym() {
   Dlsym found = knownDlsym.load(std::memory_order_relaxed);
@@ -31,90 +31,64 @@ Dlsym realDlsym() {
   return found;
 }
 
-// Looked up at load, since close() may be called where the dynamic loader must not be.
-__attribute__((constructor)) void findClose() {
-  knownClose = reinterpret_cast<Close>(realDlsym()(RTLD_NEXT, "close"));
+__attribute__((constructor)) void start() {
+  // Looked up now, since close() may be called where the dynamic loader must not be.
+  knownClose = reinterpret_cast<Close>(findIn(RTLD_NEXT, "close"));
+  // As a Vulkan layer alone, it would see some of the OpenGL calls and not the others.
+  void* program = dlopen(nullptr, RTLD_LAZY);
+  started = program && findIn(program, "texscope_trace_v1");
+  hookNewModules();
 }
 
 int closeBySyscall(int fd) { return static_cast<int>(syscall(SYS_close, fd)); }
 
-bool isOwnExport(void* function) {
-  Dl_info theirs, ours;
-  return dladdr(function, &theirs) && dladdr(reinterpret_cast<void*>(&realDlsym), &ours) &&
-         theirs.dli_fbase == ours.dli_fbase;
-}
-
-// What `name` would be without this library. The caller may have loaded its EGL or GLX privately.
-void* shadowed(const char* name) {
-  void* function = realDlsym()(RTLD_NEXT, name);
-  for (const char* library : {"libEGL.so.1", "libEGL.so", "libGLX.so.0", "libGL.so.1"}) {
-    void* loaded = function ? nullptr : dlopen(library, RTLD_LAZY | RTLD_NOLOAD);
-    if (!loaded) continue;
-    function = realDlsym()(loaded, name);
-    dlclose(loaded);
+// What dlsym would give the code at `caller`. Null also where that cannot be told from here.
+void* findFor(const void* caller, void* library, const char* name) {
+  if (library == RTLD_NEXT) {
+    // A library that asks is an interposer, and the tracer is in front of it already.
+    if (!isInProgram(caller)) return nullptr;
+    void* first = findGlobal(name);
+    return isInProgram(first) ? findIn(RTLD_NEXT, name) : first;
   }
-  return function;
-}
-
-void* wrapped(const char* name, void* function);
-
-template <bool egl>
-void* getProcAddress(GetProcAddress real, const char* name) {
-  if (!real) return nullptr;
-  void* function = real(name);
-  if (name && function && glWrapperOf(name)) {
-    lastGetProcAddress = real;
-    lastWasEgl = egl;
-  }
-  return name ? wrapped(name, function) : function;
-}
-
-Wrap wrapperOf(std::string_view name) {
-  if (name == "eglGetProcAddress") return Wrapper<getProcAddress<true>>::wrap;
-  if (name == "glXGetProcAddress" || name == "glXGetProcAddressARB") {
-    return Wrapper<getProcAddress<false>>::wrap;
-  }
-  return name.starts_with("egl") ? eglWrapperOf(name) : glWrapperOf(name);
-}
-
-void* wrapped(const char* name, void* function) {
-  const Wrap wrap = function ? wrapperOf(name) : nullptr;
-  return wrap && !isOwnExport(function) ? wrap(function) : function;
+  void* found = findIn(library, name);
+  // A library that was loaded privately also sees those that it needs.
+  return found || library != RTLD_DEFAULT ? found : findBeside(caller, name);
 }
 
 // Loaders such as GLFW, SDL and libepoxy find eglGetProcAddress itself with dlsym.
 void* tracedDlsym(void* library, const char* name) {
-  void* function = realDlsym()(library, name);
-  if (function && isOwnExport(function)) function = shadowed(name);
-  return wrapped(name, function);
+  return standInFor(name, findFor(TEXSCOPE_CALLER, library, name));
 }
 
-__attribute__((noinline)) Dlsym chooseDlsym(void* library, const char* name) {
-  // AddressSanitizer calls this before anything else works, so strings are compared by hand.
-  const bool graphics = (name[0] == 'g' && name[1] == 'l') || (name[0] == 'e' && name[1] == 'g');
-  return graphics && library != RTLD_NEXT && wrapperOf(name) ? tracedDlsym : realDlsym();
-}
-
-GetProcAddress shadowedGetter(const char* name) {
-  return reinterpret_cast<GetProcAddress>(shadowed(name));
+__attribute__((noinline)) Dlsym chooseDlsym(void* library, const char* name, const void* caller) {
+  // A program that has loaded a library nearly always looks something up in it next.
+  if (library != RTLD_NEXT && library != RTLD_DEFAULT) hookNewModules();
+  // A driver's look-ups are its own, and a loader may have a variable of a function's name.
+  const bool traced = mayBeHookedName(name) && !InsideDriver::now() && isHookedName(name) &&
+                      isCode(findFor(caller, library, name));
+  return traced ? tracedDlsym : realDlsym();
 }
 
 }  // namespace
 
-void* unwrappedGlFunction(const char* name) {
-  const GetProcAddress getter = lastGetProcAddress;
-  return getter ? getter(name) : nullptr;
+void hookNewModules() {
+  if (started) hookImportTables();
 }
 
-void* currentGlContext() {
-  void* function =
-      unwrappedGlFunction(lastWasEgl ? "eglGetCurrentContext" : "glXGetCurrentContext");
-  return function ? reinterpret_cast<void* (*)()>(function)() : nullptr;
+void* findIn(void* library, const char* name) {
+  void* found = realDlsym()(library, name);
+  // The program must not find this failure in dlerror(). Nor may the call above become a jump,
+  // since dlsym takes its caller for the start of RTLD_NEXT.
+  if (!found) dlerror();
+  return found;
 }
 
-}  // namespace texscope::trace
+void* findGlobal(const char* name) { return findIn(RTLD_DEFAULT, name); }
+
+}  // namespace texscope::trace::hooks
 
 using namespace texscope::trace;
+using namespace texscope::trace::hooks;
 
 TEXSCOPE_EXPORT int close(int fd) {
   const Close found = knownClose.load(std::memory_order_relaxed);
@@ -126,36 +100,9 @@ TEXSCOPE_EXPORT int close(int fd) {
 // to it and not call it.
 TEXSCOPE_EXPORT void* dlsym(void* library, const char* name) noexcept {
   using NeverThrows = void* (*)(void*, const char*) noexcept;
-  const auto chosen = reinterpret_cast<NeverThrows>(chooseDlsym(library, name));
+  const auto chosen = reinterpret_cast<NeverThrows>(chooseDlsym(library, name, TEXSCOPE_CALLER));
 #ifdef __clang__
   [[clang::musttail]]
 #endif
   return chosen(library, name);
-}
-
-TEXSCOPE_EXPORT void* eglGetProcAddress(const char* name) {
-  return getProcAddress<true>(shadowedGetter(__func__), name);
-}
-
-TEXSCOPE_EXPORT void* glXGetProcAddress(const char* name) {
-  return getProcAddress<false>(shadowedGetter(__func__), name);
-}
-
-TEXSCOPE_EXPORT void* glXGetProcAddressARB(const char* name) {
-  return getProcAddress<false>(shadowedGetter(__func__), name);
-}
-
-// EGL 1.5 programs link to these two.
-
-TEXSCOPE_EXPORT void* eglCreateImage(void* display, void* context, unsigned target, void* buffer,
-                                     const intptr_t* attributes) {
-  const auto create =
-      reinterpret_cast<decltype(&eglCreateImage)>(wrapped(__func__, shadowed(__func__)));
-  return create ? create(display, context, target, buffer, attributes) : nullptr;
-}
-
-TEXSCOPE_EXPORT unsigned eglDestroyImage(void* display, void* image) {
-  const auto destroy =
-      reinterpret_cast<decltype(&eglDestroyImage)>(wrapped(__func__, shadowed(__func__)));
-  return destroy ? destroy(display, image) : 0;
 }

@@ -1,51 +1,27 @@
-// Wrapping the functions that a program looks up by name.
+// How a Linux program's graphics calls reach the tracer. It exports none of their names, so a
+// program finds exactly the functions that it would find untraced. Instead, dlsym hands out
+// stand-ins, and those of a module that links to the functions are written into its import table.
 #pragma once
 
-#include <atomic>
-#include <string_view>
-#include <utility>
+namespace texscope::trace::hooks {
 
-namespace texscope::trace {
+// The recorder provides these two.
+bool isHookedName(const char* name);
+// What the program should call in place of `real`.
+void* standInFor(const char* name, void* real);
 
-// Gives out stand-ins that call `Handler` with the function that each replaces. There are several
-// because a process may hold more than one implementation, such as Mesa's and ANGLE's.
-template <auto Handler>
-struct Wrapper;
+// Quick, and safe at any time: false for nearly every name that is not hooked.
+inline bool mayBeHookedName(const char* name) {
+  // AddressSanitizer calls dlsym before anything else works, so the letters are compared by hand.
+  if (name[0] == 'e') ++name;
+  return name[0] == 'g' && name[1] == 'l' && name[2] >= 'A' && name[2] <= 'Z';
+}
 
-template <class Result, class... Args, Result (*Handler)(Result (*)(Args...), Args...)>
-struct Wrapper<Handler> {
-  using Function = Result (*)(Args...);
+// Hooks the import tables of the modules that were loaded since the last call.
+void hookNewModules();
 
-  static void* wrap(void* address) {
-    const auto real = reinterpret_cast<Function>(address);
-    constexpr Function standIns[] = {call<0>, call<1>, call<2>, call<3>};
-    for (int i = 0; i < 4; ++i) {
-      if (real == standIns[i]) break;
-      Function held = nullptr;
-      if (reals[i].compare_exchange_strong(held, real) || held == real) {
-        return reinterpret_cast<void*>(standIns[i]);
-      }
-    }
-    return address;
-  }
+// These go round the tracer's dlsym, and give null for a name that is not found.
+void* findIn(void* library, const char* name);
+void* findGlobal(const char* name);
 
- private:
-  template <int Slot>
-  static Result call(Args... args) {
-    return Handler(reals[Slot], args...);
-  }
-
-  static inline std::atomic<Function> reals[4];
-};
-
-using Wrap = void* (*)(void* real);
-
-// Null for a function that is not traced.
-Wrap eglWrapperOf(std::string_view name);
-Wrap glWrapperOf(std::string_view name);
-
-// An OpenGL or EGL function, found the way that the program last found one. May be null.
-void* unwrappedGlFunction(const char* name);
-void* currentGlContext();
-
-}  // namespace texscope::trace
+}  // namespace texscope::trace::hooks
