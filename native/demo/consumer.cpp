@@ -1,5 +1,5 @@
 // The consumer of Texscope's fault demo: it imports an image, and reads each frame of it.
-// It has two faults, neither of which makes any call fail.
+// Its fault makes no call fail. The other one is in producer.cpp.
 #include "demo.h"
 
 static VkImage importImage(const Gpu& gpu, const Offer& offer) {
@@ -26,17 +26,7 @@ int main(int argc, char** argv) {
   producer.send(kReady);
 
   for (int n = 1; n <= kFrames; ++n) {
-    producer.expect(kSubmitted);
-
-    // FAULT: "submitted" is not
-    // "finished". Skipping the wait
-    // saves time, and is a race.
-    const bool inAHurry = n == 4;
-    if (!inAHurry) {
-      producer.send(kTellWhenFinished);
-      producer.expect(kFinished);
-    }
-
+    producer.expect(kDrawn);
     gpu.acquire(image);
     vkCmdCopyImageToBuffer(commands, image, kLayout, frame, 1, &kWholeImage);
     gpu.release(image);

@@ -23,7 +23,7 @@ using Handle = int;
   exit(status);
 }
 
-enum Message : uint8_t { kReady, kSubmitted, kTellWhenFinished, kFinished };
+enum Message : uint8_t { kReady, kDrawn };
 
 struct Peer {
   Handle input;

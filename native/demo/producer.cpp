@@ -1,5 +1,5 @@
 // The producer of Texscope's fault demo: it exports an image, starts the consumer, and draws a few
-// frames for it. The faults are in consumer.cpp.
+// frames for it. Its fault makes no call fail. The other one is in consumer.cpp.
 #include "demo.h"
 #include "picture.h"
 
@@ -37,14 +37,16 @@ int main() {
     vkCmdCopyBufferToImage(commands, frame.buffer, image, kLayout, 1, &kWholeImage);
     gpu.release(image);
     check(vkQueueSubmit(gpu.queue, 1, &gpu.submit, gpu.fence));
-    consumer.send(kSubmitted);
 
-    const Message reply = consumer.receive<Message>();
-    gpu.waitUntilFinished();
-    if (reply == kTellWhenFinished) {
-      consumer.send(kFinished);
-      consumer.expect(kReady);
-    }
+    // FAULT: submitted is not finished.
+    // Frame 4 skips the wait, so the
+    // consumer's read races with the copy.
+    const bool inAHurry = n == 4;
+    if (!inAHurry) gpu.waitUntilFinished();
+    consumer.send(kDrawn);
+
+    consumer.expect(kReady);
+    if (inAHurry) gpu.waitUntilFinished();
   }
   consumer.awaitExit();
 }

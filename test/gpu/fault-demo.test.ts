@@ -29,9 +29,10 @@ describe.skipIf(lacksDrivers())('the fault demo', () => {
         site.file,
         sourceLine(site),
       ]);
-      const source = join(PRODUCER, '..', 'consumer.cpp');
+      const source = (side: string) => join(PRODUCER, '..', `${side}.cpp`);
       expect(found.sort()).toEqual([
-        ['format-mismatch', 1, source, expect.stringContaining('vkCreateImage(')],
+        ['access-race', 1, source('producer'), expect.stringContaining('vkCmdCopyBufferToImage(')],
+        ['format-mismatch', 1, source('consumer'), expect.stringContaining('vkCreateImage(')],
       ]);
     },
   );

@@ -56,7 +56,7 @@ describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a str
   test('the fault demo ends on its marked line, with the panel beside it', async () => {
     await window().command('Texscope: Run Fault Demo');
     const panel = await window().webview('.timeline canvas');
-    await panel.locator('.selection', { hasText: 'consumer.cpp' }).waitFor();
+    await panel.locator('.selection', { hasText: /Reads.*consumer\.cpp.*access-race/s }).waitFor();
     await panel.locator('.differs', { hasText: 'B8G8R8A8_UNORM' }).waitFor();
     await window().page.locator('.editor-group-container.active .squiggly-error').first().waitFor();
     expect(await window().editorText()).toContain('FAULT');
