@@ -214,7 +214,8 @@ describe.skipIf(skip)("OpenGL's imports", () => {
   });
 
   test('a texture that has storage is given memory again', async () => {
-    await faultOf('gl:placeAgain', 'import-failed', /GL_INVALID_OPERATION/);
+    const found = await faultOf('gl:placeAgain', 'import-failed', /GL_INVALID_OPERATION/);
+    expectSites(found, 'glTexStorageMem', 'glImportMemoryFdEXT');
   });
 
   test.each<[string, string, RegExp, NodeJS.ProcessEnv?]>([

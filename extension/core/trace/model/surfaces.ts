@@ -77,6 +77,8 @@ function unseenWriter({ payload, bindings }: Surface): string | undefined {
   if (hidden !== undefined) return `the trace does not see ${hidden}`;
   if (!exporter) return 'its exporter was not traced';
   if (holdings.some(({ process }) => process.lostEvents > 0)) return 'events were lost';
+  const unreached = holdings.find(({ process }) => process.preloaded === false)?.process;
+  if (unreached) return `LD_PRELOAD did not reach ${unreached.name}, so its OpenGL is not seen`;
   if (exports > imports) return 'a handle to it went to a side that was not traced';
   const { offset = 0, requiredSize = Infinity } = bindings[0]?.resource.side ?? {};
   const aliased = surfaces.some(({ uses, bindings: [first] }) => {
@@ -111,6 +113,12 @@ function checkDoubled(binding: Binding, side: Side): Finding | undefined {
   return skipped && sameImageTwice(sideOf(skipped), side);
 }
 
+/** OpenGL may take the memory, and refuse only the call that places a texture in it. */
+function placeFailure(finding: Finding, { resource: { side } }: Binding): Finding {
+  const site = finding.rule === 'import-failed' && side.failure && side.sites?.image;
+  return site ? { ...finding, sites: [site, ...finding.sites] } : finding;
+}
+
 export function bindingFindings(binding: Binding): Finding[] {
   const { surface, holding } = binding;
   const side = sideOf(binding);
@@ -124,7 +132,8 @@ export function bindingFindings(binding: Binding): Finding[] {
   const image = reference && reference !== binding ? sideOf(reference) : undefined;
   const { exporter } = holding.payload;
   const memory = exporter && (reference?.holding === exporter ? image : exporter.side);
-  return found([...judgeImporter(side, memory, image), checkDoubled(binding, side), ...uses]);
+  const judged = judgeImporter(side, memory, image).map((it) => placeFailure(it, binding));
+  return found([...judged, checkDoubled(binding, side), ...uses]);
 }
 
 /** Those of memory that nothing was bound to, such as a failed import. */
