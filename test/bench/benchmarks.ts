@@ -3,7 +3,7 @@ import type { Benchmark } from './benchmark';
 import { cycles } from './cycles';
 import { inEditor } from './in-editor';
 import { panel } from './panel';
-import { trace } from './trace';
+import { draws, trace } from './trace';
 import { tree } from './tree';
 
 /** Every benchmark, by the name that selects it on the command line. */
@@ -22,4 +22,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   tree,
   panel,
   trace,
+  draws,
 };

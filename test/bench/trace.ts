@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -49,10 +49,28 @@ async function overheads(
   ];
 }
 
+const allowedCores = () =>
+  /^Cpus_allowed_list:\s*(\S+)/m.exec(readFileSync('/proc/self/status', 'utf8'))![1];
+
 /** Waking a thread on another core can cost more than a submit, and would hide a tool's share. */
-function onOneCore(command: string[]) {
-  const core = /^Cpus_allowed_list:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))![1];
-  return ['taskset', '--cpu-list', core, ...command];
+const onOneCore = (command: string[]) => [
+  'taskset',
+  '--cpu-list',
+  `${parseInt(allowedCores())}`,
+  ...command,
+];
+
+/** Keeps the hub off that core, where the scheduler puts it as soon as the machine is busy. */
+async function withHubAside<Result>(measure: () => Promise<Result>) {
+  const all = allowedCores();
+  const moveTo = (cores: string) =>
+    execFileSync('taskset', ['--all-tasks', '--pid', '--cpu-list', cores, `${process.pid}`]);
+  moveTo(all.split(/\D/).at(-1)!);
+  try {
+    return await measure();
+  } finally {
+    moveTo(all);
+  }
 }
 
 async function memoryGrowth(hub: TraceHub): Promise<Measurement[]> {
@@ -118,7 +136,7 @@ export const trace: Benchmark = () =>
   withTools(async ({ texscope, ...others }, hub) => [
     ...(await overheads({ texscope, ...others }, RECORDED_EACH_TIME, ['submits', ''], 7)),
     ...(await overheads(others, onOneCore(RECORDED_EACH_TIME), ['submits', '_one_core'], 7)),
-    ...(await fiveRuns(texscope, onOneCore(RECORDED_EACH_TIME))),
+    ...(await withHubAside(() => fiveRuns(texscope, onOneCore(RECORDED_EACH_TIME)))),
     ...(await overheads({ texscope }, RECORDED_ONCE, ['submits', '_recorded_once'], 7)),
     ...(await memoryGrowth(hub)),
   ]);
