@@ -14,6 +14,7 @@ const window = await openWindow({
     'window.title': 'Texscope',
     'editor.minimap.enabled': false,
     'breadcrumbs.enabled': false,
+    'editor.stickyScroll.enabled': false,
   },
 });
 const { page } = window;

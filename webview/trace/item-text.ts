@@ -20,11 +20,11 @@ export function describeItem({ data }: Scene, item: Item): { title: string; fact
   const { lane = 0, texture = 0, time = 0 } = pointOf(item) ?? {};
   const where = data.lanes[lane];
   const facts = [
+    `at ${describeTime(time, 0.001)}`,
+    duration(item),
     data.textures[texture]?.label,
     where && `${where.process} (pid ${where.pid})`,
     where?.queue === undefined ? step && `thread ${step.thread}` : laneTitle(where),
-    `at ${describeTime(time, 0.001)}`,
-    duration(item),
   ];
   return {
     title: frame ? describeFrame(data, frame) : bar ? barTitle(bar) : (step?.text ?? ''),
