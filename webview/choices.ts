@@ -18,6 +18,8 @@ export interface Choices extends Display {
   readonly domain: Domain;
   readonly mip: number;
   readonly layer: number;
+  /** Unset, the samples are resolved. */
+  readonly sample?: number;
   readonly colorSpace?: ColorSpace;
   readonly reinterpretation: Reinterpretation;
   readonly comparison: Comparison;

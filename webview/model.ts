@@ -5,6 +5,7 @@ import type { Verdict } from '../extension/core/pixels/verdict';
 import { plainWhite } from '../extension/core/preview/display';
 import type { Point } from '../extension/core/preview/geometry';
 import { interpret } from '../extension/core/preview/layout';
+import { layersAt } from '../extension/core/resource';
 import type { FrameHeader, PreviewState, Request } from '../extension/core/preview/protocol';
 import type { Statistics } from '../extension/core/preview/statistics';
 import { type Choices, type Comparison, DEFAULT_CHOICES, plainRange } from './choices';
@@ -50,8 +51,13 @@ export class Model {
     return Math.min(this.choices.mip, (this.state.texture?.mips ?? 1) - 1);
   }
 
+  /** How many layers or slices the shown mip level has. */
+  get layers(): number {
+    return layersAt(this.state.texture ?? {}, this.mip);
+  }
+
   get layer(): number {
-    return Math.min(this.choices.layer, (this.state.texture?.layers ?? 1) - 1);
+    return Math.min(this.choices.layer, this.layers - 1);
   }
 
   get reinterpretationProblem(): string | undefined {

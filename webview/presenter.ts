@@ -88,10 +88,11 @@ export class Presenter implements Viewer {
   }
 
   private sendView(): void {
-    const { mip, layer, reinterpretation, colorSpace, marks, domain } = this.model.choices;
+    const { mip, layer, sample, reinterpretation, colorSpace, marks, domain } = this.model.choices;
     const view: View = {
       mip,
       layer,
+      sample,
       reinterpretation,
       colorSpace,
       marks,

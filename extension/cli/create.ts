@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
 import { describeHandle, descriptorJson } from '../core/descriptor';
 import type { Api } from '../core/device';
-import { type ColorSpace, describeShape } from '../core/image';
+import type { ColorSpace } from '../core/image';
 import { descriptorFromFields } from '../core/input/descriptor';
 import { SEMAPHORE_HANDLE_TYPE } from '../core/input/enums';
 import { COLOR_MATRIX, COLOR_RANGE, SEMAPHORE_TYPE } from '../core/input/schema';
 import { PATTERN_NAMES, type PatternName } from '../core/pixels/patterns';
+import { describeResource } from '../core/resource';
 import type { CreateOptions } from '../engine/textures/create-texture';
 import type { Engine } from '../engine/engine';
 import { withPixelsFrom } from '../engine/files/image-file';
@@ -63,7 +64,7 @@ async function create(engine: Engine, flags: Flags): Promise<void> {
   const { descriptor } = texture.record;
   console.log(JSON.stringify(descriptorJson(descriptor)));
   console.error(
-    `Serving ${describeShape(descriptor)} as ${describeHandle(descriptor)}. Ctrl+C ends it.`,
+    `Serving ${describeResource(descriptor)} as ${describeHandle(descriptor)}. Ctrl+C ends it.`,
   );
   await until(interrupted);
 }

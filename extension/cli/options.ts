@@ -25,6 +25,15 @@ export const imageOptions = (): Option[] => [
   new Option('--offset <bytes>', 'where the image starts in its allocation'),
   new Option('--mips <count>', 'the number of mip levels'),
   new Option('--layers <count>', 'the number of array layers'),
+  new Option('--depth <count>', 'the number of slices of a three-dimensional image'),
+  new Option('--samples <count>', 'the number of samples a texel'),
+  new Option('--flags <flags>', 'the image flags, such as CUBE_COMPATIBLE or DISJOINT'),
+  new Option('--view-formats <formats>', 'the formats of its views, joined by commas').argParser(
+    (text) => text.split(','),
+  ),
+  new Option('--buffer-size <bytes>', 'a buffer of this size, in place of an image'),
+  new Option('--width <texels>', 'the width alone, which is enough to view a buffer'),
+  new Option('--pitch <bytes>', 'the distance from one row to the next'),
   new Option('--modifier <modifier>', 'a DRM format modifier, by name or number'),
 ];
 

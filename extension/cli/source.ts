@@ -7,6 +7,7 @@ import { attempt } from '../core/errors';
 import { descriptorFromFields, parseDescriptor } from '../core/input/descriptor';
 import { readDescriptorBytes, readDescriptorFile } from '../engine/files/descriptor-file';
 import type { Engine } from '../engine/engine';
+import { withPublished } from '../engine/textures/obtain';
 import { apiOption, deviceOption, givenValues, imageOptions } from './options';
 
 export interface SourceFlags {
@@ -60,6 +61,12 @@ async function readSource(source: string): Promise<Descriptor> {
 
 export async function importSource(engine: Engine, source: string, flags: SourceFlags) {
   const overrides = descriptorFromFields(givenValues(descriptorOptions(), flags));
-  const descriptor = { ...(await readSource(source)), ...overrides };
+  const given = await readSource(source);
+  const declared = await withPublished(engine, given);
+  // A buffer's stored view does not survive a change to a part of it, since the rest may not fit.
+  const isViewedAnew =
+    declared.bufferSize && (overrides.format ?? overrides.width ?? overrides.planes);
+  const cleared = isViewedAnew ? { width: undefined, height: undefined, planes: undefined } : {};
+  const descriptor = { ...(isViewedAnew ? declared : given), ...cleared, ...overrides };
   return engine.import(descriptor, { api: flags.api, device: flags.device });
 }

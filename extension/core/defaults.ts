@@ -1,5 +1,7 @@
+import type { Descriptor } from './descriptor';
 import type { Api, Capability } from './device';
 import { FORMATS, type FormatName } from './formats';
+import { CUBE_FACES, isCube } from './resource';
 import type { Usage } from './vulkan-enums';
 
 export const DEFAULT_FORMAT: FormatName = 'R8G8B8A8_UNORM';
@@ -18,8 +20,17 @@ export const attachmentUsage = (format: FormatName): Usage =>
   FORMATS[format].kind === 'depth' ? 'DEPTH_STENCIL_ATTACHMENT' : 'COLOR_ATTACHMENT';
 
 /** What Texscope creates, and assumes of an import, where nothing else is said. */
-export function imageDefaults(route: Pick<Capability, 'format'> & { renderable?: boolean }) {
-  const usage: Usage[] = ['TRANSFER_SRC', 'TRANSFER_DST', 'SAMPLED'];
-  if (route.renderable) usage.push(attachmentUsage(route.format));
-  return { mips: 1, layers: 1, usage, layout: 'GENERAL', offset: 0 } as const;
+export function imageDefaults(
+  route: Pick<Capability, 'format'> & { renderable?: boolean },
+  { bufferSize, depth = 1, flags }: Pick<Descriptor, 'bufferSize' | 'depth' | 'flags'> = {},
+) {
+  const usage: Usage[] = ['TRANSFER_SRC', 'TRANSFER_DST', bufferSize ? 'STORAGE' : 'SAMPLED'];
+  if (route.renderable && depth === 1) usage.push(attachmentUsage(route.format));
+  return {
+    mips: 1,
+    layers: isCube({ flags }) ? CUBE_FACES.length : 1,
+    usage,
+    layout: 'GENERAL',
+    offset: 0,
+  } as const;
 }

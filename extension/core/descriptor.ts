@@ -10,6 +10,14 @@ export interface PlaneLayout {
   readonly rowPitch: number;
 }
 
+/** Where one plane of a disjoint image is bound. */
+export interface PlaneMemory {
+  /** Valid in the exporter. By default, the descriptor's own handle. */
+  readonly handle?: bigint;
+  readonly offset?: number;
+  readonly allocationSize?: number;
+}
+
 export type KeyedMutexInfo =
   /** Texscope's own, in a file that every participant maps. */
   | { readonly kind: 'software'; readonly path: string }
@@ -43,9 +51,14 @@ export interface Descriptor {
   readonly spout?: string;
   readonly width?: number;
   readonly height?: number;
+  /** More than 1 makes the image three-dimensional. */
+  readonly depth?: number;
+  /** With this it is a buffer. The width, height, format and planes then say how to view it. */
+  readonly bufferSize?: number;
   readonly format?: FormatName;
   readonly mips?: number;
   readonly layers?: number;
+  readonly samples?: number;
   readonly tiling?: Tiling;
   readonly usage?: readonly Usage[];
   readonly flags?: readonly CreateFlag[];
@@ -58,6 +71,7 @@ export interface Descriptor {
   readonly memoryTypeIndex?: number;
   readonly dedicated?: boolean;
   readonly planes?: readonly PlaneLayout[];
+  readonly planeMemory?: readonly PlaneMemory[];
   readonly modifier?: bigint;
   readonly colorSpace?: ColorSpace;
   readonly deviceUuid?: string;
@@ -101,12 +115,20 @@ export function descriptorJson(descriptor: Descriptor): Record<string, unknown> 
     handle: handle === undefined ? undefined : formatHandle(handle, handleType),
     mips: unlessOne(descriptor.mips),
     layers: unlessOne(descriptor.layers),
+    depth: unlessOne(descriptor.depth),
+    samples: unlessOne(descriptor.samples),
+    bufferSize: descriptor.bufferSize?.toString(),
     flags: descriptor.flags?.length ? descriptor.flags : undefined,
     allocationSize: descriptor.allocationSize?.toString(),
     offset: descriptor.offset?.toString(),
     planes: planes?.map((plane) => ({
       offset: String(plane.offset),
       rowPitch: String(plane.rowPitch),
+    })),
+    planeMemory: descriptor.planeMemory?.map((plane) => ({
+      handle: plane.handle,
+      offset: plane.offset?.toString(),
+      allocationSize: plane.allocationSize?.toString(),
     })),
     modifier: modifier === undefined ? undefined : hex(modifier, 16),
   };

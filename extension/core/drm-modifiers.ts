@@ -60,6 +60,11 @@ export function modifierName(modifier: bigint): string | undefined {
   return name && `${vendor}_${name}`;
 }
 
+/** Its top byte names a vendor. Vendor 0 has only the linear modifier. */
+export const isPossibleModifier = (modifier: bigint): boolean =>
+  modifier === MODIFIER_LINEAR ||
+  (modifier >> 56n > 0n && modifier >> 56n < VENDORS.split(' ').length);
+
 /** "INTEL_Y_TILED (0x0100000000000002)" */
 export const describeModifier = (modifier: bigint): string =>
   `${modifierName(modifier) ?? 'unknown modifier'} (${hex(modifier, 16)})`;

@@ -2,14 +2,19 @@ import type { FullDescriptor } from './descriptor';
 import { TexscopeError } from './errors';
 import type { Device } from './device';
 import { FORMATS } from './formats';
-import { blockExtent, describeShape, leastMemory, maxMips, packedSize } from './image';
+import { blockExtent, describeShape, maxMips, packedSize } from './image';
 import { LIMITS } from './limits';
+import { describeResource, isDisjoint, leastResourceMemory } from './resource';
+import { checkBufferView, checkHonourable, checkPossible } from './resource-checks';
 import { grouped, roundedBytes } from './text';
 
 /** Refuses an image that cannot exist on `device`, before a driver has to. */
 export function checkImage(image: FullDescriptor, device: Device): void {
   const { width, height, mips, layers } = image;
-  const extent = Math.min(LIMITS.extent, device.maxExtent);
+  checkPossible(image);
+  checkHonourable(image, device);
+  checkBufferView(image);
+  const extent = Math.min(LIMITS.extent, image.bufferSize ? Infinity : device.maxExtent);
   if (width > extent || height > extent) {
     const problem = `The size ${width}x${height} is more than ${device.name} allows`;
     throw new TexscopeError('limit-exceeded', problem, `Use at most ${extent} texels a side.`);
@@ -27,6 +32,10 @@ export function checkImage(image: FullDescriptor, device: Device): void {
   }
   if (layers > LIMITS.layers) {
     const problem = `An image cannot have ${grouped(layers)} layers`;
+    throw new TexscopeError('limit-exceeded', problem, `Use at most ${grouped(LIMITS.layers)}.`);
+  }
+  if ((image.depth ?? 1) > LIMITS.layers) {
+    const problem = `An image cannot have a depth of ${grouped(image.depth ?? 1)}`;
     throw new TexscopeError('limit-exceeded', problem, `Use at most ${grouped(LIMITS.layers)}.`);
   }
   checkWholeBlocks(image, device);
@@ -65,12 +74,13 @@ export const ignoresOffsets = ({ api, name }: Device): boolean =>
 
 /** Refuses memory that is too small: some drivers accept it, and crash on the first read. */
 export function checkPayloadSize(image: FullDescriptor, payloadSize: number | undefined): void {
-  if (payloadSize === undefined) return;
-  const needed = leastMemory(image) * image.layers;
+  // The addon checks each plane of a disjoint image against its own handle.
+  if (payloadSize === undefined || isDisjoint(image)) return;
+  const needed = leastResourceMemory(image);
   const holds = `but the handle holds ${grouped(payloadSize)}`;
   if (image.offset + needed > payloadSize) {
     const place = image.offset ? ` from offset ${grouped(image.offset)}` : '';
-    const problem = `A ${describeShape(image)} image needs ${grouped(needed)} bytes${place}`;
+    const problem = `A ${describeResource(image)}${image.bufferSize ? '' : ' image'} needs ${grouped(needed)} bytes${place}`;
     throw new TexscopeError('size-mismatch', `${problem}, ${holds}`);
   }
   if (image.allocationSize !== undefined && image.allocationSize > payloadSize) {

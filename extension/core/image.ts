@@ -68,8 +68,8 @@ export const mipShape = ({ width, height, format }: ImageShape, mip: number): Im
   format,
 });
 
-export const maxMips = ({ width, height }: Extent): number =>
-  32 - Math.clz32(Math.max(width, height));
+export const maxMips = ({ width, height, depth = 1 }: Extent & { depth?: number }): number =>
+  32 - Math.clz32(Math.max(width, height, depth));
 
 /** "1280x720 B8G8R8A8_UNORM" */
 export const describeShape = ({ width, height, format }: ImageShape): string =>

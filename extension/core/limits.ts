@@ -2,6 +2,7 @@
 export const LIMITS = {
   /** Width or height, in texels. */
   extent: 32_768,
+  /** Array layers, or slices. */
   layers: 2048,
   /** One mip level of one layer, tightly packed. */
   imageBytes: 2 ** 31 - 1,

@@ -9,7 +9,9 @@ import { HANDLE_TYPES } from './handle-types';
 import { listed } from './text';
 
 export interface RouteWish
-  extends Pick<Descriptor, 'handleType' | 'tiling' | 'modifier' | 'planes'>, DeviceIds {
+  extends
+    Pick<Descriptor, 'handleType' | 'tiling' | 'modifier' | 'planes' | 'bufferSize'>,
+    DeviceIds {
   readonly format: FormatName;
 }
 
@@ -59,6 +61,7 @@ export function usableRoutes(
     const problem = `${device.name} cannot ${direction} textures through this API`;
     throw new TexscopeError('unsupported', problem, remedy);
   }
+  if (wish.bufferSize !== undefined) return bufferRoutes(device, routes, direction, wish);
   const asked: string[] = [];
   const implied = { ...wish, ...impliedForDmaBuf(wish, routes) };
   for (const field of ['handleType', 'format', 'tiling'] as const) {
@@ -77,6 +80,32 @@ export function usableRoutes(
   return found[0].handleType === 'DMA_BUF'
     ? [dmaBufRoute(device, found, direction, implied)]
     : found;
+}
+
+/** A buffer has no format to the driver, so only the handle type matters. */
+function bufferRoutes(
+  device: Device,
+  rows: readonly Capability[],
+  direction: Direction,
+  wish: RouteWish,
+): Routes {
+  const offered = distinct(rows.map(({ handleType }) => handleType));
+  const [best, ...others] = offered
+    .filter((handleType) => handleType === (wish.handleType ?? handleType))
+    .map((handleType): Route => ({
+      handleType,
+      format: wish.format,
+      tiling: 'LINEAR',
+      exportable: direction === 'export',
+      importable: direction === 'import',
+      dedicatedOnly: false,
+      renderable: false,
+      nativeMutex: false,
+      modifiers: [],
+    }));
+  if (best) return [best, ...others];
+  const problem = `${device.name} cannot ${direction} ${wish.handleType ?? 'a buffer'}`;
+  throw new TexscopeError('unsupported', problem, `It offers ${listed(offered, 'and')}.`);
 }
 
 /** A linear dma-buf goes by its modifier or by its tiling, and some drivers know only one. */

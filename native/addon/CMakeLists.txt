@@ -1,5 +1,5 @@
 add_library(texscope MODULE binding.cpp convert.cpp signature.cpp
-  gpu_bindings.cpp handle_bindings.cpp mutex_bindings.cpp publication_bindings.cpp)
+  gpu_bindings.cpp handle_bindings.cpp mutex_bindings.cpp output_bindings.cpp publication_bindings.cpp)
 set_target_properties(texscope PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(texscope SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(texscope PRIVATE

@@ -86,15 +86,16 @@ struct TextureArgs {
 
 struct TransferArgs : TextureArgs {
   uint32_t mip = 0, layer = 0;
+  std::optional<uint32_t> sample;
   Sync sync;
   std::span<uint8_t> data;
-  TEXSCOPE_FIELDS(texture, mip, layer, sync, data)
+  TEXSCOPE_FIELDS(texture, mip, layer, sample, sync, data)
 
   Subresource checkedAgainst(const Texture& target) const {
-    if (checkSubresource(target, {mip, layer}) != data.size()) {
+    if (checkSubresource(target, {mip, layer, sample}) != data.size()) {
       throw Error("bad-input", "The buffer is not the size of the image");
     }
-    return {mip, layer};
+    return {mip, layer, sample};
   }
 };
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <functional>
 #include <memory>
 #include <span>
@@ -35,7 +36,18 @@ struct Sync {
 constexpr uint32_t kGpuTimeoutMs = 15'000;
 
 struct Subresource {
+  // The layer of a three-dimensional image is its slice.
   uint32_t mip = 0, layer = 0;
+  // Without one, a read resolves the samples and a write sets them all.
+  std::optional<uint32_t> sample;
+};
+
+// Mapped memory that another process reads. Its start and its size are multiples of kAlignment.
+struct HostMemory {
+  static constexpr size_t kAlignment = 65'536;
+
+  std::shared_ptr<void> start;
+  size_t size = 0;
 };
 
 // extension/core/scene.ts describes these.
@@ -65,6 +77,12 @@ class Texture {
 
   // Each access is complete when it returns, and leaves layout and ownership as it found them.
   virtual void read(Subresource where, const Sync& sync, const TexelReader& reader) = 0;
+  // The same, into the start of `memory`, which has room. An API may spare the copy.
+  virtual void readInto(Subresource where, const Sync& sync, const HostMemory& memory) {
+    read(where, sync, [&](std::span<const uint8_t> texels) {
+      std::memcpy(memory.start.get(), texels.data(), texels.size());
+    });
+  }
   virtual void write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) = 0;
   virtual void draw(const Scene& scene, const Sync& sync) = 0;
 

@@ -64,10 +64,12 @@ DeviceLane& laneOfTexture(uint32_t id) {
 }
 
 size_t checkSubresource(const Texture& texture, Subresource where) {
-  if (where.mip >= texture.spec().mips || where.layer >= texture.spec().layers) {
-    throw Error("bad-input", "The texture has no such mip level or layer");
+  const ImageSpec& spec = texture.spec();
+  if (where.mip >= spec.mips || where.layer >= spec.layersAt(where.mip) ||
+      where.sample.value_or(0) >= spec.samples) {
+    throw Error("bad-input", "The texture has no such mip level, layer or sample");
   }
-  return texture.spec().packedSize(where.mip);
+  return spec.packedSize(where.mip);
 }
 
 DeviceLane::DeviceLane(std::string api, uint32_t adapter)

@@ -60,6 +60,13 @@ struct PlaneLayout {
   TEXSCOPE_FIELDS(offset, rowPitch)
 };
 
+// Where one plane of a disjoint image is bound.
+struct PlaneMemory {
+  Size offset = 0;
+  std::optional<Size> allocationSize;
+  TEXSCOPE_FIELDS(offset, allocationSize)
+};
+
 struct SemaphoreSpec {
   uint32_t handleType = 0;
   bool timeline = false;
@@ -78,6 +85,10 @@ struct PackedPlane {
 // Tiling, usage, flags and layout are Vulkan's values, whatever the API.
 struct ImageSpec {
   uint32_t width = 0, height = 0, mips = 1, layers = 1;
+  // A depth above 1 makes the image three-dimensional.
+  uint32_t depth = 1, samples = 1;
+  // With this it is a buffer, whose bytes are read as rows of the given width and format.
+  std::optional<Size> bufferSize;
   Format format;
   HandleType handleType;
   uint32_t tiling = 0, usage = 0, flags = 0, layout = 0;
@@ -87,6 +98,7 @@ struct ImageSpec {
   std::optional<uint32_t> memoryTypeIndex;
   std::optional<bool> dedicated;
   std::vector<PlaneLayout> planes;
+  std::vector<PlaneMemory> planeMemory;
   std::optional<uint64_t> modifier;
   bool nativeMutex = false;
   std::optional<uint32_t> resourceFlags;
@@ -95,7 +107,8 @@ struct ImageSpec {
   bool forceNv = false;
   TEXSCOPE_FIELDS(width, height, mips, layers, format, handleType, tiling, usage, flags, layout,
                   viewFormats, offset, allocationSize, memoryTypeIndex, dedicated, planes, modifier,
-                  nativeMutex, resourceFlags, objectName, semaphore, forceNv)
+                  nativeMutex, resourceFlags, objectName, semaphore, depth, samples, bufferSize,
+                  planeMemory, forceNv)
 
   std::vector<PackedPlane> packedPlanes(uint32_t mip) const {
     std::vector<PackedPlane> packed;
@@ -112,9 +125,13 @@ struct ImageSpec {
 
   size_t packedSize(uint32_t mip) const { return packedPlanes(mip).back().end(); }
 
+  // The array layers of a mip level, or its slices.
+  uint32_t layersAt(uint32_t mip) const { return layers * std::max(depth >> mip, 1u); }
+
   // "1280x720 B8G8R8A8_UNORM"
   std::string shape() const {
-    return std::to_string(width) + "x" + std::to_string(height) + " " + format.name;
+    const std::string slices = depth > 1 ? "x" + std::to_string(depth) : "";
+    return std::to_string(width) + "x" + std::to_string(height) + slices + " " + format.name;
   }
 };
 
@@ -125,10 +142,11 @@ struct ImageFacts {
   std::optional<bool> dedicated, requiresDedicated, prefersDedicated;
   std::vector<PlaneLayout> planes;
   std::optional<uint64_t> modifier;
+  std::vector<PlaneMemory> planeMemory;
   std::vector<std::string> notes;
   TEXSCOPE_FIELDS(allocationSize, requiredSize, alignment, memoryTypeIndex, allowedTypeBits,
                   miscFlags, dedicated, requiresDedicated, prefersDedicated, planes, modifier,
-                  notes)
+                  planeMemory, notes)
 };
 
 // Handles that are valid in this process. This struct never owns them.
@@ -137,7 +155,9 @@ struct Handles {
   std::optional<uint64_t> semaphore;
   std::optional<uint32_t> ioSurfaceId;
   std::optional<Size> payloadSize;
-  TEXSCOPE_FIELDS(memory, semaphore, ioSurfaceId, payloadSize)
+  // The memory of each plane of a disjoint image, unless `memory` holds them all.
+  std::optional<std::vector<uint64_t>> planes;
+  TEXSCOPE_FIELDS(memory, semaphore, ioSurfaceId, payloadSize, planes)
 };
 
 }  // namespace texscope

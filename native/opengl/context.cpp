@@ -54,7 +54,7 @@ std::vector<PlaneTexture> Context::importMemoryObject(
   // For other memory, OpenGL cannot tell what an image needs.
   if (!spec.handleType.dedicated.value_or(false)) {
     facts.allocationSize = spec.allocationSize.value_or(
-        spec.offset + static_cast<Size>(spec.packedSize(0)) * spec.layers);
+        spec.offset + static_cast<Size>(spec.packedSize(0)) * spec.layersAt(0));
   }
 
   Object memory(gl.CreateMemoryObjectsEXT, gl.DeleteMemoryObjectsEXT);
@@ -63,11 +63,12 @@ std::vector<PlaneTexture> Context::importMemoryObject(
   attach(memory, facts.allocationSize.value_or(0));
 
   const GlFormat format = spec.format.planes[0].gl.value();
-  Object texture(gl, spec.layers > 1 ? kTexture2DArray : kTexture2D);
+  const Enum flatTarget = spec.layers > 1 ? kTexture2DArray : kTexture2D;
+  Object texture(gl, spec.depth > 1 ? Enum{kTexture3D} : flatTarget);
   gl.TextureParameteri(texture, kTextureTiling, spec.tiling ? kLinearTiling : kOptimalTiling);
-  if (spec.layers > 1) {
+  if (spec.layersAt(0) > 1) {
     gl.TextureStorageMem3DEXT(texture, spec.mips, format.internal, spec.width, spec.height,
-                              spec.layers, memory, spec.offset);
+                              spec.layersAt(0), memory, spec.offset);
   } else {
     gl.TextureStorageMem2DEXT(texture, spec.mips, format.internal, spec.width, spec.height, memory,
                               spec.offset);

@@ -73,7 +73,7 @@ Capability dmaBufCapability(EGLDisplay display, const ImageSpec& spec) {
 std::vector<PlaneTexture> importDmaBuf(const Gl& gl, EGLDisplay display, const ImageSpec& spec,
                                        uint64_t fd) {
   const std::vector<PackedPlane> extents = spec.packedPlanes(0);
-  if (spec.mips > 1 || spec.layers > 1) {
+  if (spec.mips > 1 || spec.layersAt(0) > 1) {
     throw Error("unsupported", "EGL imports a dma-buf with one mip level and one layer",
                 "Import it with Vulkan.");
   }

@@ -90,6 +90,7 @@ enum : Enum {
   kRenderer = 0x1F01,
   kVersion = 0x1F02,
   kExtensions = 0x1F03,
+  kTexture3D = 0x806F,
   kBgra = 0x80E1,
   kDepthComponent16 = 0x81A5,
   kDepthComponent24 = 0x81A6,

@@ -66,13 +66,13 @@ void GlTexture::upload(const PlaneTexture& to, Subresource where, Extent extent,
   const auto [width, height] = extent;
   const GlFormat& format = to.format;
   const int size = static_cast<int>(from.size());
-  if (spec_.format.isCompressed() && spec_.layers > 1) {
+  if (spec_.format.isCompressed() && spec_.layersAt(0) > 1) {
     gl.CompressedTextureSubImage3D(to.texture, where.mip, 0, 0, where.layer, width, height, 1,
                                    format.internal, size, from.data());
   } else if (spec_.format.isCompressed()) {
     gl.CompressedTextureSubImage2D(to.texture, where.mip, 0, 0, width, height, format.internal,
                                    size, from.data());
-  } else if (spec_.layers > 1) {
+  } else if (spec_.layersAt(0) > 1) {
     gl.TextureSubImage3D(to.texture, where.mip, 0, 0, where.layer, width, height, 1, format.format,
                          format.type, from.data());
   } else {

@@ -14,9 +14,9 @@ using addon::onTexture;
 
 struct CaptureArgs {
   uint32_t texture = 0, mip = 0, layer = 0, frame = 0;
-  std::optional<uint32_t> previous;
+  std::optional<uint32_t> sample, previous;
   Sync sync;
-  TEXSCOPE_FIELDS(texture, mip, layer, frame, previous, sync)
+  TEXSCOPE_FIELDS(texture, mip, layer, sample, frame, previous, sync)
 };
 
 struct Captured {
@@ -25,7 +25,7 @@ struct Captured {
 };
 
 Captured capture(Texture& texture, const CaptureArgs& args) {
-  const Subresource where{args.mip, args.layer};
+  const Subresource where{args.mip, args.layer, args.sample};
   checkSubresource(texture, where);
   const auto previous = args.previous ? findBuffer(*args.previous) : nullptr;
   Captured result;

@@ -1,7 +1,7 @@
-# The model's shaders, as SPIR-V for Vulkan and as text for OpenGL.
 find_program(GLSLANG NAMES glslangValidator glslang HINTS $ENV{VULKAN_SDK}/bin
              NO_CMAKE_FIND_ROOT_PATH REQUIRED)
 
+# The model's shaders, as SPIR-V for Vulkan and as text for OpenGL.
 foreach(stage vert frag)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/model.${stage})
   add_custom_command(OUTPUT model_${stage}.h DEPENDS ${source}
@@ -12,6 +12,19 @@ foreach(stage vert frag)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
 endforeach()
 
-add_custom_target(texscope_shaders DEPENDS model_vert.h model_frag.h)
+set(headers model_vert.h model_frag.h)
+macro(samples_shader name stage)
+  set(source ${CMAKE_CURRENT_SOURCE_DIR}/samples.glsl)
+  add_custom_command(OUTPUT ${name}.h DEPENDS ${source}
+    COMMAND ${GLSLANG} --quiet -V -S ${stage} ${ARGN} --vn ${name} -o ${name}.h ${source})
+  list(APPEND headers ${name}.h)
+endmacro()
+samples_shader(samples_read_bits comp -DREAD)
+samples_shader(samples_read_depth comp -DREAD -DDEPTH)
+samples_shader(samples_vertex vert)
+samples_shader(samples_write_bits frag -DWRITE)
+samples_shader(samples_write_depth frag -DWRITE -DDEPTH)
+
+add_custom_target(texscope_shaders DEPENDS ${headers})
 add_dependencies(texscope texscope_shaders)
 target_include_directories(texscope PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

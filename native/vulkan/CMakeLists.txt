@@ -3,7 +3,7 @@ target_link_libraries(texscope_volk PUBLIC texscope_vulkan_headers ${CMAKE_DL_LI
 set_target_properties(texscope_volk PROPERTIES COMPILE_WARNING_AS_ERROR OFF)
 
 set(sources api.cpp backend.cpp buffer_texture.cpp context.cpp device.cpp image.cpp instance.cpp
-  modifiers.cpp physical.cpp renderer.cpp semaphore.cpp sharing.cpp sharing_host.cpp staging.cpp
+  modifiers.cpp multisample.cpp physical.cpp pipeline.cpp renderer.cpp semaphore.cpp sharing.cpp sharing_host.cpp staging.cpp
   survey.cpp texture.cpp token.cpp)
 if(WIN32)
   list(APPEND sources semaphore_win32.cpp sharing_nv.cpp sharing_win32.cpp)

@@ -2,57 +2,95 @@
 
 #include <cstring>
 
+#include "vulkan/image.h"
+
 namespace texscope::vulkan {
 namespace {
 
-constexpr VkBufferUsageFlags kUsage =
-    VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+VkBufferUsageFlags usageOf(const ImageSpec& spec) {
+  const VkBufferUsageFlags copies =
+      VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+  return spec.usage & VK_IMAGE_USAGE_STORAGE_BIT ? copies | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT
+                                                 : copies;
+}
 
 }  // namespace
 
 Capability BufferTexture::capability(const Physical& physical, const ImageSpec& spec) {
   if (spec.tiling != VK_IMAGE_TILING_LINEAR) return {};
-  const VkPhysicalDeviceExternalBufferInfo info{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO, nullptr, 0, kUsage, handleBit(spec)};
-  VkExternalBufferProperties properties{VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES};
-  vkGetPhysicalDeviceExternalBufferProperties(physical.handle, &info, &properties);
-  return capabilityOf(properties.externalMemoryProperties.externalMemoryFeatures);
+  Capability result =
+      capabilityOf(externalBufferFeatures(physical, handleBit(spec), usageOf(spec)));
+  // Both sides import host memory.
+  if (spec.handleType.kind == "pointer") result.exportable = result.importable;
+  return result;
 }
 
 BufferTexture::BufferTexture(Context& context, std::shared_ptr<Staging> staging,
                              const Sharing& sharing, const ImageSpec& spec, const Handles* imported)
-    : Texture(spec), context_(context), staging_(std::move(staging)) {
-  if (spec.mips > 1 || spec.layers > 1 || spec.offset || spec.semaphore) {
+    : Texture(spec),
+      context_(context),
+      staging_(std::move(staging)),
+      size_(static_cast<VkDeviceSize>(
+          spec.bufferSize.value_or(static_cast<Size>(spec.packedSize(0))))) {
+  if (!spec.bufferSize && (spec.mips > 1 || spec.layers > 1 || spec.offset || spec.semaphore)) {
     throw Error("unsupported", "A " + spec.handleType.name + " holds one plain image",
                 "Leave out the mips, layers, offset and semaphore.");
   }
-  const VkExternalMemoryBufferCreateInfo external{
-      VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr, spec.handleType.bit};
-  const VkBufferCreateInfo info{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, &external, 0,
-                                spec.packedSize(0), kUsage};
-  buffer_ = TEXSCOPE_CREATE(context, Buffer, info);
-  VkMemoryRequirements needs;
-  context.vk.vkGetBufferMemoryRequirements(context.device, buffer_, &needs);
-  facts_.requiredSize = static_cast<Size>(needs.size);
-  facts_.requiresDedicated = capability(context.physical, spec).dedicatedOnly;
-  facts_.dedicated = *facts_.requiresDedicated || spec.dedicated.value_or(false);
   for (const PackedPlane& plane : spec.packedPlanes(0)) {
     facts_.planes.push_back({static_cast<Size>(plane.offset), static_cast<Size>(plane.rowBytes())});
   }
+  if (spec.bufferSize && spec.planes.size() == facts_.planes.size()) facts_.planes = spec.planes;
+  share(sharing, imported);
+  semaphore_ = semaphoreOf(context.physical, spec, imported);
+  if (imported) return;
+  context.run([&](VkCommandBuffer commands) {
+    passOwnership(commands, context.physical.queueFamily, VK_QUEUE_FAMILY_EXTERNAL);
+  });
+}
 
-  Allocation allocation{context, spec_, VK_NULL_HANDLE, facts_, needs.size, needs.memoryTypeBits};
+void BufferTexture::share(const Sharing& sharing, const Handles* imported) {
+  const Capability offered = capability(context_.physical, spec_);
+  if (spec_.bufferSize && !(imported ? offered.importable : offered.exportable)) {
+    throw Error("unsupported", context_.physical.adapter.name + " cannot " +
+                                   (imported ? "import" : "export") + " a buffer as " +
+                                   spec_.handleType.name);
+  }
+  const VkExternalMemoryBufferCreateInfo external{
+      VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr, spec_.handleType.bit};
+  const VkBufferCreateInfo info{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, &external, 0, size_,
+                                usageOf(spec_)};
+  buffer_ = TEXSCOPE_CREATE(context_, Buffer, info);
+  VkMemoryRequirements needs;
+  context_.vk.vkGetBufferMemoryRequirements(context_.device, buffer_, &needs);
+  facts_.requiredSize = static_cast<Size>(needs.size);
+  facts_.alignment = static_cast<Size>(needs.alignment);
+  facts_.requiresDedicated = offered.dedicatedOnly;
+  facts_.dedicated = offered.dedicatedOnly || spec_.dedicated.value_or(false);
+  if (*facts_.dedicated && (spec_.offset || spec_.handleType.kind == "pointer")) {
+    throw Error("unsupported", "A dedicated buffer has no offset, and cannot be host memory",
+                "Use offset 0 and another handle type.");
+  }
+
+  const VkDeviceSize size = spec_.bufferSize ? allocationSize(spec_, facts_, imported) : needs.size;
+  Allocation allocation{context_, spec_, VK_NULL_HANDLE, facts_, size, needs.memoryTypeBits};
   if (*facts_.dedicated) {
     allocation.chain.add(VkMemoryDedicatedAllocateInfo{
         VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, nullptr, VK_NULL_HANDLE, buffer_});
   }
   shared_ =
       imported ? sharing.importMemory(allocation, *imported) : sharing.exportMemory(allocation);
-  check(context.vk.vkBindBufferMemory(context.device, buffer_, shared_.memory, 0),
+  check(context_.vk.vkBindBufferMemory(context_.device, buffer_, shared_.memory, spec_.offset),
         "vkBindBufferMemory");
-  if (imported) return;
-  context.run([&](VkCommandBuffer commands) {
-    passOwnership(commands, context.physical.queueFamily, VK_QUEUE_FAMILY_EXTERNAL);
-  });
+}
+
+Handles BufferTexture::handles() const {
+  Handles handles = shared_.handles;
+  if (semaphore_) handles.semaphore = semaphore_->handle();
+  return handles;
+}
+
+std::optional<uint64_t> BufferTexture::semaphoreValue() {
+  return semaphore_ ? semaphore_->value() : std::nullopt;
 }
 
 void BufferTexture::passOwnership(VkCommandBuffer commands, uint32_t fromFamily,
@@ -70,30 +108,57 @@ void BufferTexture::passOwnership(VkCommandBuffer commands, uint32_t fromFamily,
   context_.vk.vkCmdPipelineBarrier(commands, all, all, 0, 0, nullptr, 1, &barrier, 0, nullptr);
 }
 
-void BufferTexture::copy(VkBuffer from, VkBuffer to) {
+std::vector<VkBufferCopy> BufferTexture::rowsToPacked() const {
+  std::vector<VkBufferCopy> regions;
+  const std::vector<PackedPlane> planes = spec_.packedPlanes(0);
+  for (size_t i = 0; i < planes.size(); ++i) {
+    const VkDeviceSize rowBytes = planes[i].rowBytes();
+    for (uint32_t y = 0; y < planes[i].height; ++y) {
+      const auto from =
+          static_cast<VkDeviceSize>(facts_.planes[i].offset + y * facts_.planes[i].rowPitch);
+      if (from >= size_) throw Error("size-mismatch", "A row lies outside the buffer");
+      const VkDeviceSize size = std::min(rowBytes, size_ - from);
+      if (y > 0 && regions.back().srcOffset + regions.back().size == from) {
+        regions.back().size += size;
+      } else {
+        regions.push_back({from, planes[i].offset + y * rowBytes, size});
+      }
+    }
+  }
+  return regions;
+}
+
+void BufferTexture::copy(const Sync& sync, VkBuffer from, VkBuffer to,
+                         std::span<const VkBufferCopy> regions) {
   const uint32_t own = context_.physical.queueFamily;
-  const VkBufferCopy region{0, 0, spec_.packedSize(0)};
-  context_.run([&](VkCommandBuffer commands) {
-    passOwnership(commands, VK_QUEUE_FAMILY_EXTERNAL, own);
-    context_.vk.vkCmdCopyBuffer(commands, from, to, 1, &region);
-    passOwnership(commands, own, VK_QUEUE_FAMILY_EXTERNAL);
-    staging_->exposeToHost(commands);
+  inTurn(semaphore_.get(), sync, to == buffer_, [&] {
+    context_.run([&](VkCommandBuffer commands) {
+      passOwnership(commands, VK_QUEUE_FAMILY_EXTERNAL, own);
+      context_.vk.vkCmdCopyBuffer(commands, from, to, static_cast<uint32_t>(regions.size()),
+                                  regions.data());
+      passOwnership(commands, own, VK_QUEUE_FAMILY_EXTERNAL);
+      staging_->exposeToHost(commands);
+    });
   });
 }
 
-void BufferTexture::read(Subresource, const Sync&, const TexelReader& reader) {
+void BufferTexture::read(Subresource, const Sync& sync, const TexelReader& reader) {
   const std::span<uint8_t> texels = staging_->reserve(spec_.packedSize(0));
-  copy(buffer_, staging_->buffer());
+  const std::vector<VkBufferCopy> regions = rowsToPacked();
+  copy(sync, buffer_, staging_->buffer(), regions);
+  std::ranges::fill(texels.subspan(regions.back().dstOffset + regions.back().size), uint8_t{0});
   reader(texels);
 }
 
-void BufferTexture::write(Subresource, const Sync&, std::span<const uint8_t> texels) {
+void BufferTexture::write(Subresource, const Sync& sync, std::span<const uint8_t> texels) {
   std::memcpy(staging_->reserve(texels.size()).data(), texels.data(), texels.size());
-  copy(staging_->buffer(), buffer_);
+  std::vector<VkBufferCopy> regions = rowsToPacked();
+  for (VkBufferCopy& region : regions) std::swap(region.srcOffset, region.dstOffset);
+  copy(sync, staging_->buffer(), buffer_, regions);
 }
 
 void BufferTexture::draw(const Scene&, const Sync&) {
-  throw Error("unsupported", "A buffer cannot be drawn into", "Use another handle type.");
+  throw Error("unsupported", "A buffer cannot be drawn into", "Use an image.");
 }
 
 }  // namespace texscope::vulkan

@@ -24,7 +24,7 @@ std::unique_ptr<Texture> VulkanDevice::open(const ImageSpec& spec, const Handles
   std::shared_ptr<Staging> staging = staging_.lock();
   if (!staging) staging_ = staging = std::make_shared<Staging>(*context_);
   sharing = &sharing->variant(*context_, spec, imported);
-  if (sharing->sharesBuffer(spec)) {
+  if (spec.bufferSize || sharing->sharesBuffer(spec)) {
     return std::make_unique<BufferTexture>(*context_, staging, *sharing, spec, imported);
   }
   return std::make_unique<VulkanTexture>(*context_, staging, *sharing, spec, imported);

@@ -8,6 +8,8 @@ namespace texscope::vulkan {
 struct SharedImage {
   const Sharing* sharing = nullptr;
   SharedMemory shared;
+  // Of a disjoint image, whose first plane is in `shared`.
+  std::vector<SharedMemory> laterPlanes;
   Owned<VkImage> image;
   ImageFacts facts;
 };
@@ -21,7 +23,24 @@ SharedImage createSharedImage(Context& context, const Sharing& sharing, const Im
 // queries say. Throws as createSharedImage() would for an image that cannot be shared.
 bool requiresDedicated(Context& context, const Sharing& sharing, const ImageSpec& spec);
 
+// The size to allocate or import, for a resource whose required size and alignment are in `facts`.
+// Throws if the offset, the declared size or the handle's size rules the resource out.
+VkDeviceSize allocationSize(const ImageSpec& spec, const ImageFacts& facts,
+                            const Handles* imported);
+
 VkImageCreateInfo imageInfo(const ImageSpec& spec);
+
+// An image that is not shared.
+struct PrivateImage {
+  Owned<VkDeviceMemory> memory;
+  Owned<VkImage> image;
+};
+
+PrivateImage createPrivateImage(Context& context, const ImageSpec& spec);
+
+// A view of the first mip level and layer.
+Owned<VkImageView> createView(Context& context, VkImage image, const Format& format,
+                              VkImageAspectFlags aspect);
 
 // The aspect for a barrier or a view.
 VkImageAspectFlags wholeAspect(const Format& format);

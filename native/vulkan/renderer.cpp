@@ -2,24 +2,18 @@
 
 #include "model_frag.h"
 #include "model_vert.h"
-#include "vulkan/image.h"
+#include "vulkan/pipeline.h"
 
 namespace texscope::vulkan {
 namespace {
 
 constexpr uint32_t kTransformBytes = Scene::kTransformFloats * sizeof(float);
 
-Owned<VkShaderModule> createShader(Context& context, std::span<const uint32_t> code) {
-  const VkShaderModuleCreateInfo info{VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, nullptr, 0,
-                                      code.size_bytes(), code.data()};
-  return TEXSCOPE_CREATE(context, ShaderModule, info);
-}
-
 VkAttachmentDescription clearedAttachment(const ImageSpec& spec, VkImageLayout before,
                                           VkImageLayout after) {
   VkAttachmentDescription attachment{};
   attachment.format = static_cast<VkFormat>(spec.format.vulkan);
-  attachment.samples = VK_SAMPLE_COUNT_1_BIT;
+  attachment.samples = static_cast<VkSampleCountFlagBits>(spec.samples);
   attachment.loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR;
   attachment.stencilLoadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
   attachment.stencilStoreOp = VK_ATTACHMENT_STORE_OP_STORE;
@@ -33,8 +27,10 @@ VkAttachmentDescription clearedAttachment(const ImageSpec& spec, VkImageLayout b
 Renderer::Renderer(Context& context, VkImage image, const ImageSpec& spec, VkImageLayout layout)
     : context_(context), extent_{spec.width, spec.height}, hasColour_(!spec.format.isDepth()) {
   const ImageSpec depth = hasColour_ ? createDepthBuffer(spec) : spec;
-  if (hasColour_) views_.push_back(createView(depthImage_, depth));
-  views_.push_back(createView(image, spec));
+  if (hasColour_) {
+    views_.push_back(createView(context, depth_.image, depth.format, VK_IMAGE_ASPECT_DEPTH_BIT));
+  }
+  views_.push_back(createView(context, image, spec.format, wholeAspect(spec.format)));
   createRenderPass(spec, depth, layout);
 
   const std::vector<VkImageView> views(views_.begin(), views_.end());
@@ -46,30 +42,17 @@ Renderer::Renderer(Context& context, VkImage image, const ImageSpec& spec, VkIma
   info.height = spec.height;
   info.layers = 1;
   framebuffer_ = TEXSCOPE_CREATE(context_, Framebuffer, info);
-  createPipeline();
-}
-
-Owned<VkImageView> Renderer::createView(VkImage image, const ImageSpec& spec) const {
-  VkImageViewCreateInfo info{VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO};
-  info.image = image;
-  info.viewType = VK_IMAGE_VIEW_TYPE_2D;
-  info.format = static_cast<VkFormat>(spec.format.vulkan);
-  info.subresourceRange = {wholeAspect(spec.format), 0, 1, 0, 1};
-  return TEXSCOPE_CREATE(context_, ImageView, info);
+  createPipeline(static_cast<VkSampleCountFlagBits>(spec.samples));
 }
 
 ImageSpec Renderer::createDepthBuffer(const ImageSpec& target) {
   // D16 is the one depth format that every device must offer.
   const ImageSpec depth{.width = target.width,
                         .height = target.height,
+                        .samples = target.samples,
                         .format = {.kind = "depth", .vulkan = VK_FORMAT_D16_UNORM},
                         .usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT};
-  depthImage_ = TEXSCOPE_CREATE(context_, Image, imageInfo(depth));
-  VkMemoryRequirements requirements;
-  context_.vk.vkGetImageMemoryRequirements(context_.device, depthImage_, &requirements);
-  depthMemory_ = allocatePrivate(context_, requirements, 0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
-  check(context_.vk.vkBindImageMemory(context_.device, depthImage_, depthMemory_, 0),
-        "vkBindImageMemory");
+  depth_ = createPrivateImage(context_, depth);
   return depth;
 }
 
@@ -94,7 +77,7 @@ void Renderer::createRenderPass(const ImageSpec& target, const ImageSpec& depth,
   pass_ = TEXSCOPE_CREATE(context_, RenderPass, info);
 }
 
-void Renderer::createPipeline() {
+void Renderer::createPipeline(VkSampleCountFlagBits sampleCount) {
   const VkPushConstantRange transforms{VK_SHADER_STAGE_VERTEX_BIT, 0, kTransformBytes};
   const VkPipelineLayoutCreateInfo layout{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
                                           .pushConstantRangeCount = 1,
@@ -112,55 +95,20 @@ void Renderer::createPipeline() {
   const VkVertexInputAttributeDescription attributes[] = {{0, 0, VK_FORMAT_R32G32B32_SFLOAT, 0},
                                                           {1, 0, VK_FORMAT_R32G32B32_SFLOAT, 12},
                                                           {2, 0, VK_FORMAT_R32G32B32_SFLOAT, 24}};
-  const VkPipelineVertexInputStateCreateInfo input{
-      VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
-      nullptr,
-      0,
-      1,
-      &binding,
-      3,
-      attributes};
-  const VkPipelineInputAssemblyStateCreateInfo assembly{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
-      .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST};
-  const VkViewport viewport{
-      0, 0, static_cast<float>(extent_.width), static_cast<float>(extent_.height), 0, 1};
-  const VkRect2D scissor{{0, 0}, extent_};
-  const VkPipelineViewportStateCreateInfo view{
-      VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO, nullptr, 0, 1, &viewport, 1, &scissor};
-  const VkPipelineRasterizationStateCreateInfo raster{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO, .lineWidth = 1};
-  const VkPipelineMultisampleStateCreateInfo samples{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
-      .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
-  const VkPipelineDepthStencilStateCreateInfo depth{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
-      .depthTestEnable = VK_TRUE,
-      .depthWriteEnable = VK_TRUE,
-      .depthCompareOp = VK_COMPARE_OP_LESS};
-  const VkPipelineColorBlendAttachmentState opaque{.colorWriteMask = 0xf};
-  const VkPipelineColorBlendStateCreateInfo blend{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
-      .attachmentCount = hasColour_,
-      .pAttachments = &opaque};
-
-  const VkGraphicsPipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-                                          .stageCount = hasColour_ ? 2u : 1u,
-                                          .pStages = stages,
-                                          .pVertexInputState = &input,
-                                          .pInputAssemblyState = &assembly,
-                                          .pViewportState = &view,
-                                          .pRasterizationState = &raster,
-                                          .pMultisampleState = &samples,
-                                          .pDepthStencilState = &depth,
-                                          .pColorBlendState = &blend,
-                                          .layout = pipelineLayout_,
-                                          .renderPass = pass_};
-  VkPipeline pipeline;
-  check(context_.vk.vkCreateGraphicsPipelines(context_.device, VK_NULL_HANDLE, 1, &info, nullptr,
-                                              &pipeline),
-        "vkCreateGraphicsPipelines");
-  pipeline_ = {context_, pipeline, context_.vk.vkDestroyPipeline};
+  pipeline_ =
+      createGraphicsPipeline(context_, {.stages = std::span(stages).first(hasColour_ ? 2 : 1),
+                                        .layout = pipelineLayout_,
+                                        .pass = pass_,
+                                        .extent = extent_,
+                                        .samples = sampleCount,
+                                        .hasColour = hasColour_,
+                                        .input = {.vertexBindingDescriptionCount = 1,
+                                                  .pVertexBindingDescriptions = &binding,
+                                                  .vertexAttributeDescriptionCount = 3,
+                                                  .pVertexAttributeDescriptions = attributes},
+                                        .depth = {.depthTestEnable = VK_TRUE,
+                                                  .depthWriteEnable = VK_TRUE,
+                                                  .depthCompareOp = VK_COMPARE_OP_LESS}});
 }
 
 void Renderer::record(VkCommandBuffer commands, const Scene& scene, VkBuffer vertices) const {

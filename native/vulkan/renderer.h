@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "vulkan/context.h"
+#include "vulkan/image.h"
 
 namespace texscope::vulkan {
 
@@ -15,16 +15,14 @@ class Renderer {
   void record(VkCommandBuffer commands, const Scene& scene, VkBuffer vertices) const;
 
  private:
-  Owned<VkImageView> createView(VkImage image, const ImageSpec& spec) const;
   ImageSpec createDepthBuffer(const ImageSpec& target);
   void createRenderPass(const ImageSpec& target, const ImageSpec& depth, VkImageLayout layout);
-  void createPipeline();
+  void createPipeline(VkSampleCountFlagBits sampleCount);
 
   Context& context_;
   const VkExtent2D extent_;
   const bool hasColour_;
-  Owned<VkDeviceMemory> depthMemory_;
-  Owned<VkImage> depthImage_;
+  PrivateImage depth_;
   // Depth first, then colour if there is one.
   std::vector<Owned<VkImageView>> views_;
   Owned<VkRenderPass> pass_;

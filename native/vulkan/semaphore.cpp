@@ -22,6 +22,29 @@ SemaphoreSpec checked(const Physical& physical, SemaphoreSpec spec, bool importi
 
 }  // namespace
 
+std::unique_ptr<SharedSemaphore> semaphoreOf(const Physical& physical, const ImageSpec& spec,
+                                             const Handles* imported) {
+  if (!spec.semaphore) return nullptr;
+  if (imported && !imported->semaphore) {
+    throw Error("bad-handle", "The descriptor names a semaphore, but the exporter sent none");
+  }
+  return std::make_unique<SharedSemaphore>(physical, *spec.semaphore,
+                                           imported ? imported->semaphore : std::nullopt);
+}
+
+void inTurn(SharedSemaphore* semaphore, const Sync& sync, bool writes,
+            const std::function<void()>& work) {
+  if (!semaphore || !sync.semaphore) return work();
+  semaphore->enter(sync.semaphore->value, sync.timeoutMs);
+  try {
+    work();
+  } catch (...) {
+    semaphore->leave(false);
+    throw;
+  }
+  semaphore->leave(writes);
+}
+
 std::vector<SemaphoreSupport> semaphoreSupport(const Physical& physical) {
   std::vector<SemaphoreSupport> all;
   if (!physical.has(system_semaphores::kExtension)) return all;

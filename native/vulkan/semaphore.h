@@ -39,6 +39,14 @@ class SharedSemaphore {
   os::UniqueHandle owned_;
 };
 
+// The semaphore that `spec` names, if it names one. It is exported if `imported` is null.
+std::unique_ptr<SharedSemaphore> semaphoreOf(const Physical& physical, const ImageSpec& spec,
+                                             const Handles* imported);
+
+// Runs `work` between the semaphore's enter() and leave(), if there is one and `sync` asks for it.
+void inTurn(SharedSemaphore* semaphore, const Sync& sync, bool writes,
+            const std::function<void()>& work);
+
 std::vector<SemaphoreSupport> semaphoreSupport(const Physical& physical);
 
 // Each system supplies these.

@@ -54,6 +54,16 @@ Owned<VkDeviceMemory> Allocation::allocateExportable() {
   return allocate();
 }
 
+VkExternalMemoryFeatureFlags externalBufferFeatures(const Physical& physical,
+                                                    VkExternalMemoryHandleTypeFlagBits type,
+                                                    VkBufferUsageFlags usage) {
+  const VkPhysicalDeviceExternalBufferInfo info{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO, nullptr, 0, usage, type};
+  VkExternalBufferProperties properties{VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES};
+  vkGetPhysicalDeviceExternalBufferProperties(physical.handle, &info, &properties);
+  return properties.externalMemoryProperties.externalMemoryFeatures;
+}
+
 void chainViewFormats(Chain& chain, const Physical& physical, const ImageSpec& spec) {
   if (spec.viewFormats.empty() || !physical.has(VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME)) return;
   auto& formats = chain.keep(std::vector<VkFormat>());
@@ -75,7 +85,7 @@ Support Sharing::support(const Physical& physical, const ImageSpec& spec) const 
   const VkPhysicalDeviceImageFormatInfo2 info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
                                               chain.head(),
                                               static_cast<VkFormat>(spec.format.vulkan),
-                                              VK_IMAGE_TYPE_2D,
+                                              imageType(spec),
                                               static_cast<VkImageTiling>(spec.tiling),
                                               spec.usage,
                                               spec.flags};

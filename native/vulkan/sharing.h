@@ -45,11 +45,19 @@ inline VkExternalMemoryHandleTypeFlagBits handleBit(const ImageSpec& spec) {
   return static_cast<VkExternalMemoryHandleTypeFlagBits>(spec.handleType.bit);
 }
 
+inline VkImageType imageType(const ImageSpec& spec) {
+  return spec.depth > 1 ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D;
+}
+
 inline Capability capabilityOf(VkExternalMemoryFeatureFlags features) {
   return {.exportable = (features & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0,
           .importable = (features & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0,
           .dedicatedOnly = (features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0};
 }
+
+VkExternalMemoryFeatureFlags externalBufferFeatures(const Physical& physical,
+                                                    VkExternalMemoryHandleTypeFlagBits type,
+                                                    VkBufferUsageFlags usage);
 
 // A driver compresses a mutable image only if it knows the formats of all its views.
 void chainViewFormats(Chain& chain, const Physical& physical, const ImageSpec& spec);

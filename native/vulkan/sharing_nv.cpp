@@ -20,7 +20,7 @@ class NvSharing final : public Win32Sharing {
     if (spec.tiling > VK_IMAGE_TILING_LINEAR) return {};
     VkExternalImageFormatPropertiesNV properties{};
     const VkResult result = vkGetPhysicalDeviceExternalImageFormatPropertiesNV(
-        physical.handle, static_cast<VkFormat>(spec.format.vulkan), VK_IMAGE_TYPE_2D,
+        physical.handle, static_cast<VkFormat>(spec.format.vulkan), imageType(spec),
         static_cast<VkImageTiling>(spec.tiling), spec.usage, spec.flags, nvType(spec), &properties);
     if (result != VK_SUCCESS) return {};
     // Unlike the handle types, the feature bits are the same in both families.

@@ -17,12 +17,9 @@ VulkanTexture::VulkanTexture(Context& context, std::shared_ptr<Staging> staging,
       staging_(std::move(staging)),
       image_(createSharedImage(context, sharing, spec, imported)) {
   facts_ = image_.facts;
-  if (spec.semaphore) {
-    if (imported && !imported->semaphore) {
-      throw Error("bad-handle", "The descriptor names a semaphore, but the exporter sent none");
-    }
-    semaphore_ = std::make_unique<SharedSemaphore>(context.physical, *spec.semaphore,
-                                                   imported ? imported->semaphore : std::nullopt);
+  semaphore_ = semaphoreOf(context.physical, spec, imported);
+  if (spec.samples > 1) {
+    multisample_ = std::make_unique<Multisample>(context, *staging_, image_.image, spec_);
   }
   if (imported) return;
   context_.run([&](VkCommandBuffer commands) {
@@ -53,6 +50,7 @@ uint32_t VulkanTexture::outsideFamily() const {
 std::vector<VkBufferImageCopy> VulkanTexture::copyRegions(Subresource where) const {
   std::vector<VkBufferImageCopy> regions;
   VkDeviceSize offset = 0;
+  const uint32_t slice = spec_.depth > 1 ? where.layer : 0, layer = where.layer - slice;
   for (const PackedPlane& plane : spec_.packedPlanes(where.mip)) {
     // An extent counts texels, and the first plane's blocks may hold several each.
     const VkExtent3D extent = regions.empty()
@@ -61,7 +59,8 @@ std::vector<VkBufferImageCopy> VulkanTexture::copyRegions(Subresource where) con
                                   : VkExtent3D{plane.width, plane.height, 1};
     regions.push_back(
         {.bufferOffset = offset,
-         .imageSubresource = {planeAspect(spec_.format, regions.size()), where.mip, where.layer, 1},
+         .imageSubresource = {planeAspect(spec_.format, regions.size()), where.mip, layer, 1},
+         .imageOffset = {0, 0, static_cast<int32_t>(slice)},
          .imageExtent = extent});
     offset +=
         (plane.end() - plane.offset + kPlaneAlignment - 1) / kPlaneAlignment * kPlaneAlignment;
@@ -114,28 +113,39 @@ void VulkanTexture::access(const Sync& sync, bool writes, VkImageLayout layout,
     acquireKey = sync.keys->acquire;
     releaseKey = sync.keys->release;
   }
-  SharedSemaphore* semaphore = sync.semaphore ? semaphore_.get() : nullptr;
-  if (semaphore) semaphore->enter(sync.semaphore->value, sync.timeoutMs);
-  try {
-    submit(bracketed, acquireKey, releaseKey, sync.timeoutMs);
-  } catch (...) {
-    if (semaphore) semaphore->leave(false);
-    throw;
-  }
-  if (semaphore) semaphore->leave(writes);
+  inTurn(semaphore_.get(), sync, writes,
+         [&] { submit(bracketed, acquireKey, releaseKey, sync.timeoutMs); });
 }
 
-void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader& reader) {
-  const std::vector<PackedPlane> planes = spec_.packedPlanes(where.mip);
-  const std::span<uint8_t> staged =
-      staging_->reserve(planes.back().end() + planes.size() * kPlaneAlignment);
+void VulkanTexture::copyTo(VkBuffer buffer, Subresource where, const Sync& sync) {
   const std::vector<VkBufferImageCopy> regions = copyRegions(where);
   const VkImageLayout layout = workingLayout(VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
   access(sync, false, layout, [&](VkCommandBuffer commands) {
-    context_.vk.vkCmdCopyImageToBuffer(commands, image_.image, layout, staging_->buffer(),
+    context_.vk.vkCmdCopyImageToBuffer(commands, image_.image, layout, buffer,
                                        static_cast<uint32_t>(regions.size()), regions.data());
     staging_->exposeToHost(commands);
   });
+}
+
+void VulkanTexture::readInto(Subresource where, const Sync& sync, const HostMemory& memory) {
+  const bool copiesPacked = !multisample_ && spec_.format.planes.size() == 1;
+  const VkBuffer buffer =
+      copiesPacked ? staging_->bufferOver(memory, spec_.packedSize(where.mip)) : VK_NULL_HANDLE;
+  if (!buffer) return Texture::readInto(where, sync, memory);
+  copyTo(buffer, where, sync);
+}
+
+void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader& reader) {
+  if (multisample_) {
+    const VkImageLayout layout = workingLayout(VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+    return reader(multisample_->read(
+        where, layout, [&](const Commands& work) { access(sync, false, layout, work); }));
+  }
+  const std::vector<PackedPlane> planes = spec_.packedPlanes(where.mip);
+  const std::span<uint8_t> staged =
+      staging_->reserve(planes.back().end() + planes.size() * kPlaneAlignment);
+  copyTo(staging_->buffer(), where, sync);
+  const std::vector<VkBufferImageCopy> regions = copyRegions(where);
   for (size_t i = 0; i < planes.size(); ++i) {
     if (regions[i].bufferOffset == planes[i].offset) continue;
     std::memmove(&staged[planes[i].offset], &staged[regions[i].bufferOffset],
@@ -145,6 +155,11 @@ void VulkanTexture::read(Subresource where, const Sync& sync, const TexelReader&
 }
 
 void VulkanTexture::write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) {
+  if (multisample_) {
+    return multisample_->write(where, texels, [&](const Commands& work) {
+      access(sync, true, VK_IMAGE_LAYOUT_GENERAL, work);
+    });
+  }
   const std::vector<PackedPlane> planes = spec_.packedPlanes(where.mip);
   const std::span<uint8_t> staged =
       staging_->reserve(planes.back().end() + planes.size() * kPlaneAlignment);

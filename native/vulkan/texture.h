@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vulkan/image.h"
+#include "vulkan/multisample.h"
 #include "vulkan/renderer.h"
 #include "vulkan/semaphore.h"
 #include "vulkan/staging.h"
@@ -16,6 +17,7 @@ class VulkanTexture final : public Texture {
 
   Handles handles() const override;
   void read(Subresource where, const Sync& sync, const TexelReader& reader) override;
+  void readInto(Subresource where, const Sync& sync, const HostMemory& memory) override;
   void write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) override;
   void draw(const Scene& scene, const Sync& sync) override;
   void lock(uint64_t key, uint32_t timeoutMs) override;
@@ -29,6 +31,7 @@ class VulkanTexture final : public Texture {
   VkImageLayout workingLayout(VkImageLayout best) const;
   uint32_t outsideFamily() const;
   std::vector<VkBufferImageCopy> copyRegions(Subresource where) const;
+  void copyTo(VkBuffer buffer, Subresource where, const Sync& sync);
 
   void barrier(VkCommandBuffer commands, VkImageLayout from, VkImageLayout to,
                uint32_t fromFamily = VK_QUEUE_FAMILY_IGNORED,
@@ -43,6 +46,8 @@ class VulkanTexture final : public Texture {
   SharedImage image_;
   std::unique_ptr<SharedSemaphore> semaphore_;
   std::unique_ptr<Renderer> renderer_;
+  // Null for an image with one sample a texel.
+  std::unique_ptr<Multisample> multisample_;
 };
 
 }  // namespace texscope::vulkan

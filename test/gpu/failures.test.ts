@@ -91,6 +91,9 @@ describe.skipIf(lacksDrivers())('failures', () => {
         dedicated: fc.boolean(),
         mips: fc.integer({ min: 1, max: 4 }),
         layers: fc.integer({ min: 1, max: 3 }),
+        depth: fc.integer({ min: 1, max: 3 }),
+        samples: fc.constantFrom(1, 3, 4),
+        bufferSize: fc.integer({ min: 1, max: 300_000 }),
         offset: fc.constantFrom(1, 256, 65_536),
         allocationSize: fc.integer({ min: 0, max: 300_000 }),
         format: fc.constantFrom('R8_UNORM', 'D16_UNORM', 'G8_B8R8_2PLANE_420_UNORM'),
@@ -101,7 +104,11 @@ describe.skipIf(lacksDrivers())('failures', () => {
       { requiredKeys: [] },
     );
     const outcomes = new Set<string>();
-    for (const lie of fc.sample(lies, { seed: 1, numRuns: 200 })) {
+    // Many lies together are refused at once, so it takes a few to reach the driver.
+    const few = lies.chain((all) =>
+      fc.subarray(Object.entries(all), { maxLength: Math.min(4, Object.keys(all).length) }),
+    );
+    for (const lie of fc.sample(few.map(Object.fromEntries), { seed: 1, numRuns: 200 })) {
       try {
         const texture = await engine.import({ ...descriptor, ...lie });
         await texture.read().finally(() => texture.release());

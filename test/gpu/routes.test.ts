@@ -16,17 +16,21 @@ async function passedRoutes(env: NodeJS.ProcessEnv, cli = CLI[0]): Promise<strin
   const { rows } = JSON.parse(stdout);
   // The stand-in lists these, as MoltenVK does, and Texscope withholds them.
   const withheld = (row) => /^(Metal copies|MoltenVK gives)/.test(row.message);
-  expect(rows.filter((row) => row.status !== 'passed' && !withheld(row))).toEqual([]);
+  const beyondDriver = (row) => withheld(row) || /has no DISJOINT images/.test(row.message);
+  expect(rows.filter((row) => row.status !== 'passed' && !beyondDriver(row))).toEqual([]);
   expect(status).toBe(0);
   return rows.filter((row) => row.status === 'passed').map((row) => row.route);
 }
 
 const VARIATIONS = ['dedicated', 'at an offset', 'mips and layers', 'keyed mutex', 'rendered'];
+const KINDS = ['multisampled', 'three-dimensional', 'cube', 'as a buffer'];
 const VULKAN = 'vulkan:0 to vulkan:0:';
 const USUAL_FORMATS = USUAL_FORMAT_NAMES.map((name) => FORMATS[name]);
 const OPAQUE_ROUTES = [
   ...USUAL_FORMATS.filter(({ kind }) => kind !== 'video').map(({ name }) => `${name}, optimal`),
-  ...[...VARIATIONS, 'by pid and fd'].map((variation) => `R8G8B8A8_UNORM, optimal, ${variation}`),
+  ...[...VARIATIONS, ...KINDS, 'by pid and fd'].map(
+    (variation) => `R8G8B8A8_UNORM, optimal, ${variation}`,
+  ),
   'R8G8B8A8_UNORM, linear',
 ];
 const all = (prefix: string, routes: string[]) =>
@@ -39,7 +43,9 @@ describe.skipIf(lacksDrivers())('routes', () => {
     const routes = await passedRoutes({ ...driverEnv('lavapipe'), ...VALIDATE });
     expect(routes).toEqual(all(`${VULKAN} OPAQUE_FD,`, OPAQUE_ROUTES));
     expect(routes).toContain(`${VULKAN} HOST_ALLOCATION, R8G8B8A8_UNORM, linear`);
-    const inOpenGl = OPAQUE_ROUTES.filter((route) => !/offset|mips/.test(route));
+    const inOpenGl = OPAQUE_ROUTES.filter(
+      (route) => !/offset|mips|multisampled|cube|buffer/.test(route),
+    );
     expect(routes).toEqual(all('vulkan:0 to opengl:0: OPAQUE_FD,', inOpenGl));
   });
 

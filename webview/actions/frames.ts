@@ -18,9 +18,7 @@ export function showMip(model: Model, wanted: number): void {
 }
 
 export function showLayer(model: Model, wanted: number): void {
-  model.choose({
-    layer: clamp(Math.round(wanted) || 0, 0, (model.state.texture?.layers ?? 1) - 1),
-  });
+  model.choose({ layer: clamp(Math.round(wanted) || 0, 0, model.layers - 1) });
 }
 
 /** Which frame is shown, and what becomes of it. */
@@ -76,7 +74,7 @@ export function frameActions({ model }: Viewer) {
 
 /** Which mip level, layer and plane is shown. */
 export function subresourceActions({ model }: Viewer) {
-  const { mips = 1, layers = 1 } = model.state.texture ?? {};
+  const { mips = 1 } = model.state.texture ?? {};
   const { plane } = model.choices;
   const format = model.shape && FORMATS[model.shape.format];
   const planes = format ? texelPlanes(format.name).length : 1;
@@ -92,7 +90,7 @@ export function subresourceActions({ model }: Viewer) {
   const layer = (title: string, key: string, step: number) => ({
     title,
     keys: [key],
-    disabled: layers === 1,
+    disabled: model.layers === 1,
     run: () => showLayer(model, model.layer + step),
   });
   const video = (title: string, key: string, run: () => void) => ({

@@ -2,6 +2,8 @@ import { html, nothing } from 'lit/html.js';
 import { FORMATS, texelPlanes } from '../../extension/core/formats';
 import { COLOR_MATRICES, mipShape } from '../../extension/core/image';
 import { aspectsOf } from '../../extension/core/pixels/aspects';
+import type { TextureInfo } from '../../extension/core/preview/protocol';
+import { CUBE_FACES, resolves } from '../../extension/core/resource';
 import type { Viewer } from '../actions/action';
 import type { Actions } from '../actions/all';
 import { colorSpaceOf, showLayer, showMip } from '../actions/frames';
@@ -59,22 +61,53 @@ function channels({ channels, range }: Actions) {
   );
 }
 
+/** A cube's layers go by the names of their faces, and a volume's are its slices. */
+function layers(model: Model, { cube, depth = 1 }: TextureInfo, title: string): Content {
+  if (model.layers === 1) return nothing;
+  if (cube) {
+    const faces = Array.from({ length: model.layers }, (_, layer) => {
+      const which =
+        model.layers > CUBE_FACES.length
+          ? `Cube ${Math.floor(layer / CUBE_FACES.length)}: `
+          : 'Face ';
+      return [layer, which + (CUBE_FACES[layer % CUBE_FACES.length] ?? '')] as const;
+    });
+    return select({ label: 'Cube face', title }, faces, model.layer, (layer) =>
+      showLayer(model, layer),
+    );
+  }
+  const label = depth > 1 ? 'Slice' : 'Layer';
+  const field = numberField({ label, title }, `${model.layer}`, (value) =>
+    showLayer(model, value ?? 0),
+  );
+  return html`<label>${label} ${field} of 0–${model.layers - 1}</label>`;
+}
+
+function samples(model: Model, texture: TextureInfo): Content {
+  const { samples: count = 1 } = texture;
+  if (count === 1) return nothing;
+  const each = Array.from({ length: count }, (_, sample) => [sample, `Sample ${sample}`] as const);
+  const options: (readonly [number | undefined, string])[] = resolves(texture)
+    ? [[undefined, 'Resolved'], ...each]
+    : each;
+  const shown = model.choices.sample ?? (resolves(texture) ? undefined : 0);
+  const labels = { label: 'Sample', title: `Each texel has ${count} samples` };
+  return select(labels, options, shown, (sample) => model.choose({ sample }));
+}
+
 function levels(model: Model, { subresource: keys }: Actions): Content {
   const { texture } = model.state;
-  if (!texture || texture.mips * texture.layers === 1) return nothing;
+  if (!texture || texture.mips * model.layers * (texture.samples ?? 1) === 1) return nothing;
   const options = Array.from({ length: texture.mips }, (_, mip) => {
     const { width, height } = mipShape(texture, mip);
     return [mip, `Mip ${mip}: ${width}×${height}`] as const;
   });
   const mip = { label: 'Mip level', title: tooltip(keys.smallerMip, keys.largerMip) };
-  const layer = { label: 'Layer', title: tooltip(keys.nextLayer, keys.previousLayer) };
-  const layerField = numberField(layer, `${model.layer}`, (value) => showLayer(model, value ?? 0));
   return group(
     'Subresource',
     texture.mips > 1 ? select(mip, options, model.mip, (level) => showMip(model, level)) : nothing,
-    texture.layers > 1
-      ? html`<label>Layer ${layerField} of 0–${texture.layers - 1}</label>`
-      : nothing,
+    layers(model, texture, tooltip(keys.nextLayer, keys.previousLayer)),
+    samples(model, texture),
   );
 }
 

@@ -5,6 +5,7 @@ import { describeModifier } from '../drm-modifiers';
 import { FORMATS, formatCode } from '../formats';
 import { formatHandle, HANDLE_TYPES, OWNERSHIP } from '../handle-types';
 import { describeMutex, describePeer } from '../mutex-text';
+import { isCube } from '../resource';
 import type { MutexState, TextureRecord } from '../session';
 import { describeAge, grouped, hex, knownBytes, roundedBytes } from '../text';
 import { type Fact, fact, idFacts, joined, type Maybe, optional } from './fact';
@@ -71,6 +72,14 @@ function memoryFacts({ descriptor, device, memory, sources }: TextureRecord): Fa
         fact('offset', 'Image offset', knownBytes(descriptor.offset), sources.offset),
         optional('required', 'Image needs', knownBytes(memory.requiredSize), 'queried'),
         optional('alignment', 'Alignment', knownBytes(memory.alignment), 'queried'),
+        ...(descriptor.planeMemory ?? []).map(({ handle = descriptor.handle, offset = 0 }, i) =>
+          fact(
+            `plane${i}`,
+            `Plane ${i}`,
+            `handle ${handle ?? 'unknown'}, offset ${grouped(offset)}`,
+            sources.planeMemory,
+          ),
+        ),
         optional('payload', 'Handle holds', knownBytes(memory.payloadSize), 'queried'),
       ],
     ),
@@ -98,7 +107,17 @@ function memoryFacts({ descriptor, device, memory, sources }: TextureRecord): Fa
 }
 
 function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
-  const { width, height, mips, layers, modifier, colorSpace } = descriptor;
+  const {
+    width,
+    height,
+    mips,
+    layers,
+    depth = 1,
+    samples = 1,
+    bufferSize,
+    modifier,
+    colorSpace,
+  } = descriptor;
   const format = FORMATS[descriptor.format];
   const alias = (api: 'dxgi' | 'd3d9' | 'metal' | 'gl' | 'drm', label: string, prefix: string) => {
     const [name, code = 0] = formatCode(format, api) ?? [];
@@ -113,10 +132,19 @@ function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
     ),
   );
   return [
-    fact('size', 'Size', `${width}x${height}`, sources.width, [
-      mips > 1 && fact('mips', 'Mip levels', String(mips), sources.mips),
-      layers > 1 && fact('layers', 'Array layers', String(layers), sources.layers),
-    ]),
+    ...(bufferSize ? [fact('buffer', 'Buffer', knownBytes(bufferSize), sources.bufferSize)] : []),
+    fact(
+      'size',
+      bufferSize ? 'Viewed as' : 'Size',
+      `${width}x${height}${depth > 1 ? `x${depth}` : ''}`,
+      sources.width,
+      [
+        samples > 1 && fact('samples', 'Samples', String(samples), sources.samples),
+        isCube(descriptor) && fact('cubes', 'Cubes', String(Math.floor(layers / 6)), sources.flags),
+        mips > 1 && fact('mips', 'Mip levels', String(mips), sources.mips),
+        layers > 1 && fact('layers', 'Array layers', String(layers), sources.layers),
+      ],
+    ),
     fact('format', 'Format', format.name, sources.format, [
       optional(
         'colorSpace',

@@ -3,6 +3,7 @@ import { TexscopeError } from '../errors';
 import { LIMITS } from '../limits';
 import { roundedBytes } from '../text';
 import { electronFields, isElectronTexture } from './electron';
+import { withForeignFields } from './foreign-fields';
 import { isObject, parseLenientJson } from './json';
 import { logLineFields } from './log-line';
 import { DESCRIPTOR } from './schema';
@@ -37,8 +38,9 @@ function jsonIn(text: string): string | undefined {
 
 /** The same checks, for fields that are already values: JSON that was parsed, or flags. */
 export function descriptorFromFields(fields: unknown): Descriptor {
-  const electron = isObject(fields) && isElectronTexture(fields);
-  const { size, ...parsed } = DESCRIPTOR.parse(electron ? electronFields(fields) : fields, {});
+  const translate =
+    isObject(fields) && isElectronTexture(fields) ? electronFields : withForeignFields;
+  const { size, ...parsed } = DESCRIPTOR.parse(isObject(fields) ? translate(fields) : fields, {});
   delete parsed.version;
   const { width = size?.width, height = size?.height } = parsed;
   if (size && (width !== size.width || height !== size.height)) {

@@ -44,6 +44,7 @@ export function logLineFields(text: string): Record<string, unknown> {
     size: only(all(/\b([1-9]\d{0,5} ?[x×] ?\d{1,6})\b/gi), 'size'),
     width: only(all(labelled('width')), 'width'),
     height: only(all(labelled('height')), 'height'),
+    samples: only(all(labelled(String.raw`\bsamples|\bsample ?count`)), 'sample count'),
     format: format ?? only(all(labelled('format')), 'format'),
     handleType: only(
       words.map((word) => HANDLE_TYPE.find(word)),

@@ -35,6 +35,8 @@ export const parsePid = (value: unknown): number =>
   Number(bounded(value, 'a process id', 1n, 2n ** 31n - 1n));
 export const parseByteCount = (value: unknown): number =>
   Number(bounded(value, 'a number of bytes', 0n, 2n ** 48n));
+export const parseBufferSize = (value: unknown): number =>
+  Number(bounded(value, 'the size of a buffer', 1n, 2n ** 48n));
 
 /** A handle in hex or decimal, padded or sign-extended. */
 export function parseHandle(value: unknown): bigint {

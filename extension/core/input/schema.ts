@@ -4,6 +4,7 @@ import {
   DESCRIPTOR_VERSION,
   type KeyedMutexInfo,
   type PlaneLayout,
+  type PlaneMemory,
   type SemaphoreInfo,
 } from '../descriptor';
 import type { Api } from '../device';
@@ -42,6 +43,12 @@ function parseVersion(value: unknown): number {
   const problem = `This release reads descriptors up to version ${DESCRIPTOR_VERSION}, not ${version}`;
   throw new TexscopeError('unsupported', problem, 'Update Texscope.');
 }
+
+/** A number, or Vulkan's name for it. */
+const parseSamples = (value: unknown): number =>
+  numbers.parseCount(
+    (typeof value === 'string' && /(?:count_?|\be)(\d+)(?:_?bit)?$/i.exec(value)?.[1]) || value,
+  );
 
 const MATRIX_ALIASES = { BT601: ['SMPTE170M', 'BT470BG'], BT709: [], BT2020: ['BT2020_NCL'] };
 
@@ -101,12 +108,21 @@ export const DESCRIPTOR = record<DescriptorFields>({
   },
   width: described('The width in texels.', count),
   height: described('The height in texels.', count),
+  depth: described('The number of slices of a three-dimensional image.', count),
+  bufferSize: described(
+    'The size of a buffer, in bytes. Width, height, format and planes say how to view it.',
+    integer(numbers.parseBufferSize),
+  ),
   format: described(
     'The format, by its name in any API.',
     named(FORMAT_VOCABULARY, (value, { api }) => parseFormat(value, api as Api | undefined)),
   ),
   mips: described('The number of mip levels; 1 by default.', count),
   layers: described('The number of array layers; 1 by default.', count),
+  samples: described('The number of samples a texel; 1 by default.', {
+    ...count,
+    parse: parseSamples,
+  }),
   tiling: described('The tiling of the image.', named(enums.TILING)),
   usage: described('The usage with which the image was created.', flags(enums.USAGE)),
   flags: described('The flags with which the image was created.', flags(enums.CREATE_FLAG)),
@@ -128,6 +144,10 @@ export const DESCRIPTOR = record<DescriptorFields>({
   planes: described(
     'The offset and the row pitch of each plane, in bytes.',
     list(record<PlaneLayout>({ offset: bytes, rowPitch: bytes }, ['offset', 'rowPitch']), 4),
+  ),
+  planeMemory: described(
+    'Where each plane of a DISJOINT image is bound.',
+    list(record<PlaneMemory>({ handle, offset: bytes, allocationSize: bytes }), 4),
   ),
   modifier: {
     parse: enums.parseModifier,

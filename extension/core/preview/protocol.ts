@@ -14,7 +14,10 @@ const coordinate = within(0, 2 ** 31);
 
 const view = z.object({
   mip: index,
+  /** The layer of a three-dimensional image is its slice. */
   layer: index,
+  /** Without one, the samples are resolved. */
+  sample: z.optional(index),
   reinterpretation: z.partial(
     z.object({ format: z.enum(FORMAT_NAMES), width: side, pitch: within(1, LIMITS.imageBytes) }),
   ),
@@ -65,6 +68,10 @@ export interface TextureInfo extends ImageShape {
   readonly label: string;
   readonly mips: number;
   readonly layers: number;
+  readonly depth?: number;
+  readonly samples?: number;
+  /** Its layers are the faces of cubes. */
+  readonly cube?: boolean;
   readonly colorSpace?: ColorSpace;
   readonly fillable: boolean;
   /** It has a keyed mutex or a semaphore, so a read should be synchronised. */

@@ -40,6 +40,7 @@ function checkDeclared({ declared = {}, descriptor, sources, memory, device }: T
     who: 'the descriptor',
     api: device.api,
     imports: true,
+    isBuffer: descriptor.bufferSize !== undefined,
     payloadSize: memory.payloadSize,
     requiredSize: memory.requiredSize,
     imageTypeBits: memory.allowedTypeBits,

@@ -1,5 +1,6 @@
 /** Programs that import one particular texture, for the user to start from. */
 import { HANDLE_TYPES } from '../handle-types';
+import { unusualField } from '../resource';
 import type { TextureRecord } from '../session';
 import { direct3dCpp } from './direct3d-cpp';
 import { direct3dCSharp } from './direct3d-csharp';
@@ -36,8 +37,9 @@ function windowsVariants(record: TextureRecord): ImportCode[] {
   );
 }
 
-/** Best first. Empty for a texture that no other process can reach. */
+/** Best first. Empty for a texture that no other process can reach, or that is not a flat image. */
 export function importCodeVariants(record: TextureRecord): ImportCode[] {
+  if (unusualField(record.descriptor)) return [];
   const { kind } = HANDLE_TYPES[record.descriptor.handleType];
   // Only on Windows does a device have a LUID.
   const mappedOnWindows = kind === 'pointer' && record.device.luid !== undefined;

@@ -2,6 +2,7 @@
 import type { PlaneLayout } from '../../core/descriptor';
 import type { Api, Capability, Device } from '../../core/device';
 import type { HandleKind } from '../../core/handle-types';
+import type { Subresource } from '../../core/resource';
 import type { Scene } from '../../core/scene';
 import type { MemoryFacts } from '../../core/session';
 
@@ -49,12 +50,22 @@ export interface SemaphoreSpec {
   readonly timeline: boolean;
 }
 
+/** Where one plane of a disjoint image is bound. */
+export interface BoundPlane {
+  readonly offset: number;
+  readonly allocationSize?: number;
+}
+
 /** An image to create or import. The driver settles the optional fields that are left out. */
 export interface ImageSpec {
   readonly width: number;
   readonly height: number;
   readonly mips: number;
   readonly layers: number;
+  readonly depth: number;
+  readonly samples: number;
+  /** With this it is a buffer, whose bytes are read as rows of the given width and format. */
+  readonly bufferSize?: number;
   readonly format: NativeFormat;
   readonly handleType: NativeHandleType;
   readonly tiling: number;
@@ -67,6 +78,7 @@ export interface ImageSpec {
   readonly memoryTypeIndex?: number;
   readonly dedicated?: boolean;
   readonly planes: readonly PlaneLayout[];
+  readonly planeMemory: readonly BoundPlane[];
   readonly modifier?: bigint;
   readonly nativeMutex: boolean;
   /** D3D12_RESOURCE_FLAGS. */
@@ -85,6 +97,7 @@ export interface ImageFacts extends MemoryFacts {
   readonly planes: readonly PlaneLayout[];
   readonly modifier?: bigint;
   readonly miscFlags?: number;
+  readonly planeMemory: readonly BoundPlane[];
   readonly notes: readonly string[];
 }
 
@@ -94,6 +107,8 @@ export interface Handles {
   readonly semaphore?: bigint;
   readonly ioSurfaceId?: number;
   readonly payloadSize?: number;
+  /** The memory of each plane of a disjoint image, unless `memory` holds them all. */
+  readonly planes?: readonly bigint[];
 }
 
 type Translated = 'id' | 'api' | 'index' | 'memoryTypes' | 'memoryHeaps' | 'semaphores';
@@ -119,11 +134,6 @@ export interface GpuSync {
   readonly keys?: { readonly acquire: bigint; readonly release: bigint };
   /** Wait for the texture's semaphore; a timeline one must reach `value`. */
   readonly semaphore?: { readonly value: bigint };
-}
-
-export interface Subresource {
-  readonly mip: number;
-  readonly layer: number;
 }
 
 export interface OnDevice {
@@ -158,6 +168,8 @@ export interface GpuCalls {
   import: [OnDevice & { image: ImageSpec; handles: Handles }, OnTexture & { facts: ImageFacts }];
   /** Fills `data` with tightly packed texels. */
   read: [Synchronised & Subresource & { data: Uint8Array }, Nothing];
+  /** The same, into the start of memory that `mapOutput` has mapped. */
+  readToOutput: [Synchronised & Subresource & { output: bigint }, Nothing];
   write: [Synchronised & Subresource & { data: Uint8Array }, Nothing];
   draw: [Synchronised & { scene: Scene }, Nothing];
   /** Takes and gives back a native keyed mutex. */

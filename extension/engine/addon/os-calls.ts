@@ -53,6 +53,12 @@ export interface OsCalls {
   };
   closeHandle(args: { handle: bigint }): object;
 
+  /** Maps shared memory, or creates and maps it if no handle is given. The caller closes the handle. */
+  mapOutput(args: { size: number; output?: bigint }): { output: bigint };
+  /** Fills `data` from the start of that memory. */
+  copyOutput(args: { output: bigint; data: Uint8Array }): object;
+  unmapOutput(args: { output: bigint }): object;
+
   publish(args: PublishRequest): { publication: number; socket?: string; mutexPath?: string };
   importers(args: { publication: number }): { pids?: number[] };
   unpublish(args: { publication: number }): object;

@@ -1,7 +1,7 @@
 import { loadAddon } from '../addon/addon';
 import type { Args, GpuMethod } from '../addon/gpu-calls';
 import type { ImporterReply, ImporterRequest } from '../processes/importer-protocol';
-import { MAX_OUTPUT_BYTES, OutputFile } from '../files/output-file';
+import { INHERITED_FD, MAX_OUTPUT_BYTES, OutputFile } from '../files/output-file';
 import { currentPlatform } from '../platform';
 import { sentError, tellParent } from './reply';
 
@@ -9,6 +9,7 @@ import { sentError, tellParent } from './reply';
 export function serveImports(distDirectory: string): void {
   const platform = currentPlatform(() => loadAddon(distDirectory).os);
   let reused = new Uint8Array();
+  let mapped: bigint | undefined;
 
   function bufferOf(length: number): Uint8Array {
     const fits = length <= reused.length && reused.length <= Math.max(length, MAX_OUTPUT_BYTES);
@@ -16,8 +17,18 @@ export function serveImports(distDirectory: string): void {
     return reused.subarray(0, length);
   }
 
+  /** Spares two copies: the texels go from the GPU to where the parent takes them. */
+  async function readToOutput(args: Args<'read'>, length: number): Promise<ImporterReply> {
+    const { gpu, os } = loadAddon(distDirectory);
+    mapped ??= os.mapOutput({ size: MAX_OUTPUT_BYTES, output: BigInt(INHERITED_FD) }).output;
+    return { result: await gpu.call('readToOutput', { ...args, output: mapped }), output: length };
+  }
+
   async function answer(request: ImporterRequest): Promise<ImporterReply> {
-    const { method, ticket, outputBytes, hasOutputFile } = request;
+    const { method, ticket, outputBytes, hasOutputFile, outputIsMapped } = request;
+    if (method === 'read' && outputIsMapped && outputBytes && outputBytes <= MAX_OUTPUT_BYTES) {
+      return readToOutput(request.args as Args<'read'>, outputBytes);
+    }
     const borrowed = ticket === undefined ? undefined : await platform.borrow(ticket);
     try {
       const data = outputBytes === undefined ? undefined : bufferOf(outputBytes);

@@ -1,5 +1,5 @@
 /** Turns names into the numbers that the addon takes, so that C++ needs no tables of its own. */
-import type { FullDescriptor } from '../../core/descriptor';
+import type { FullDescriptor, PlaneMemory } from '../../core/descriptor';
 import { ALL_FORMATS, type Format, FORMATS, hasStencil, type Plane } from '../../core/formats';
 import { glTransfer } from '../../core/formats/gl-transfer';
 import { HANDLE_TYPES, type HandleType } from '../../core/handle-types';
@@ -58,11 +58,16 @@ function nativeHandleType(type: HandleType): NativeHandleType {
 
 export function imageSpec(descriptor: FullDescriptor, forceNv: boolean): ImageSpec {
   const { width, height, mips, layers, offset, semaphore } = descriptor;
+  const isInOwnHandle = ({ handle = descriptor.handle }: PlaneMemory) =>
+    handle === descriptor.handle;
   return {
     width,
     height,
     mips,
     layers,
+    depth: descriptor.depth ?? 1,
+    samples: descriptor.samples ?? 1,
+    bufferSize: descriptor.bufferSize,
     offset,
     forceNv,
     format: nativeFormat(FORMATS[descriptor.format]),
@@ -76,6 +81,11 @@ export function imageSpec(descriptor: FullDescriptor, forceNv: boolean): ImageSp
     memoryTypeIndex: descriptor.memoryTypeIndex,
     dedicated: descriptor.dedicated,
     planes: descriptor.planes ?? [],
+    planeMemory: (descriptor.planeMemory ?? []).map((plane) => ({
+      offset: plane.offset ?? 0,
+      allocationSize:
+        plane.allocationSize ?? (isInOwnHandle(plane) ? descriptor.allocationSize : undefined),
+    })),
     modifier: descriptor.modifier,
     resourceFlags: descriptor.resourceFlags,
     nativeMutex: descriptor.keyedMutex?.kind === 'native',

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { bufferView } from '../../core/buffer-view';
 import { DEFAULT_EXTENT, defaultFormat } from '../../core/defaults';
 import { attempt } from '../../core/errors';
 import { imageFileExtent, imageFileType } from '../../core/pixels/files';
@@ -15,12 +16,14 @@ export function withPixelsFrom(
   return attempt(`load ${path}`, async () => {
     const type = imageFileType(path);
     const bytes = await readFile(path);
+    const view = bufferView(options);
+    if (view && type === 'raw') return { ...options, pixels: bytes };
     const extent = imageFileExtent(bytes, type) ?? DEFAULT_EXTENT;
     const {
       width = extent.width,
       height = extent.height,
       format = defaultFormat(options.api),
-    } = options;
+    } = view ?? options;
     const shape = { width, height, format, colorSpace: options.colorSpace };
     return {
       ...options,

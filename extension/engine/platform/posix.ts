@@ -20,6 +20,30 @@ interface OpenFds {
   close(): void;
 }
 
+interface Ticket {
+  readonly socket?: string;
+  readonly planeSockets?: readonly string[];
+  readonly handles: Handles;
+}
+
+/** Adds the memory of each plane of a disjoint image. If one fails to open, all are closed. */
+async function withPlanes(
+  fds: OpenFds,
+  openers: readonly (() => Promise<OpenFds>)[],
+): Promise<OpenFds> {
+  if (openers.length === 0) return fds;
+  const opened: OpenFds[] = [];
+  const close = (): void => [fds, ...opened].forEach((part) => part.close());
+  try {
+    for (const open of openers) opened.push(await open());
+  } catch (error) {
+    close();
+    throw error;
+  }
+  const planes = opened.map(({ handles }) => handles.memory);
+  return { ...fds, handles: { ...fds.handles, planes }, close };
+}
+
 /** Linux and macOS, where handles are fds. */
 export class PosixPlatform implements Platform {
   readonly apis: readonly Api[] = process.platform === 'darwin' ? ['vulkan'] : ['vulkan', 'opengl'];
@@ -38,7 +62,7 @@ export class PosixPlatform implements Platform {
       );
     }
     if (isMetal(declared)) return this.obtainMetal(declared);
-    const fds = await this.open(declared);
+    const fds = await this.openWithPlanes(declared);
     try {
       const payload = this.os().describePayload({ handle: fds.handles.memory });
       return {
@@ -64,16 +88,43 @@ export class PosixPlatform implements Platform {
 
   lend({ handles }: Pick<Obtained, 'handles'>): Loan {
     if (handles.ioSurfaceId !== undefined) return { ticket: { handles }, end: () => undefined };
-    const name = `loan-${process.pid}-${randomBytes(6).toString('hex')}`;
-    const { publication, socket } = this.os().publish({ name, handles, keyedMutex: false });
-    return { ticket: { socket, handles }, end: () => void this.os().unpublish({ publication }) };
+    // A socket hands out one piece of memory, so each plane of a disjoint image gets its own.
+    const offers = [handles, ...(handles.planes ?? []).map((memory) => ({ memory }))].map(
+      (lent) => {
+        const name = `loan-${process.pid}-${randomBytes(6).toString('hex')}`;
+        return this.os().publish({ name, handles: lent, keyedMutex: false });
+      },
+    );
+    const [socket, ...planeSockets] = offers.map((offer) => offer.socket);
+    const end = () => {
+      for (const { publication } of offers) this.os().unpublish({ publication });
+    };
+    return { ticket: { socket, planeSockets, handles }, end };
   }
 
   async borrow(ticket: unknown): Promise<OpenFds> {
-    const { socket, handles } = ticket as { socket?: string; handles: Handles };
+    const { socket, planeSockets = [], handles } = ticket as Ticket;
     if (socket === undefined) return { handles, close: () => undefined };
     const fds = await this.receive(socket);
-    return { ...fds, handles: { ...handles, ...fds.handles } };
+    const lent = { ...fds, handles: { ...handles, ...fds.handles } };
+    return withPlanes(
+      lent,
+      planeSockets.map((planeSocket) => () => this.receive(planeSocket)),
+    );
+  }
+
+  /** The socket of a published texture has only the first plane, so the others go by the pid. */
+  private async openWithPlanes(declared: Descriptor): Promise<OpenFds> {
+    const fds = await this.open(declared);
+    const pid = fds.pid ?? declared.pid;
+    const planes = (declared.planeMemory ?? []).map(
+      ({ handle = declared.handle }) =>
+        () =>
+          handle === declared.handle
+            ? Promise.resolve({ handles: fds.handles, close: (): void => undefined })
+            : this.take({ pid, handle }),
+    );
+    return withPlanes(fds, planes);
   }
 
   private async obtainMetal(declared: Descriptor): Promise<Obtained> {
@@ -101,7 +152,7 @@ export class PosixPlatform implements Platform {
       socket,
       timeoutMs: SOCKET_TIMEOUT_MS,
     });
-    const close = () => this.closeAll([handles.memory, handles.semaphore, connection]);
+    const close = (): void => this.closeAll([handles.memory, handles.semaphore, connection]);
     return { handles, pid, close };
   }
 

@@ -4,7 +4,8 @@ import type { TextureRecord } from '../../core/session';
 import type { Gpu } from '../addon/gpu-calls';
 import { Snapshot } from './snapshot';
 
-type Shape = 'width' | 'height' | 'format' | 'mips' | 'layers' | 'colorSpace';
+type Shape =
+  'width' | 'height' | 'format' | 'mips' | 'layers' | 'depth' | 'samples' | 'flags' | 'colorSpace';
 type Sharing = 'socket' | 'keyedMutex' | 'semaphore';
 
 /** What a preview needs to know of what it shows. */

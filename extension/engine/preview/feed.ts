@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { toTexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
 import { mipShape, packedSize } from '../../core/image';
 import { clamp } from '../../core/preview/geometry';
-import type { Subresource } from '../addon/gpu-calls';
+import { layersAt, type Subresource } from '../../core/resource';
 import type { SharedTexture } from '../textures/shared-texture';
 import type { Synchronisation } from '../textures/texture-access';
 import { BufferPool } from './buffer-pool';
@@ -75,14 +76,16 @@ export class Feed {
     return this.history[this.back + before];
   }
 
-  /** Nothing is read unless `watched`. The nearest level and layer that exist are taken. */
+  /** Nothing is read unless `watched`. The nearest level, layer and sample that exist are taken. */
   watch(watched: boolean, wanted: Subresource): void {
-    const { mips, layers } = this.texture.record.descriptor;
-    const where = {
-      mip: Math.min(wanted.mip, mips - 1),
-      layer: Math.min(wanted.layer, layers - 1),
-    };
-    const moved = where.mip !== this.where?.mip || where.layer !== this.where.layer;
+    const { descriptor } = this.texture.record;
+    const { mips, samples = 1 } = descriptor;
+    const mip = Math.min(wanted.mip, mips - 1);
+    const layer = Math.min(wanted.layer, layersAt(descriptor, mip) - 1);
+    const sample =
+      samples > 1 && wanted.sample !== undefined ? Math.min(wanted.sample, samples - 1) : undefined;
+    const where = { mip, layer, sample };
+    const moved = !isDeepStrictEqual(where, this.where);
     const appeared = watched && !this.watched;
     this.watched = watched;
     if (moved) {

@@ -2,6 +2,7 @@
 import type { Point, Rect, Tiling } from '../../core/preview/geometry';
 import type { Layout } from '../../core/preview/layout';
 import type { ChannelStatistics, Domain } from '../../core/preview/statistics';
+import type { Subresource } from '../../core/resource';
 
 export interface Patch {
   readonly rect: Rect;

@@ -4,6 +4,7 @@ import type { Extent, Image } from '../../core/image';
 import { describePeer } from '../../core/mutex-text';
 import { interpret } from '../../core/preview/layout';
 import type { PreviewState, ToPage, View } from '../../core/preview/protocol';
+import { isCube } from '../../core/resource';
 import type { Session, SessionChange } from '../../core/session';
 import { Analysis, imageOf } from './analysis';
 import type { PreviewedRecord } from './captured-image';
@@ -198,6 +199,9 @@ export class Preview {
         format,
         mips,
         layers,
+        depth: descriptor.depth,
+        samples: descriptor.samples,
+        cube: isCube(descriptor),
         colorSpace,
         fillable: created,
         guarded: !!(descriptor.keyedMutex ?? descriptor.semaphore),

@@ -2,6 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
 import { childEnded, endChild, forkChild } from './child-process';
 import type { Log } from '../log';
+import type { Addon } from '../addon/addon';
 import type { Args, Gpu, GpuMethod, Result } from '../addon/gpu-calls';
 import { FILLING_CALLS, type ImporterReply, type ImporterRequest } from './importer-protocol';
 import { OutputFile } from '../files/output-file';
@@ -58,7 +59,11 @@ export class ImporterLife implements Gpu {
     if (!FILLING_CALLS.includes(method))
       return (await this.send({ method, args })).result as Result<M>;
     const { data, ...rest } = args as Args<'read'>;
-    const output = { outputBytes: data.length, hasOutputFile: !!this.outputFile };
+    const output = {
+      outputBytes: data.length,
+      hasOutputFile: !!this.outputFile,
+      outputIsMapped: this.outputFile?.isMapped,
+    };
     return (await this.send({ method, args: rest, ...output }, data)).result as Result<M>;
   }
 
@@ -128,12 +133,18 @@ function blame(ending: string): TexscopeError {
 export class ImporterProcess {
   private life?: ImporterLife;
 
-  constructor(private readonly context: { readonly distDirectory: string; readonly log: Log }) {}
+  constructor(
+    private readonly context: {
+      readonly distDirectory: string;
+      readonly log: Log;
+      readonly addon: Addon;
+    },
+  ) {}
 
   get current(): ImporterLife {
     if (!this.life?.alive) {
-      const { distDirectory, log } = this.context;
-      const file = OutputFile.open();
+      const { distDirectory, log, addon } = this.context;
+      const file = OutputFile.open(addon.os);
       const child = forkChild(distDirectory, 'importer', log, ...(file ? [file.fd] : []));
       this.life = new ImporterLife(child, file);
     }

@@ -13,6 +13,8 @@ export interface ImporterRequest {
   readonly outputBytes?: number;
   /** What fills it may go to the output file instead of the reply. */
   readonly hasOutputFile?: boolean;
+  /** That file is shared memory, which the importer may map. */
+  readonly outputIsMapped?: boolean;
 }
 
 export type ImporterReply =

@@ -13,6 +13,7 @@ import { chainCases } from './windows-chains';
 
 /** Every format takes the plain route; these also take each variation of it. */
 const VARIED_FORMATS: readonly FormatName[] = ['R8G8B8A8_UNORM', 'B8G8R8X8_UNORM'];
+const NV12 = 'G8_B8R8_2PLANE_420_UNORM';
 /** A multiple of every driver's alignment. */
 const OFFSET = 131_072;
 
@@ -21,6 +22,15 @@ type RouteName = Pick<Capability, 'handleType' | 'format' | 'tiling'>;
 function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   const { exporter, importer, route } = base;
   const plain: [string, Partial<RoundTrip>][] = [['', {}]];
+  const inVulkan = exporter.api === 'vulkan' && importer.api === 'vulkan';
+  if (
+    inVulkan &&
+    route.format === NV12 &&
+    route.handleType === 'OPAQUE_FD' &&
+    route.tiling === 'OPTIMAL'
+  ) {
+    return [...plain, ['disjoint', { create: { flags: ['DISJOINT'] } }]];
+  }
   if (route.format !== VARIED_FORMATS[exporter.api === 'd3d9' ? 1 : 0]) return plain;
   const placed = !route.dedicatedOnly;
   const optimal = route.tiling === 'OPTIMAL';
@@ -49,6 +59,28 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
     ],
     [route.renderable, 'rendered', { render: true }],
   ];
+  if (optimal && route.handleType === 'OPAQUE_FD') {
+    wanted.push(
+      [inVulkan, 'multisampled', { create: { samples: 4, layers: 2 } }],
+      [true, 'three-dimensional', { create: { depth: 5, mips: 2 } }],
+      [
+        inVulkan,
+        'cube',
+        { create: { width: 37, height: 37, flags: ['CUBE_COMPATIBLE'], pixels: undefined } },
+      ],
+      [
+        inVulkan,
+        'as a buffer',
+        {
+          create: {
+            bufferSize: 2 ** 18,
+            tiling: undefined,
+            planes: [{ offset: 64, rowPitch: 1280 }],
+          },
+        },
+      ],
+    );
+  }
   for (const { handleType, type, exportable } of exporter.semaphores) {
     const importable = importer.semaphores.some(
       (other) => other.importable && other.handleType === handleType && other.type === type,

@@ -2,6 +2,7 @@ import type { Capability, Device } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
 import { blockExtent, type Image, mipShape } from '../../core/image';
 import { differenceFromMarker, marker } from '../../core/marker';
+import { everyPlace, type Place } from '../../core/resource';
 import { spinningModel } from '../../core/scene';
 import type { CreateOptions } from '../textures/create-texture';
 import type { Engine } from '../engine';
@@ -76,10 +77,15 @@ export function expectShared(written: Uint8Array, seen: Image, writer: string): 
 
 async function passMarker(from: SharedTexture, to: SharedTexture, seed: number, writer: string) {
   const { descriptor } = from.record;
-  const places = Array.from({ length: descriptor.mips * descriptor.layers }, (_, i) => {
-    const place = { mip: i % descriptor.mips, layer: Math.floor(i / descriptor.mips) };
-    return { place, texels: marker(mipShape(descriptor, place.mip), seed + 2 * i) };
-  });
+  const { samples = 1 } = descriptor;
+  const eachSample = (place: Place) =>
+    samples > 1 ? Array.from({ length: samples }, (_, sample) => ({ ...place, sample })) : place;
+  const places = everyPlace(descriptor)
+    .flatMap(eachSample)
+    .map((place, i) => ({
+      place,
+      texels: marker(mipShape(descriptor, place.mip ?? 0), seed + 2 * i),
+    }));
   for (const { place, texels } of places) await from.write(texels, place);
   for (const { place, texels } of places) {
     const frame = await to.read({ ...place, timeoutMs: 2000 });

@@ -1,20 +1,24 @@
 import { apisToTry } from '../../core/api-choice';
+import { bufferView } from '../../core/buffer-view';
 import {
   DEFAULT_EXTENT,
   defaultFormat,
   defaultHandleType,
   imageDefaults,
 } from '../../core/defaults';
+import { definedFields } from '../../core/defined-fields';
 import type { Descriptor, FullDescriptor, SemaphoreInfo } from '../../core/descriptor';
 import type { Api, Capability, Device } from '../../core/device';
 import { attempt, TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
-import { describeShape, mipShape, packedSize } from '../../core/image';
+import { mipShape } from '../../core/image';
 import { FORMATS } from '../../core/formats';
 import { checkImage } from '../../core/image-checks';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../../core/pixels/patterns';
 import type { ColoredShape } from '../../core/pixels/texels';
+import { describeResource, everyPlace, isCube, leastResourceMemory } from '../../core/resource';
+import { checkHonourable, checkPossible } from '../../core/resource-checks';
 import { exportableSemaphore, firstThatWorks, type Route, usableRoutes } from '../../core/routes';
 import { roundedBytes } from '../../core/text';
 import { settleViewFormats } from '../../core/view-formats';
@@ -39,6 +43,11 @@ type Wishes = Pick<
   | 'tiling'
   | 'mips'
   | 'layers'
+  | 'depth'
+  | 'samples'
+  | 'bufferSize'
+  | 'flags'
+  | 'planes'
   | 'dedicated'
   | 'offset'
   | 'modifier'
@@ -62,12 +71,17 @@ export interface CreateOptions extends Wishes {
 
 let created = 0;
 
-export function createTexture(context: EngineContext, id: string, options: CreateOptions) {
-  const { width = DEFAULT_EXTENT.width, height = DEFAULT_EXTENT.height } = options;
+/** A whole volume or cube of the default size would be very large, and a cube must be square. */
+const defaultExtent = (options: CreateOptions) =>
+  isCube(options) || (options.depth ?? 1) > 1 ? { width: 256, height: 256 } : DEFAULT_EXTENT;
+
+export async function createTexture(context: EngineContext, id: string, options: CreateOptions) {
+  const { width = defaultExtent(options).width, height = defaultExtent(options).height } = options;
   const { format = defaultFormat(options.api), handleType = defaultHandleType(options.api) } =
     options;
-  const wish = { ...options, width, height, format, handleType };
-  return attempt(`create a ${describeShape(wish)} texture`, async () => {
+  const wish = { ...options, width, height, format, handleType, ...bufferView(options) };
+  const noun = wish.bufferSize === undefined ? ' texture' : '';
+  return attempt(`create a ${describeResource(wish)}${noun}`, async () => {
     checkRequest(context, wish);
     const { catalog, platform } = context;
     return tryApis(apisToTry(wish, options, platform.apis), {
@@ -75,6 +89,7 @@ export function createTexture(context: EngineContext, id: string, options: Creat
       goesOnAfter: ({ code }) =>
         code === 'no-driver' || (code === 'unsupported' && options.device === undefined),
       async attempt(api, refusals) {
+        checkHonourable(wish, { api });
         const devices = await preferredFirst(catalog, await catalog.matching(api, options.device));
         const fellBack = refusals.length > 0;
         const choice = { fellBack, reason: fellBack ? describeRefusals(refusals) : undefined };
@@ -140,16 +155,29 @@ export function checkName(name: string): string {
 }
 
 function checkRequest({ session }: EngineContext, wish: Wish): void {
-  for (const field of ['width', 'height', 'mips', 'layers'] as const) {
+  for (const field of [
+    'width',
+    'height',
+    'mips',
+    'layers',
+    'depth',
+    'samples',
+    'bufferSize',
+  ] as const) {
     const value = wish[field] ?? 1;
     if (Number.isSafeInteger(value) && value >= 1) continue;
     throw new TexscopeError('bad-input', `The ${field} is ${value}`, 'Use a whole number from 1.');
   }
   if (wish.name !== undefined) checkName(wish.name);
-  const own = (wish.offset ?? 0) + packedSize(wish) * (wish.layers ?? 1);
+  if (wish.planes && wish.bufferSize === undefined) {
+    const problem = 'The driver chooses the pitch of a new image, so "planes" cannot be honoured';
+    throw new TexscopeError('unsupported', problem, 'Leave it out, or create a buffer.');
+  }
+  checkPossible(wish);
+  const own = (wish.offset ?? 0) + leastResourceMemory(wish);
   const total = session.textures
     .filter((record) => record.origin === 'created')
-    .map(({ descriptor }) => descriptor.allocationSize ?? packedSize(descriptor))
+    .map(({ descriptor }) => descriptor.allocationSize ?? leastResourceMemory(descriptor))
     .reduce((sum, bytes) => sum + bytes, own);
   if (total > LIMITS.createdBytes) {
     const limit = roundedBytes(LIMITS.createdBytes);
@@ -168,9 +196,11 @@ interface Plan {
 }
 
 function plannedDescriptor({ device, route, wish }: Plan) {
-  const defaults = imageDefaults(route);
+  const defaults = imageDefaults(route, wish);
   const { width, height, format, dedicated, viewFormats, colorSpace } = wish;
   const { mips = defaults.mips, layers = defaults.layers, offset = defaults.offset } = wish;
+  const viewing = settleViewFormats({ format, viewFormats, tiling: route.tiling });
+  const flags = [...new Set([...(wish.flags ?? []), ...(viewing.flags ?? [])])];
   const native = wish.keyedMutex === true && route.nativeMutex;
   return {
     ...defaults,
@@ -179,11 +209,18 @@ function plannedDescriptor({ device, route, wish }: Plan) {
     format,
     mips,
     layers,
+    ...definedFields({
+      depth: wish.depth,
+      samples: wish.samples,
+      bufferSize: wish.bufferSize,
+      planes: wish.planes,
+    }),
     offset,
     dedicated,
     modifier: route.modifier,
     viewFormats,
-    ...settleViewFormats({ format, viewFormats, tiling: route.tiling }),
+    ...viewing,
+    ...(flags.length > 0 && { flags }),
     colorSpace,
     name: wish.name ?? `texture-${process.pid}-${++created}`,
     api: device.api,
@@ -218,6 +255,12 @@ async function createOn(context: EngineContext, plan: Plan): Promise<SharedTextu
       ...settledByDriver(facts),
       handle: handles.memory,
       ioSurfaceId: handles.ioSurfaceId,
+      ...(handles.planes && {
+        planeMemory: facts.planeMemory.map((plane, i) => ({
+          ...plane,
+          handle: handles.planes?.[i],
+        })),
+      }),
       semaphore: planned.semaphore && { ...planned.semaphore, handle: handles.semaphore ?? 0n },
     };
     const softwareMutex = !!(wish.keyedMutex || wish.semaphore) && !planned.keyedMutex;
@@ -269,15 +312,16 @@ async function fill(
   { pixels, pattern = DEFAULT_PATTERN }: Wish,
 ) {
   const { descriptor } = texture.record;
-  for (let mip = 0; mip < descriptor.mips; mip++) {
-    let texels: Uint8Array | undefined;
-    for (let layer = 0; layer < descriptor.layers; layer++) {
-      const given = mip + layer === 0 ? pixels : undefined;
-      const shape = { ...mipShape(descriptor, mip), colorSpace: descriptor.colorSpace };
-      await texture.write(given ?? (texels ??= await patternFor(context, pattern, shape)), {
-        mip,
-        layer,
-      });
+  let made: { mip: number; texels: Uint8Array } | undefined;
+  for (const [i, place] of everyPlace(descriptor).entries()) {
+    if (i === 0 && pixels) {
+      await texture.write(pixels, place);
+      continue;
     }
+    const shape = { ...mipShape(descriptor, place.mip), colorSpace: descriptor.colorSpace };
+    if (made?.mip !== place.mip) {
+      made = { mip: place.mip, texels: await patternFor(context, pattern, shape) };
+    }
+    await texture.write(made.texels, place);
   }
 }

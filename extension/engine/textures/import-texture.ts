@@ -1,4 +1,5 @@
 import { apisToTry, askedApi } from '../../core/api-choice';
+import { bufferView, missingBytes } from '../../core/buffer-view';
 import { DEFAULT_FORMAT, imageDefaults } from '../../core/defaults';
 import { definedFields } from '../../core/defined-fields';
 import { describeHandle, type Descriptor, type FullDescriptor } from '../../core/descriptor';
@@ -9,9 +10,10 @@ import { attempt, TexscopeError, toTexscopeError } from '../../core/errors';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { checkImage, checkPayloadSize } from '../../core/image-checks';
 import { readableLayout, readableUsage } from '../../core/readable';
+import { checkHonourable, checkPossible, checkPossibleModifier } from '../../core/resource-checks';
 import { exporterFirst, firstThatWorks, usableRoutes } from '../../core/routes';
 import type { TextureRecord } from '../../core/session';
-import { plainText } from '../../core/text';
+import { counted, plainText } from '../../core/text';
 import { settleViewFormats } from '../../core/view-formats';
 import type { EngineContext } from '../context';
 import { textureOn } from '../addon/gpu-calls';
@@ -53,23 +55,38 @@ export function importTexture(
 ): Promise<SharedTexture> {
   return attempt(`import ${describeHandle(declared)}`, async () => {
     const found = await withPublished(context, declared);
-    const { catalog, platform } = context;
-    // With one API to try, its absence is reported before the other program is disturbed.
-    const [only, other] = apisToTry(found, options, platform.apis);
-    if (!other) await catalog.matching(only, options.device);
-    const obtained = await obtain(context, found);
-    const known = {
-      ...definedFields(obtained.assumed ?? {}),
-      ...definedFields(found),
-      ...definedFields(obtained.queried),
-    };
+    checkPossible(found);
     try {
-      return await importByAnyApi(context, { id, declared: found, obtained, known, options });
+      return await obtainAndImport(context, id, found, options);
     } catch (error) {
-      obtained.close();
+      if (!toTexscopeError(error).problem.includes('modifier')) checkPossibleModifier(found);
       throw error;
     }
   });
+}
+
+async function obtainAndImport(
+  context: EngineContext,
+  id: string,
+  found: Descriptor,
+  options: ImportOptions,
+) {
+  const { catalog, platform } = context;
+  // With one API to try, its absence is reported before the other program is disturbed.
+  const [only, other] = apisToTry(found, options, platform.apis);
+  if (!other) await catalog.matching(only, options.device);
+  const obtained = await obtain(context, found);
+  const known = {
+    ...definedFields(obtained.assumed ?? {}),
+    ...definedFields(found),
+    ...definedFields(obtained.queried),
+  };
+  try {
+    return await importByAnyApi(context, { id, declared: found, obtained, known, options });
+  } catch (error) {
+    obtained.close();
+    throw error;
+  }
 }
 
 async function importByAnyApi(context: EngineContext, request: Request): Promise<SharedTexture> {
@@ -121,7 +138,7 @@ async function checkSameDevice({ catalog }: EngineContext, texture: Descriptor, 
 
 /** Fills the gaps of a descriptor with the likeliest values that `device` can import. */
 async function complete(context: EngineContext, device: Device, known: Descriptor) {
-  const { width, height, format = DEFAULT_FORMAT } = known;
+  const { width, height, format = DEFAULT_FORMAT } = bufferView(known) ?? known;
   if (width === undefined || height === undefined) {
     const remedy = 'Give the width and height that the exporter used.';
     throw new TexscopeError('bad-input', 'The handle does not say how large its image is', remedy);
@@ -129,7 +146,7 @@ async function complete(context: EngineContext, device: Device, known: Descripto
   const table = await context.catalog.capabilities(device);
   const [route] = usableRoutes(device, table, 'import', { ...known, format });
   const descriptor: FullDescriptor = {
-    ...imageDefaults(route),
+    ...imageDefaults(route, known),
     ...known,
     width,
     height,
@@ -153,6 +170,12 @@ function readable(descriptor: FullDescriptor, device: Device) {
   if (usage !== descriptor.usage) {
     notes.push('Imported with TRANSFER_SRC usage added, which reading needs.');
   }
+  const missing = missingBytes(descriptor);
+  if (missing > 0) {
+    notes.push(
+      `The last row passes the end of the buffer by ${counted(missing, 'byte')}, which read as 0.`,
+    );
+  }
   const layout = readableLayout(descriptor);
   if (layout !== descriptor.layout) {
     notes.push(`Read in ${layout} layout, since an image cannot be left in ${descriptor.layout}.`);
@@ -164,6 +187,7 @@ async function importOn(context: EngineContext, device: Device, request: Request
   const { id, declared, obtained, known, options } = request;
   // First, since what the wrong device cannot do is beside the point.
   await checkSameDevice(context, known, device);
+  checkHonourable(known, device);
   const { completed, route } = await complete(context, device, known);
   await checkSameDevice(context, completed, device);
   if (completed.handleType !== 'HOST_ALLOCATION') obtained.checkDevice?.(device);

@@ -4,6 +4,7 @@ import { readdir, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { type Descriptor, descriptorJson, type FullDescriptor } from '../../core/descriptor';
 import { definedFields } from '../../core/defined-fields';
+import { unusualField } from '../../core/resource';
 import type { Peer } from '../../core/session';
 import type { EngineContext } from '../context';
 import { readDescriptorFile } from '../files/descriptor-file';
@@ -35,7 +36,8 @@ export function publish(
     handles,
     deviceUuid,
     driverUuid,
-    image: imageSpec(texture, false),
+    // The C header describes only flat images. With no size, its users cannot mistake another for one.
+    image: { ...imageSpec(texture, false), ...(unusualField(texture) && { width: 0, height: 0 }) },
     keyedMutex: softwareMutex,
   });
   const descriptor: FullDescriptor = {

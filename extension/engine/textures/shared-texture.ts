@@ -1,14 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
+import { missingBytes } from '../../core/buffer-view';
 import { attachmentUsage } from '../../core/defaults';
 import { type ErrorCode, TexscopeError, toTexscopeError } from '../../core/errors';
 import { describeShape, type Image, mipShape, packedSize } from '../../core/image';
 import { holdsIntegers } from '../../core/pixels/texels';
+import { locate, type Place } from '../../core/resource';
 import type { Scene } from '../../core/scene';
 import type { TextureRecord } from '../../core/session';
 import { grouped } from '../../core/text';
 import type { Usage } from '../../core/vulkan-enums';
 import type { EngineContext } from '../context';
-import type { GpuSync, GpuTexture, Handles, Subresource } from '../addon/gpu-calls';
+import type { GpuSync, GpuTexture, Handles } from '../addon/gpu-calls';
 import { ImporterLost } from '../processes/importer-process';
 import type { KeyedMutex, Turn } from '../mutex/keyed-mutex';
 import { peerOf } from '../processes/peers';
@@ -21,7 +23,7 @@ export interface Frame extends Image {
   readonly synchronisation: Synchronisation;
 }
 
-export type AccessOptions = Partial<Subresource & Turn>;
+export type AccessOptions = Place & Partial<Turn>;
 
 export interface TextureParts {
   readonly record: TextureRecord;
@@ -60,7 +62,7 @@ export class SharedTexture {
     return this.current;
   }
 
-  /** Reads one mip level of one layer. A buffer of the right size in `into` is reused. */
+  /** Reads one mip level of one layer or slice. A buffer of the right size in `into` is reused. */
   async read(options: AccessOptions & { into?: Uint8Array } = {}): Promise<Frame> {
     const { subresource, shape } = this.locate(options);
     const size = packedSize(shape);
@@ -80,9 +82,13 @@ export class SharedTexture {
     );
   }
 
-  /** Replaces one mip level of one layer with tightly packed texels. */
-  async write(data: Uint8Array, options: AccessOptions = {}): Promise<void> {
+  /** Replaces one mip level of one layer or slice with tightly packed texels. */
+  async write(texels: Uint8Array, options: AccessOptions = {}): Promise<void> {
     const { subresource, shape } = this.locate(options);
+    // The bytes of a buffer need not fill the last row of its view.
+    const missing = missingBytes(this.current.descriptor);
+    const isShort = missing > 0 && texels.length + missing === packedSize(shape);
+    const data = isShort ? Buffer.concat([texels, new Uint8Array(missing)]) : texels;
     if (data.length !== packedSize(shape)) {
       const expected = `A ${describeShape(shape)} image is ${grouped(packedSize(shape))} bytes`;
       throw new TexscopeError('bad-input', `${expected}, not ${grouped(data.length)}`);
@@ -98,6 +104,11 @@ export class SharedTexture {
     if (holdsIntegers(format)) {
       const problem = `The renderer cannot draw into the integers of ${format}`;
       throw new TexscopeError('unsupported', problem, 'Fill it from an image instead.');
+    }
+    const { bufferSize, depth = 1 } = this.current.descriptor;
+    if (bufferSize !== undefined || depth > 1) {
+      const problem = `The renderer cannot draw into a ${bufferSize ? 'buffer' : 'three-dimensional image'}`;
+      throw new TexscopeError('unsupported', problem, 'Use a two-dimensional image.');
     }
     this.requireUsage(attachmentUsage(format));
     await this.modify(turn, (sync) => this.parts.gpu.call('draw', { scene, sync }));
@@ -222,18 +233,10 @@ export class SharedTexture {
     if (this.context.session.get(this.id)) this.context.session.put(this.current);
   }
 
-  private locate({ mip = 0, layer = 0 }: Partial<Subresource>) {
+  private locate(place: Place) {
     const { descriptor } = this.current;
-    const within = (index: number, count: number) =>
-      Number.isInteger(index) && index >= 0 && index < count;
-    if (!within(mip, descriptor.mips) || !within(layer, descriptor.layers)) {
-      throw new TexscopeError(
-        'bad-input',
-        `There is no mip level ${mip} of layer ${layer}`,
-        `The last mip level is ${descriptor.mips - 1}, and the last layer ${descriptor.layers - 1}.`,
-      );
-    }
-    return { subresource: { mip, layer }, shape: mipShape(descriptor, mip) };
+    const subresource = locate(descriptor, place);
+    return { subresource, shape: mipShape(descriptor, subresource.mip) };
   }
 
   private requireUsage(usage: Usage): void {

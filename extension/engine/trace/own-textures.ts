@@ -38,6 +38,7 @@ function blocksOf({ descriptor, device: { api } }: TextureRecord): Partial<Event
 function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
   const { descriptor, label: name, memory: facts } = record;
   const { width, height, mips, layers, planes, offset, dedicated } = descriptor;
+  const { depth, samples = 1, bufferSize } = descriptor;
   const [device, memory, id] = idsOf(record);
   const layout = LAYOUTS[descriptor.layout];
   const site = 0;
@@ -46,9 +47,26 @@ function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
     type: 'barrier',
     id,
     site,
-    layouts: { from: layout, to: layout },
+    layouts: bufferSize === undefined ? { from: layout, to: layout } : undefined,
     transfer: 'release',
   };
+  const created = { id, device, site, name };
+  const resource: TraceEvent =
+    bufferSize === undefined
+      ? {
+          type: 'image',
+          ...created,
+          width,
+          height,
+          depth,
+          mips,
+          layers,
+          samples,
+          planes: planes && [...planes],
+          requiredSize: facts.requiredSize,
+          ...blocksOf(record),
+        }
+      : { type: 'buffer', ...created, size: bufferSize };
   return [
     { ...record.device, type: 'device', id: device },
     { type: 'unseen', id: device, reason: "Texscope's own reads and writes" },
@@ -69,21 +87,7 @@ function eventsOf(record: TextureRecord, handle: TracedHandle): TraceEvent[] {
       handleType: HANDLE_TYPES[descriptor.handleType].bit,
       handle,
     },
-    {
-      type: 'image',
-      id,
-      device,
-      site,
-      name,
-      width,
-      height,
-      mips,
-      layers,
-      samples: 1,
-      planes: planes && [...planes],
-      requiredSize: facts.requiredSize,
-      ...blocksOf(record),
-    },
+    resource,
     { type: 'bind', id, memory, offset, site },
     { type: 'submit', site },
     { type: 'access', id, site, mode: 'write' },

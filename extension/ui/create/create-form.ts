@@ -1,16 +1,17 @@
 import { modifierName } from '../../core/drm-modifiers';
 import { TexscopeError } from '../../core/errors';
-import { describeShape, maxMips } from '../../core/image';
+import { maxMips } from '../../core/image';
 import { parseByteCount, parseCount, parseSize } from '../../core/input/values';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_COLOR_SPACE } from '../../core/pixels/color';
+import { describeResource, SAMPLE_COUNTS } from '../../core/resource';
 import { grouped, hex } from '../../core/text';
 import { checkName } from '../../engine/textures/create-texture';
 import { choiceField, type Form, inGroup, textField } from '../host/form';
 import { colorSpaceChoices, deviceText, formatText, handleTypeText } from '../host/image-choices';
 import type { Choice } from '../host/prompts';
 import { contentField } from './content-field';
-import { type Draft, type Exporter, type Offer, offerFor } from './offer';
+import { type Draft, type Exporter, type Kind, type Offer, offerFor } from './offer';
 
 /** Choices that each set `key` to one of `values`. */
 const setting = <Key extends keyof Draft, Value extends Draft[Key]>(
@@ -92,6 +93,36 @@ function synchronisationFields({ options, route, semaphores }: Offer) {
   ];
 }
 
+const KIND_LABELS: Readonly<Record<Kind, string>> = {
+  flat: 'two-dimensional image',
+  multisampled: 'multisampled image',
+  volume: 'three-dimensional image',
+  cube: 'cube',
+  buffer: 'buffer that holds such rows',
+  disjoint: 'image with a handle for each plane',
+};
+
+const kindFields = ({ kind, kinds, options }: Offer) => [
+  kinds.length > 1 &&
+    choiceField(
+      'Kind',
+      setting('kind', kinds, kind, (one) => ({ label: KIND_LABELS[one] })),
+    ),
+  kind === 'multisampled' &&
+    choiceField(
+      'Samples',
+      setting('samples', SAMPLE_COUNTS.slice(1), options.samples, (count) => ({
+        label: String(count),
+      })),
+    ),
+  kind === 'volume' &&
+    textField<Draft>('Depth', {
+      prompt: `The number of slices, up to ${grouped(LIMITS.layers)}.`,
+      text: String(options.depth),
+      parse: (text) => ({ depth: atMost(parseCount(text), LIMITS.layers) }),
+    }),
+];
+
 function memoryFields({ options, route, ...offer }: Offer) {
   const dedication = offer.dedicatedIsFixed ? [options.dedicated] : [undefined, true, false];
   const dedicationText = (used?: boolean) => ({
@@ -123,8 +154,8 @@ function memoryFields({ options, route, ...offer }: Offer) {
             : { label: modifierName(code) ?? hex(code, 16), description: hex(code, 16) },
         ),
       ),
-    count('Mip levels', 'mips', maxMips(options)),
-    count('Array layers', 'layers', LIMITS.layers),
+    offer.kind !== 'multisampled' && count('Mip levels', 'mips', maxMips(options)),
+    offer.kind !== 'volume' && count('Array layers', 'layers', LIMITS.layers),
     offer.hasOffset &&
       textField<Draft>('Offset', {
         prompt: 'Where the image starts in its allocation, in bytes: a multiple of its alignment.',
@@ -138,14 +169,14 @@ export const createForm = (exporters: readonly [Exporter, ...Exporter[]]): Form<
   title: 'Create Shared Texture',
   submit(draft) {
     const { options, route } = offerFor(exporters, draft);
-    return { label: 'Create', description: `${describeShape(options)} as ${route.handleType}` };
+    return { label: 'Create', description: `${describeResource(options)} as ${route.handleType}` };
   },
   fields(draft) {
     const offer = offerFor(exporters, draft);
     return [
       ...inGroup('texture', mainFields(offer, draft)),
       ...inGroup('synchronisation', synchronisationFields(offer)),
-      ...inGroup('memory', memoryFields(offer)),
+      ...inGroup('memory', [...kindFields(offer), ...memoryFields(offer)]),
     ];
   },
 });

@@ -3,7 +3,8 @@ import { DEFAULT_EXTENT, DEFAULT_FORMAT } from '../../core/defaults';
 import type { Capability, Device } from '../../core/device';
 import { FORMATS } from '../../core/formats';
 import { HANDLE_TYPES } from '../../core/handle-types';
-import { blockExtent, maxMips } from '../../core/image';
+import { blockExtent, type ImageShape, maxMips, packedSize } from '../../core/image';
+import { CUBE_FACES } from '../../core/resource';
 import type { CreateOptions } from '../../engine/textures/create-texture';
 
 export interface Exporter {
@@ -12,8 +13,11 @@ export interface Exporter {
   readonly routes: readonly [Capability, ...Capability[]];
 }
 
+export type Kind = 'flat' | 'multisampled' | 'volume' | 'cube' | 'buffer' | 'disjoint';
+
 /** What the user asked for. A wish that a later choice rules out comes back when that is undone. */
 export interface Draft extends Omit<CreateOptions, 'api' | 'pixels'> {
+  readonly kind?: Kind;
   /** An image file to fill it from. */
   readonly file?: string;
 }
@@ -28,6 +32,42 @@ function narrow<Field extends 'format' | 'handleType' | 'tiling'>(
   const chosen = wishes.find((wish) => wish && offered.includes(wish)) ?? routes[0][field];
   const kept = routes.filter((route) => route[field] === chosen) as [Capability, ...Capability[]];
   return { offered, kept };
+}
+
+/** The kinds of resource that can take this route. Only the driver knows about each for certain. */
+function kindsFor({ api }: Device, { format, handleType, tiling, renderable }: Capability): Kind[] {
+  if (api !== 'vulkan' || !handleType.startsWith('OPAQUE') || tiling !== 'OPTIMAL') return ['flat'];
+  const { kind, planes } = FORMATS[format];
+  const offers: [Kind, boolean][] = [
+    ['flat', true],
+    ['multisampled', renderable],
+    ['volume', kind === 'color'],
+    ['cube', kind !== 'video'],
+    ['buffer', true],
+    ['disjoint', kind === 'video' && planes.length > 1 && handleType === 'OPAQUE_FD'],
+  ];
+  return offers.flatMap(([name, offered]) => (offered ? [name] : []));
+}
+
+/** How the options of each kind differ from those of a flat image. */
+function optionsOfKind(kind: Kind, flat: CreateOptions & ImageShape, draft: Draft): CreateOptions {
+  const side = Math.min(flat.width, flat.height);
+  const mipsOfCube = Math.min(flat.mips ?? 1, maxMips({ width: side, height: side }));
+  const byKind: Record<Kind, CreateOptions> = {
+    flat: {},
+    multisampled: { samples: draft.samples ?? 4, mips: 1 },
+    volume: { depth: draft.depth ?? 8, layers: 1 },
+    cube: {
+      flags: ['CUBE_COMPATIBLE'],
+      width: side,
+      height: side,
+      mips: mipsOfCube,
+      layers: CUBE_FACES.length * Math.ceil((flat.layers ?? 1) / CUBE_FACES.length),
+    },
+    buffer: { bufferSize: packedSize(flat), tiling: undefined, mips: 1, layers: 1 },
+    disjoint: { flags: ['DISJOINT'], dedicated: undefined, offset: undefined },
+  };
+  return byKind[kind];
 }
 
 /** The draft as the options of a texture that its device supports, and the other choices. */
@@ -57,7 +97,7 @@ export function offerFor(exporters: readonly [Exporter, ...Exporter[]], draft: D
   );
   const mutex = semaphore && !draft.keyedMutex ? 'software' : draft.keyedMutex;
 
-  const options = {
+  const flat = {
     api: device.api,
     device: device.id,
     width,
@@ -77,13 +117,17 @@ export function offerFor(exporters: readonly [Exporter, ...Exporter[]], draft: D
     semaphore: semaphore && { type: semaphore.type, handleType: semaphore.handleType },
     pattern: draft.pattern,
   } as const satisfies CreateOptions;
+  const kinds = kindsFor(device, route);
+  const kind = kinds.find((offered) => offered === draft.kind) ?? 'flat';
   return {
-    options,
+    options: { ...flat, ...optionsOfKind(kind, flat, draft) },
+    kind,
+    kinds,
     device,
     route,
     semaphores,
     isVideo,
-    hasLevels,
+    hasLevels: hasLevels && kind !== 'buffer',
     hasOffset,
     devices: exporters.map((exporter) => exporter.device),
     formats: formats.offered,

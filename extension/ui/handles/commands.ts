@@ -6,6 +6,7 @@ import { factLines } from '../../core/facts/text';
 import { describeTexture } from '../../core/facts/texture';
 import { formatHandle } from '../../core/handle-types';
 import type { TextureRecord } from '../../core/session';
+import { unusualField } from '../../core/resource';
 import { importCodeVariants } from '../../core/snippets';
 import type { Engine } from '../../engine/engine';
 import { copyText } from '../host/clipboard';
@@ -29,7 +30,9 @@ async function copyHandle({ descriptor: { handle, handleType, name } }: TextureR
 async function copyImportCode(host: UiHost, record: TextureRecord) {
   const choices = importCodeVariants(record).map((value) => ({ value, label: value.label }));
   if (choices.length === 0) {
-    const problem = `There is no import code for ${record.descriptor.handleType} handles`;
+    const field = unusualField(record.descriptor);
+    const what = field ? `a resource with ${field}` : `${record.descriptor.handleType} handles`;
+    const problem = `There is no import code for ${what}`;
     throw new TexscopeError('unsupported', problem, 'Copy its descriptor instead.');
   }
   const chosen = choices.length === 1 ? choices[0] : await choose('Copy Import Code', choices);

@@ -1,5 +1,5 @@
 import { describeTexture } from '../../core/facts/texture';
-import { describeShape } from '../../core/image';
+import { describeResource } from '../../core/resource';
 import { isFault } from '../../core/rules/finding';
 import { recordFindings } from '../../core/rules/record-rules';
 import type { TextureRecord } from '../../core/session';
@@ -34,7 +34,7 @@ function mutexTraits({ mutex, holdsMutex }: TextureRecord): string[] {
 export function textureRow(record: TextureRecord): TreeNode {
   const { id, label, origin, descriptor, failure } = record;
   const { word, ...look } = status(record);
-  const shape = describeShape(descriptor);
+  const shape = describeResource(descriptor);
   return {
     id,
     textureId: id,

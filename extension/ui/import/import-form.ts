@@ -7,6 +7,7 @@ import { descriptorFromFields } from '../../core/input/descriptor';
 import { parseLenientJson } from '../../core/input/json';
 import { parseKey, parseSize } from '../../core/input/values';
 import { DEFAULT_COLOR_SPACE } from '../../core/pixels/color';
+import { isDisjoint } from '../../core/resource';
 import { LAYOUTS, namesOf, TILINGS } from '../../core/vulkan-enums';
 import { choiceField, type Form, inGroup, textField } from '../host/form';
 import { colorSpaceChoices, deviceText, formatText, handleTypeText } from '../host/image-choices';
@@ -101,7 +102,7 @@ function imageFields(draft: ImportDraft, routes: readonly Capability[]) {
     textField<ImportDraft>('Size', {
       prompt: 'Width and height in texels, such as 1280x720.',
       text: width && height ? `${width}x${height}` : undefined,
-      absent: draft.handle === undefined ? OPEN : NEEDED,
+      absent: draft.handle === undefined || draft.bufferSize ? OPEN : NEEDED,
       parse: (text) => (text ? parseSize(text) : { width: undefined, height: undefined }),
     }),
     chosen(
@@ -116,6 +117,15 @@ function imageFields(draft: ImportDraft, routes: readonly Capability[]) {
     chosen(draft, 'tiling', 'Tiling', namesOf(TILINGS), plain),
     typed(draft, 'mips', 'Mip levels', 'How many mip levels the exporter created.'),
     typed(draft, 'layers', 'Array layers', 'How many array layers the exporter created.'),
+    typed(draft, 'depth', 'Depth', 'How many slices a three-dimensional image has.', 'none'),
+    typed(draft, 'samples', 'Samples', 'How many samples each texel has.'),
+    typed(
+      draft,
+      'bufferSize',
+      'Buffer size',
+      'For a buffer, its size in bytes. The size, format and planes then say how to view it.',
+      'not a buffer',
+    ),
     typed(draft, 'usage', 'Usage', 'The usage flags, such as SAMPLED, COLOR_ATTACHMENT.'),
     typed(draft, 'flags', 'Create flags', 'The image flags, such as MUTABLE_FORMAT.'),
     chosen(draft, 'layout', 'Layout', namesOf(LAYOUTS), plain),
@@ -136,6 +146,14 @@ const memoryFields = (draft: ImportDraft) => [
   typed(draft, 'memoryTypeIndex', 'Memory type', "The index of the exporter's memory type."),
   typed(draft, 'modifier', 'Modifier', 'The DRM format modifier, by name or number.'),
   typed(draft, 'planes', 'Planes', 'Such as [{ "offset": 0, "rowPitch": 5120 }].'),
+  isDisjoint(draft) &&
+    typed(
+      draft,
+      'planeMemory',
+      'Memory of the planes',
+      'Such as [{ "handle": 7 }, { "handle": 8 }].',
+      'needed',
+    ),
 ];
 
 const synchronisationFields = (draft: ImportDraft) => [

@@ -12,8 +12,8 @@ import {
   type ImageFileType,
 } from '../../core/pixels/files';
 import type { ColoredShape } from '../../core/pixels/texels';
+import { placeOf, type Subresource } from '../../core/resource';
 import { quoted } from '../../core/text';
-import type { Subresource } from '../../engine/addon/gpu-calls';
 import type { Engine } from '../../engine/engine';
 import { imageJob } from '../../engine/files/image-jobs';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
@@ -111,7 +111,7 @@ export async function fillTexture(
     await confirmStretch(name, image, shape);
   }
   await attempt(`fill ${quoted(label)}`, async () =>
-    texture.write(await imageJob(engine, 'convertImage', image, shape), where),
+    texture.write(await imageJob(engine, 'convertImage', image, shape), placeOf(descriptor, where)),
   );
   confirmBriefly(`Filled ${label} from ${name}`);
 }

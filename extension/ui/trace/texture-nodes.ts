@@ -141,7 +141,9 @@ export function textureNodes(trace: ShownTrace): TraceNode[] {
   const rows = textures.map((texture, index) => {
     // A file may repeat an id, which a tree must not.
     const id = `${trace.id}/texture${trace.state === 'saved' ? index : texture.id}`;
-    const previewable = trace.state === 'listening' && texture.live && !!shapeOf(texture);
+    // A buffer has a size in bytes, but no shape.
+    const isBound = !!shapeOf(texture) || texture.sides.some(({ values }) => values.requiredSize);
+    const previewable = trace.state === 'listening' && texture.live && isBound;
     const label = labels[index] ?? '';
     const looks = looksOf([texture], gravest.get(texture.id), 'file-media');
     return {

@@ -27,17 +27,20 @@ async function readMs(texture: Texture): Promise<number> {
 export async function run(): Promise<Measurement[]> {
   const api = await texscope();
   const texture = await api.create({ ...FULL_HD, name: 'bench', format: 'R8G8B8A8_UNORM' });
+  const imported = await api.import(texture.descriptor());
   await delay(START_UP_MS);
-  const [bare, own] = [[], []] as number[][];
+  const [bare, own, isolated] = [[], [], []] as number[][];
   for (let round = 0; round < ROUNDS; round++) {
     bare.push(await bareCopyMs('bench'));
     own.push(await readMs(texture));
+    isolated.push(await readMs(imported));
   }
-  const isolated = await readMs(await api.import(texture.descriptor()));
+  const overBare = (times: number[]) => median(times.map((ms, round) => ms / bare[round]));
   return [
-    { name: 'readback', value: median(own.map((ms, round) => ms / bare[round])), atMost: 1.5 },
+    { name: 'readback', value: overBare(own), atMost: 1.5 },
+    { name: 'readbackImported', value: overBare(isolated), atMost: 1.5 },
     { name: 'readbackTime', value: median(own), unit: 'ms' },
     { name: 'readbackBaseline', value: median(bare), unit: 'ms' },
-    { name: 'readbackThroughImporter', value: isolated, unit: 'ms' },
+    { name: 'readbackThroughImporter', value: median(isolated), unit: 'ms' },
   ];
 }

@@ -2,7 +2,7 @@
 import type { Descriptor, KeyedMutexInfo } from '../../descriptor';
 import { TexscopeError } from '../../errors';
 import { isReadable } from '../../formats';
-import { formatOf } from '../../rules/side';
+import { formatOf, type Side } from '../../rules/side';
 import { usableViewFormats } from '../../view-formats';
 import {
   CREATE_FLAGS,
@@ -27,15 +27,43 @@ export interface Preview {
 const among = <Name extends string>(table: EnumTable<Name>, names?: readonly string[]) =>
   names && namesOf(table).filter((name) => names.includes(name));
 
+function imageFields(side: Side): Descriptor {
+  const { width, height, depth, mips, layers, samples, modifier } = side;
+  const format = formatOf(side)?.name;
+  return {
+    width,
+    height,
+    depth,
+    format,
+    mips,
+    layers,
+    samples,
+    modifier,
+    tiling: among(TILINGS, [side.tiling ?? ''])?.[0],
+    usage: among(USAGES, side.usage),
+    flags: among(CREATE_FLAGS, side.flags),
+    viewFormats: format && usableViewFormats(format, side.viewFormats),
+    planes: side.planes?.filter((plane) => !!plane),
+  };
+}
+
+/** A buffer is viewed as the rows that the program copies, and as bytes if it copies none. */
+function bufferFields(side: Side): Descriptor {
+  const [format, rows] = [formatOf(side), side.planes?.[0]];
+  const hasRows = rows && format?.planes.length === 1 && isReadable(format.name);
+  return { bufferSize: side.requiredSize, ...(hasRows && { format: format.name, planes: [rows] }) };
+}
+
 function mutexInfo(mutex: TracedMutex<unknown> | undefined): KeyedMutexInfo | undefined {
   if (mutex?.kind === 'native') return { kind: 'native', key: mutex.key };
   return mutex?.path === undefined ? undefined : { kind: 'software', path: mutex.path };
 }
 
 export function previewOf(surface: Surface | undefined): Preview {
-  const binding = surface?.bindings.find(({ resource }) => !resource.side.isBuffer);
+  const bindings = surface?.bindings ?? [];
+  const binding = bindings.find(({ resource }) => !resource.side.isBuffer) ?? bindings[0];
   if (!surface || !binding) {
-    throw new TexscopeError('unsupported', 'No image is bound to this memory', '');
+    throw new TexscopeError('unsupported', 'No image or buffer is bound to this memory', '');
   }
   const { payload, uses } = surface;
   if (!surface.bindings.some(isLive)) {
@@ -46,26 +74,20 @@ export function previewOf(surface: Surface | undefined): Preview {
   const memory = payload.exporter?.side ?? side;
   const format = formatOf(side)?.name;
   const unreadable = [
-    !(format && isReadable(format)) && `the format ${side.format ?? ''}`,
-    (side.samples ?? 1) > 1 && 'multisampled images',
-    (side.depth ?? 1) > 1 && '3D images',
+    !side.isBuffer && !(format && isReadable(format)) && `the format ${side.format ?? ''}`,
+    side.flags?.includes('DISJOINT') && 'a traced DISJOINT image',
     memory.handleType?.startsWith('MTL') && "another process's Metal objects",
   ].find((it) => it);
   if (unreadable) throw new TexscopeError('unsupported', `Texscope cannot read ${unreadable}`, '');
 
-  const { width, height, mips, layers, offset, modifier, api } = side;
+  const { offset, api } = side;
   const { handleType, allocationSize, memoryTypeIndex, dedicated, device } = memory;
   const global = payload.identities.findLast((identity) => identity.startsWith('kmt:'));
   const layout = uses.layouts.resting ?? LAYOUTS.GENERAL;
   const descriptor: Descriptor = {
     api,
-    width,
-    height,
-    format,
-    mips,
-    layers,
+    ...(side.isBuffer ? bufferFields(side) : imageFields(side)),
     offset,
-    modifier,
     handleType,
     allocationSize,
     memoryTypeIndex,
@@ -74,11 +96,6 @@ export function previewOf(surface: Surface | undefined): Preview {
     driverUuid: device?.driverUuid,
     luid: device?.luid,
     handle: global && /^kmt:\d+$/.test(global) ? BigInt(global.slice(4)) : undefined,
-    tiling: among(TILINGS, [side.tiling ?? ''])?.[0],
-    usage: among(USAGES, side.usage),
-    flags: among(CREATE_FLAGS, side.flags),
-    viewFormats: format && usableViewFormats(format, side.viewFormats),
-    planes: side.planes?.filter((plane) => !!plane),
     layout: enumName(LAYOUTS, layout),
     keyedMutex: mutexInfo(payload.mutex),
   };
