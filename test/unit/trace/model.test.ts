@@ -1,10 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { TRACE_LIMITS } from '../../../extension/core/trace/limits';
 import { caveats } from '../../../extension/core/trace/report/report-text';
-import { acquire, barrier, box, mips, recording, release, sharedSync, TYPE } from './recording';
-
-const matching = (...patterns: RegExp[]) =>
-  patterns.map((pattern) => expect.stringMatching(pattern));
+import {
+  acquire,
+  barrier,
+  box,
+  matching,
+  mips,
+  recording,
+  release,
+  sharedSync,
+  TYPE,
+} from './recording';
 
 /** An exporter that has filled and released its image, and an importer of it. */
 function pair(image = {}) {

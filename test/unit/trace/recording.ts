@@ -1,4 +1,5 @@
 /** Events as native/trace writes them, for what no driver here can stage. */
+import { expect } from 'vitest';
 import { parseEvent } from '../../../extension/core/trace/events/events';
 import { TraceModel } from '../../../extension/core/trace/model/model';
 
@@ -111,6 +112,9 @@ export const box = (x: number, size: number) => ({
   height: size,
   depth: 1,
 });
+
+export const matching = (...patterns: RegExp[]) =>
+  patterns.map((pattern) => expect.stringMatching(pattern));
 
 let lastSync = 0;
 
