@@ -13,8 +13,12 @@ function analyse(textures: number, inOneBlock: boolean): void {
   let time = 0;
   const sides = [true, false].map((exports, pid) => {
     const process = model.begin({ type: 'process', pid, executable: `side ${pid}` });
-    const emit = (event: object) => model.apply(process, { site: 0, device: DEVICE, ...event } as TraceEvent, ++time, 0);
-    const shared = (identity: string) => ({ handleType: 1, handle: { value: 7n, kind: 'fd', identity } });
+    const emit = (event: object) =>
+      model.apply(process, { site: 0, device: DEVICE, ...event } as TraceEvent, ++time, 0);
+    const shared = (identity: string) => ({
+      handleType: 1,
+      handle: { value: 7n, kind: 'fd', identity },
+    });
     function allocate(id: number, size: number) {
       emit({ type: 'memory', id, size, import: exports ? undefined : shared(`inode:${id}`) });
       if (exports) emit({ type: 'export', id, ...shared(`inode:${id}`) });
@@ -31,8 +35,16 @@ function analyse(textures: number, inOneBlock: boolean): void {
     const id = FIRST + 2 * index;
     for (const { emit, allocate } of sides) {
       if (!inOneBlock) allocate(id + 1, IMAGE_BYTES);
-      emit({ type: 'image', id, width: 128, height: 128, vulkan: { format: 37, tiling: 0, usage: 7, flags: 0 } });
-      const place = inOneBlock ? { memory: BLOCK, offset: index * IMAGE_BYTES } : { memory: id + 1, offset: 0 };
+      emit({
+        type: 'image',
+        id,
+        width: 128,
+        height: 128,
+        vulkan: { format: 37, tiling: 0, usage: 7, flags: 0 },
+      });
+      const place = inOneBlock
+        ? { memory: BLOCK, offset: index * IMAGE_BYTES }
+        : { memory: id + 1, offset: 0 };
       emit({ type: 'bind', id, ...place });
     }
     return id;
@@ -56,7 +68,9 @@ function analyse(textures: number, inOneBlock: boolean): void {
     const report = model.report(time);
     const matched = report.textures.filter((it) => it.sides.length === 2);
     if (matched.length !== textures || report.findings.length > 0) {
-      throw new Error(`${matched.length} textures matched, with ${report.findings.length} findings.`);
+      throw new Error(
+        `${matched.length} textures matched, with ${report.findings.length} findings.`,
+      );
     }
   }
 }

@@ -1,4 +1,5 @@
 import { driverEnv } from '../support/drivers';
+import { analysis } from './analysis';
 import type { Benchmark } from './benchmark';
 import { cycles } from './cycles';
 import { inEditor } from './in-editor';
@@ -23,4 +24,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   panel,
   trace,
   draws,
+  analysis,
 };

@@ -50,6 +50,14 @@ function mayBeMisplaced(first: Binding, side: Side): boolean {
 
 /** The fewest faults win; then the same offset, a living image, and the newest one. */
 function bestSurface({ surfaces }: Payload, side: Side): Surface | undefined {
+  // A block may hold a thousand images, so the usual case must not weigh them all.
+  const inPlace = surfaces.findLast(
+    ({ bindings }) => bindings[0]?.resource.side.offset === side.offset,
+  );
+  const [meant] = inPlace?.bindings ?? [];
+  const alike = meant && isLive(meant) && meant.resource.side.isBuffer === side.isBuffer;
+  if (inPlace && alike && faultsAgainst(inPlace, side) === 0) return inPlace;
+
   const candidates = surfaces.toReversed().flatMap((surface) => {
     const [first] = surface.bindings;
     const elsewhere = first?.resource.side.offset !== side.offset;
@@ -165,9 +173,13 @@ export function trimmed<Item>(
 /** An importer may bind before its exporter does. */
 function adoptEarlyImporters(surface: Surface): void {
   const { payload } = surface;
+  const offset = surface.bindings[0]?.resource.side.offset;
   for (const other of payload.surfaces) {
-    const early = other.bindings.filter((it) => it.holding.side.imports && isLive(it));
-    for (const binding of other === surface ? [] : early) {
+    const [first] = other.bindings;
+    for (const binding of other === surface ? [] : other.bindings) {
+      const own = binding.resource.side.offset;
+      const placed = binding !== first && own === first?.resource.side.offset && own !== offset;
+      if (placed || !binding.holding.side.imports || !isLive(binding)) continue;
       const side = sideOf(binding);
       const alone = other.bindings[0] === binding;
       if (faultsAgainst(surface, side) >= (alone ? Infinity : faultsAgainst(other, side))) continue;
