@@ -13,7 +13,7 @@ const isFile = (path) => statSync(path, { throwIfNoEntry: false })?.isFile();
  */
 function importsIn(file, text) {
   return ts.preProcessFile(text).importedFiles.flatMap(({ fileName, pos }) => {
-    if (!fileName.startsWith('.') || fileName.endsWith('.json')) return [];
+    if (!fileName.startsWith('.') || /\.(json|css)$/.test(fileName)) return [];
     const stem = resolve(dirname(file), fileName);
     const target = [`${stem}.ts`, resolve(stem, 'index.ts')].find(isFile);
     return target ? [{ target, position: pos }] : [];
