@@ -33,7 +33,12 @@ describe.each(['RADV', 'NVK'] as const)('%s', (driver) => {
     expect(devices[0].driver.toUpperCase()).toContain(driver);
     // Comparing the pixels is the last step of a case, and the only one that cannot pass here.
     const compared = rows.filter((row) => row.code === 'not-shared');
-    const withheld = rows.filter((row) => row.group === `${OWN} HOST_ALLOCATION`);
+    // RADV shares no volume, and wants a dedicated allocation, which disjoint planes cannot have.
+    const isBeyondRadv = (row) =>
+      driver === 'RADV' && /(three-dimensional|disjoint)$/.test(row.route);
+    const withheld = rows.filter(
+      (row) => row.group === `${OWN} HOST_ALLOCATION` || isBeyondRadv(row),
+    );
     expect(rows.filter((row) => !compared.includes(row) && !withheld.includes(row))).toEqual([]);
     expect(withheld.filter((row) => row.outcome !== 'driver-cannot')).toEqual([]);
 

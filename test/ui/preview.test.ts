@@ -296,6 +296,21 @@ test('shows NV12 converted and by plane', async () => {
   await paints(0.1, 0.2, [102, 240, 0]);
 });
 
+test("chooses one of a texel's samples, and a cube's face", async () => {
+  await serve('smooth', '--size', '1280x720', '--samples', '4');
+  await openPublished('smooth', '1280×720');
+  await paints(0.1, 0.2, [255, 0, 0]);
+  await page.getByLabel('Sample', { exact: true }).selectOption('Sample 3');
+  await paints(0.1, 0.2, [255, 0, 0]);
+
+  await serve('sky', '--flags', 'CUBE_COMPATIBLE');
+  await openPublished('sky', '256×256');
+  await press('PageDown');
+  await eventually(async () =>
+    expect(await page.getByLabel('Cube face').inputValue()).toBe('Face -X'),
+  );
+});
+
 test('stays live by postMessage where the socket cannot be reached', async () => {
   await window.page.evaluate(() => (localStorage.unreachable = 'yes'));
   const producer = start(fixture('producer'), ['camera', '1024', '576'], {
