@@ -2,6 +2,7 @@ import { driverEnv } from '../support/drivers';
 import { analysis } from './analysis';
 import type { Benchmark } from './benchmark';
 import { cycles } from './cycles';
+import { direct3d } from './direct3d';
 import { inEditor } from './in-editor';
 import { panel } from './panel';
 import { draws, trace } from './trace';
@@ -25,4 +26,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   trace,
   draws,
   analysis,
+  direct3d,
 };

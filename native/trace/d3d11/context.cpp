@@ -11,6 +11,8 @@ using events::Access;
 using hooks::Exclusive;
 
 constexpr size_t kMaxReported = 64, kMaxParkedStates = 64, kMaxMarkers = 1024, kMaxRecorded = 4096;
+// Of one call in one stretch. Leaving out the later ones can only hide a race.
+constexpr uint32_t kMaxRegions = 3;
 
 // Every FinishCommandList is hooked, so an entry is overwritten when its address is used again.
 hooks::PointerMap<std::vector<Access>> commandLists;
@@ -103,7 +105,7 @@ bool Context::isNew(const void* caller, const Access& access) {
     if (known.caller == caller && before.id == access.id && before.mode == access.mode &&
         before.range == access.range && before.span == access.span &&
         before.possible == access.possible) {
-      return grow(known.access, access);
+      return grow(known.access, access) && ++known.regions <= kMaxRegions;
     }
   }
   if (reported_.size() >= kMaxReported) reported_.clear();

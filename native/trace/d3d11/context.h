@@ -71,6 +71,7 @@ class Context {
     const void* caller;
     // Its box grows to cover those of the later ones.
     events::Access access;
+    uint32_t regions = 1;
   };
 
   struct Marker {

@@ -21,6 +21,10 @@ target_compile_definitions(trace_d3d11_plugin PRIVATE PLUGIN)
 target_link_libraries(trace_d3d11_plugin PRIVATE d3d11 dxguid)
 set_target_properties(trace_d3d11_plugin PROPERTIES PREFIX "")
 
+add_library(trace_d3d11_layered MODULE layered.c)
+set_target_properties(trace_d3d11_layered PROPERTIES PREFIX "" OUTPUT_NAME d3d11)
+texscope_output(trace_d3d11_layered ${PROJECT_BINARY_DIR}/bin/layered)
+
 foreach(program "" _harmless _linking _plugin)
   texscope_fixture(trace_d3d11${program})
 endforeach()

@@ -228,7 +228,9 @@ struct Producer : Direct3dSide {
     if (options.has("vulkan")) program.replace(program.rfind("d3d11"), 5, "share");
     STARTUPINFOA startup{sizeof startup};
     PROCESS_INFORMATION child;
-    check(CreateProcessA(program.c_str(), command.data(), nullptr, nullptr, TRUE, 0, nullptr,
+    // On Wine an NT handle is inherited, and its number would then be right after all.
+    const bool inherits = !options.has("rawNumber");
+    check(CreateProcessA(program.c_str(), command.data(), nullptr, nullptr, inherits, 0, nullptr,
                          nullptr, &startup, &child)
               ? S_OK
               : E_FAIL,

@@ -119,10 +119,21 @@ int runExporter(const Options& options) {
   return 0;
 }
 
+// Shares an image from within D3D11CreateDevice. See ../trace-direct3d/layered.c.
+int runAsDirect3d(char** arguments) {
+  static char** given = arguments;
+  const std::string program = arguments[0];
+  const std::string library = program.substr(0, program.rfind('\\')) + "\\layered\\d3d11.dll";
+  loader::symbolOf<HRESULT (*)(void (*)())>(
+      library, "D3D11CreateDevice")([] { runExporter({given, "exporter"}); });
+  return 0;
+}
+
 }  // namespace
 
 int main(int, char** arguments) {
   check(loader::load(), "loading the layer");
   const Options importer{arguments, "importer"};
+  if (importer.has("asDirect3d") && !importer.has("handle")) return runAsDirect3d(arguments);
   return importer.has("handle") ? runImporter(importer) : runExporter({arguments, "exporter"});
 }

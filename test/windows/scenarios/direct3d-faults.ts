@@ -6,14 +6,15 @@ import type { Scenario } from '../../support/wine/inside';
 
 const NT = 'misc=0x802';
 const KEYED = 'misc=0x100 exporter.acquire=0 exporter.release=1';
-const VULKAN = 'vulkan=1 width=322 height=182 importer.format=44 importer.memoryType=1';
+/** The stand-ins insist on their second memory type, and lavapipe has only one. */
+const MEMORY_TYPE = process.env.DXVK ? 0 : 1;
+const VULKAN = `vulkan=1 width=322 height=182 importer.format=44 memoryType=${MEMORY_TYPE}`;
 const VULKAN_KMT = `${VULKAN} type=0x10`;
 
 /** The options of test/support/trace-direct3d/share.cpp, and what the consumer must then see. */
 const TWINS = {
   kmt: ['', 'pattern'],
   nt: [NT, 'pattern'],
-  named: [`${NT} open=name`, 'pattern'],
   query: ['finish=query', 'pattern'],
   map: ['finish=map', 'pattern'],
   present: ['finish=present'],
@@ -136,6 +137,13 @@ const FAULTS: readonly Fault[] = [
   fault('import-leak', 'frames=20 keepTexture=1', /20 imports from OpenSharedResource/, OPEN),
   fault('handle-leak', `${NT} frames=20 importer.keepHandle=1`, /20 NT handles/, OPEN_NT),
   fault('handle-leak', `${NT} copies=20 exporter.keepHandle=1`, /20 NT handles/, /DuplicateHandle/),
+  fault(
+    'access-race',
+    `${VULKAN_KMT} finish=fence ignoreFence=1`,
+    /Read after write.* has not imported it/,
+    /vkCmdCopyImageToBuffer\(/,
+    /UpdateSubresource\(/,
+  ),
 ];
 
 async function expectFault(world: World, { rule, options, says, at, output, also }: Fault) {
@@ -164,7 +172,12 @@ async function expectNoFault(world: World, options: string, output?: string) {
   if (output) assert.equal(report.output, output);
 }
 
-/** DXVK's stack has one adapter, and Wine fails a Vulkan submit that takes a keyed mutex. */
+/** DXVK has one adapter and opens nothing by name. Wine fails a submit that takes a keyed mutex. */
+const STAND_IN_TWINS = {
+  named: [`${NT} open=name`, 'pattern'],
+  'Vulkan taking its turn': [`${KEYED} ${VULKAN_KMT} acquireKey=1 releaseKey=0`],
+} as const;
+const twins = process.env.DXVK ? TWINS : { ...TWINS, ...STAND_IN_TWINS };
 const runsHere = ({ standInsOnly }: Fault) => !standInsOnly || !process.env.DXVK;
 
 export const direct3dFaults: Record<string, Scenario> = Object.fromEntries([
@@ -172,7 +185,7 @@ export const direct3dFaults: Record<string, Scenario> = Object.fromEntries([
     `${it.rule}: ${it.options}`,
     (world: World) => expectFault(world, it),
   ]),
-  ...Object.entries(TWINS).map(([name, [options, output]]) => [
+  ...Object.entries(twins).map(([name, [options, output]]) => [
     `correct: ${name}`,
     (world: World) => expectNoFault(world, options, output),
   ]),

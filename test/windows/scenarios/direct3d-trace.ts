@@ -59,6 +59,12 @@ export const direct3dTrace: Record<string, Scenario> = {
     }
   },
 
+  async 'the Vulkan beneath a Direct3D runtime is no side of its own'(world) {
+    const { textures } = await traceFixture(world, 'trace_share type=0x4 asDirect3d=1');
+    // The importer, a second process, uses Vulkan by itself.
+    assertHas(textures, [{ sides: [{ role: 'importer' }] }]);
+  },
+
   async 'a child that the tracer cannot follow is named'(world) {
     const { untraced } = await traceFixture(world, 'trace_entered child bare');
     assert.match(untraced!.join('\n'), /"trace_entered.exe".*without the variables/);

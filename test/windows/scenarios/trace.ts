@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { isFault } from '../../../extension/core/rules/finding';
 import { TraceHub } from '../../../extension/engine/trace/hub';
 import {
   assertHas,
@@ -68,8 +69,10 @@ export const traced: Record<string, Scenario> = {
         sides: [{}, {}],
       })),
     );
-    assertHas(findings, [{ rule: 'format-mismatch', count: 1, textures: [textures[0].id] }]);
-    const { file, line } = findings[0].sites[0];
+    // This exporter only makes its image, and writes nothing.
+    const faults = findings.filter(({ rule }) => rule !== 'never-written');
+    assertHas(faults, [{ rule: 'format-mismatch', count: 1, textures: [textures[0].id] }]);
+    const { file, line } = faults[0].sites[0];
     assert.match(readFileSync(file!, 'utf8').split('\n')[line! - 1], /vkCreateImage\(/);
   },
 
@@ -102,7 +105,7 @@ export const traced: Record<string, Scenario> = {
       const first = launch(hub, `${keyed} acquireKey=0 releaseKey=1 pause=1`);
       await until(() => first.output().includes('paused'));
       await launch(hub, `${keyed} acquireKey=2`).ended;
-      await until(() => hub.report().findings.length > 0);
+      await until(() => hub.report().findings.some(isFault));
       const { findings, textures } = hub.report();
       assert.match(findings[0].message, /released the keyed mutex with key 1, but .* for key 2/);
 
