@@ -10,6 +10,8 @@ export function serveImports(distDirectory: string): void {
   const platform = currentPlatform(() => loadAddon(distDirectory).os);
   let reused = new Uint8Array();
   let mapped: bigint | undefined;
+  // A trace would report the output memory, once a driver imports it, as a buffer of the user's.
+  const isTraced = process.env.TEXSCOPE_TRACE !== undefined;
 
   function bufferOf(length: number): Uint8Array {
     const fits = length <= reused.length && reused.length <= Math.max(length, MAX_OUTPUT_BYTES);
@@ -26,7 +28,8 @@ export function serveImports(distDirectory: string): void {
 
   async function answer(request: ImporterRequest): Promise<ImporterReply> {
     const { method, ticket, outputBytes, hasOutputFile, outputIsMapped } = request;
-    if (method === 'read' && outputIsMapped && outputBytes && outputBytes <= MAX_OUTPUT_BYTES) {
+    const isDirect = method === 'read' && outputIsMapped && !isTraced;
+    if (isDirect && outputBytes && outputBytes <= MAX_OUTPUT_BYTES) {
       return readToOutput(request.args as Args<'read'>, outputBytes);
     }
     const borrowed = ticket === undefined ? undefined : await platform.borrow(ticket);
