@@ -66,7 +66,7 @@ export const STAGES = {
   },
   windows: {
     after: ['build', 'build-windows'],
-    needs: ['drivers', 'wine'],
+    needs: ['drivers', 'wine', 'crossBuild', 'pdb'],
     run: vitest('windows'),
   },
   gpu: {

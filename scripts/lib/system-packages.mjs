@@ -26,6 +26,8 @@ export const SYSTEM_PACKAGES = {
   /** A real debug adapter, and the X server that GLX and vkcube need. */
   traceTests: ['lldb-19', 'xvfb', 'libgl1', 'libglx-mesa0'],
   wine: ['wine', 'wine64', 'xvfb', 'xauth'],
+  /** They can write a PDB. */
+  pdb: ['clang-19', 'lld-19'],
   debian13Tree: ['debootstrap', 'debian-archive-keyring', 'mount'],
   screenshots: ['fonts-noto-core'],
   bench: ['gfxreconstruct', 'vulkan-validationlayers'],

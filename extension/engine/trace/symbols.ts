@@ -17,8 +17,12 @@ type Lines = Pick<StackFrame, 'function' | 'file' | 'line'>[];
 const TOOLS = ['addr2line', 'llvm-addr2line', 'eu-addr2line'];
 const TIMEOUT_MS = 30_000;
 /** Wrappers and bindings, through which the user's own call passed. */
-const NOT_THE_USERS =
-  /^\/usr\/(include|lib)\/|^\/rustc\/|[\\/]\.cargo[\\/]|[\\/](vulkan\w*\.hpp|volk\.[ch]|vk_mem_alloc\.h|texscope\.h)$/;
+const NOT_THE_USERS = [
+  /^\/usr\/(include|lib)\/|^\/rustc\/|[\\/]\.cargo[\\/]|[\\/](vulkan\w*\.hpp|volk\.[ch]|vk_mem_alloc\.h|texscope\.h)$/,
+  // ComPtr's Release is in the Windows SDK, and d3dx12.h has helpers that record copies.
+  /[\\/](Windows Kits|Microsoft Visual Studio|mingw-w64[\\/]include)[\\/]|[\\/]d3dx12\w*\.h$/,
+];
+const isTheUsers = (file: string) => !NOT_THE_USERS.some((pattern) => pattern.test(file));
 
 function parseAddr2line(output: string): Lines[] {
   return output
@@ -92,7 +96,7 @@ export class Symbols {
         return named.length > 0 ? named : [frame];
       });
       // A system library's own debug files give relative paths, which lead nowhere.
-      const own = lined.find(({ file }) => file && isAbsolute(file) && !NOT_THE_USERS.test(file));
+      const own = lined.find(({ file }) => file && isAbsolute(file) && isTheUsers(file));
       Object.assign(site, { stack: lined, file: own?.file, line: own?.line });
     }
     return sites.length > 0;

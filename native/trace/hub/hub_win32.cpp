@@ -53,6 +53,12 @@ Line lineAt(HANDLE session, DWORD64 address) {
   return found;
 }
 
+// A PDB from another build would give lines that look right and are wrong.
+bool hasUnmatchedPdb(HANDLE session, DWORD64 base) {
+  IMAGEHLP_MODULEW64 module{sizeof module};
+  return SymGetModuleInfoW64(session, base, &module) && module.PdbUnmatched;
+}
+
 Lines sourceLines(const Addresses& args) {
   // DbgHelp is not thread-safe, and takes any unique value for a session with no process.
   static std::mutex mutex;
@@ -64,8 +70,9 @@ Lines sourceLines(const Addresses& args) {
   SymSetOptions(SymGetOptions() | SYMOPT_LOAD_LINES | SYMOPT_UNDNAME | SYMOPT_FAIL_CRITICAL_ERRORS);
   if (!SymInitializeW(session, folder.c_str(), FALSE)) return {};
   Lines result;
-  if (const DWORD64 base =
-          SymLoadModuleExW(session, nullptr, module.c_str(), nullptr, 0, 0, nullptr, 0)) {
+  const DWORD64 base =
+      SymLoadModuleExW(session, nullptr, module.c_str(), nullptr, 0, 0, nullptr, 0);
+  if (base && !hasUnmatchedPdb(session, base)) {
     for (const Size offset : args.offsets) result.lines.push_back(lineAt(session, base + offset));
   }
   SymCleanup(session);
