@@ -34,15 +34,19 @@ if(WIN32)
   target_link_libraries(texscope PRIVATE dbghelp)
   add_subdirectory(hooks/windows)
   add_subdirectory(launcher)
-  # A unit of its own, which compiles beside the rest and shares no names with Vulkan's.
-  add_library(texscope_trace_direct3d OBJECT ${generated}/trace/events.h)
-  set_target_properties(texscope_trace_direct3d PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_include_directories(texscope_trace_direct3d PRIVATE ${generated})
-  target_compile_options(texscope_trace_direct3d PRIVATE
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<CXX_COMPILER_ID:MSVC>:/bigobj>)
-  target_link_libraries(texscope_trace PRIVATE texscope_trace_direct3d)
+  # Units of their own, which compile beside the rest and share no names with Vulkan's.
+  foreach(unit texscope_trace_direct3d texscope_trace_d3d12 texscope_trace_d3d9)
+    add_library(${unit} OBJECT ${generated}/trace/events.h)
+    set_target_properties(${unit} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_include_directories(${unit} PRIVATE ${generated})
+    target_compile_options(${unit} PRIVATE
+      $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<CXX_COMPILER_ID:MSVC>:/bigobj>)
+    target_link_libraries(texscope_trace PRIVATE ${unit})
+  endforeach()
   add_subdirectory(dxgi)
   add_subdirectory(d3d11)
+  add_subdirectory(d3d12)
+  add_subdirectory(d3d9)
   set(library ".\\\\texscope_trace.dll")
 else()
   target_sources(texscope_trace PRIVATE runtime/system_linux.cpp hooks/elf_module.cpp

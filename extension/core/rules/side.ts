@@ -53,6 +53,13 @@ export interface Side {
   readonly miscFlags?: number;
   readonly bindFlags?: number;
   readonly hasKeyedMutex?: boolean;
+  /** Those of Direct3D 12. */
+  readonly resourceFlags?: number;
+  readonly heapFlags?: number;
+  /** It was made to be opened on other adapters too. */
+  readonly crossesAdapters?: boolean;
+  /** Direct3D 9's usage and pool, in its own words. */
+  readonly apiUsage?: string;
   /** An imported host pointer, and what it and the size must be multiples of. */
   readonly hostPointer?: bigint;
   readonly hostAlignment?: number;

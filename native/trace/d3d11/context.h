@@ -10,13 +10,7 @@
 
 namespace texscope::trace::d3d11 {
 
-// A call of the program's. Finding its site costs more, and waits until there is something to say.
-struct Call {
-  uint32_t site() const { return caller ? frequentCallSite(name, caller) : callSite(name); }
-
-  const char* name;
-  const void* caller;
-};
+using dxgi::Call;
 
 class Context {
  public:

@@ -4,10 +4,14 @@
 #include "trace/d3d11/context.h"
 #include "trace/d3d11/resource.h"
 #include "trace/dxgi/fence.h"
+#include "trace/dxgi/parts.h"
 
 namespace texscope::trace::d3d11 {
 namespace {
 
+using dxgi::boxOf;
+using dxgi::Name;
+using dxgi::wholeOf;
 using events::Access;
 using events::AccessMode;
 using events::Direct3dResource;
@@ -15,13 +19,6 @@ using Ctx = ID3D11DeviceContext;
 using Ctx1 = ID3D11DeviceContext1;
 
 hooks::PointerMap<Context> contexts;
-
-// A method's name, as a template's argument.
-template <size_t Size>
-struct Name {
-  constexpr Name(const char (&given)[Size]) { std::copy_n(given, Size, text); }
-  char text[Size];
-};
 
 // Null unless the program itself makes the call, on a context that is traced.
 Context* programsContext(const void* object) {
@@ -111,21 +108,6 @@ constexpr auto kWriteView = [](auto next, auto* self, auto* object, auto... rest
 
 bool isEmpty(const D3D11_BOX* box) {
   return box && (box->left >= box->right || box->top >= box->bottom || box->front >= box->back);
-}
-
-events::Box boxOf(const D3D11_BOX& box) {
-  return {box.left,
-          box.top,
-          box.front,
-          box.right - box.left,
-          box.bottom - box.top,
-          box.back - box.front};
-}
-
-events::Box wholeOf(const Direct3dResource& description, UINT subresource) {
-  const UINT mip = subresource % std::max(description.mips, 1u) % 32;
-  const auto at = [mip](uint32_t size) { return std::max(size >> mip, 1u); };
-  return {0, 0, 0, at(description.width), at(description.height), at(description.depth)};
 }
 
 Access accessOf(const Resource& shared, AccessMode mode, UINT subresource,

@@ -13,6 +13,7 @@ using dxgi::callRuntime;
 using dxgi::ComPtr;
 using dxgi::isProgramsCall;
 using dxgi::query;
+using dxgi::reportCall;
 using hooks::Method;
 using hooks::method;
 

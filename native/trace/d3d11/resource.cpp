@@ -317,13 +317,6 @@ Direct3dResource describe(ID3D11Resource* object) {
   }
 }
 
-void reportCall(events::Direct3dCall call, const char* name, HRESULT result) {
-  call.site = callSite(name);
-  call.result = static_cast<uint32_t>(result);
-  const Lock lock;
-  emitActivity(call, system::now());
-}
-
 bool hookResourceCreation(ID3D11Device* device) {
   using hooks::hookMethods;
   bool complete = hookMethods(device, {method<&ID3D11Device::CreateBuffer, kCreateResource>(),

@@ -20,9 +20,6 @@ Resource* sharedResource(const void* object);
 // Of any resource, shared or not.
 events::Direct3dResource describe(ID3D11Resource* object);
 
-// Reports a call that Direct3D refused, or that only some runtimes accept.
-void reportCall(events::Direct3dCall call, const char* name, HRESULT result);
-
 bool hookResourceCreation(ID3D11Device* device);
 
 }  // namespace texscope::trace::d3d11

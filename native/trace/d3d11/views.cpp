@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "trace/d3d11/resource.h"
+#include "trace/dxgi/parts.h"
 
 namespace texscope::trace::d3d11 {
 namespace {
@@ -34,38 +35,13 @@ constexpr ViewKind kindOf(ID3D11DepthStencilView*) {
           D3D11_DSV_DIMENSION_TEXTURE2DARRAY};
 }
 
-template <class Part>
-events::Range rangeIn(const events::Direct3dResource& whole, const Part& part) {
-  events::Range range{0, 1, 0, 1};
-  if constexpr (requires { part.MostDetailedMip; }) {
-    range.mip = part.MostDetailedMip;
-    range.mips = std::min(part.MipLevels, whole.mips - range.mip);
-  } else {
-    range.mip = part.MipSlice;
-  }
-  if constexpr (requires { part.FirstArraySlice; }) {
-    range.layer = part.FirstArraySlice;
-    range.layers = std::min(part.ArraySize, whole.layers - range.layer);
-  }
-  return range;
-}
-
 template <class Given>
 View viewOf(const Resource& shared, const ViewKind& kind, const Given* given) {
   View view{shared.id};
   if constexpr (std::is_same_v<Given, D3D11_DEPTH_STENCIL_VIEW_DESC>) {
     view.readOnly = given && (given->Flags & D3D11_DSV_READ_ONLY_DEPTH);
   }
-  const events::Direct3dResource& whole = shared.description;
-  if (whole.mips * whole.layers == 1) return view;
-  if (!given) {
-    const bool allMips = kind.bindFlag == D3D11_BIND_SHADER_RESOURCE;
-    view.range = {0, allMips ? whole.mips : 1, 0, whole.layers};
-  } else if (given->ViewDimension == kind.texture2d) {
-    view.range = rangeIn(whole, given->Texture2D);
-  } else if (given->ViewDimension == kind.texture2dArray) {
-    view.range = rangeIn(whole, given->Texture2DArray);
-  }
+  view.range = dxgi::rangeOfView(shared.description, given, kind.texture2d, kind.texture2dArray);
   return view;
 }
 

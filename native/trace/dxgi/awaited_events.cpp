@@ -13,25 +13,34 @@ struct Awaited {
   std::optional<uint64_t> value;
 };
 
-// A value may be read only under the Lock.
-hooks::PointerMap<Awaited> awaitedEvents;
+struct WatchedEvent {
+  // One event may serve several fences. Its waiter is taken to have seen them all.
+  std::vector<Awaited> pending;
+  // A hooked call has waited for it before, so the next wait will probably be seen too.
+  bool waitsAreSeen = false;
+  std::atomic<bool> isPending = false;
+};
+
+// An entry is never freed, and only `isPending` may be read without the Lock.
+hooks::PointerMap<WatchedEvent> awaitedEvents;
 
 void noteWait(HANDLE event, const char* call, const void* caller, HostWaitState state) {
-  if (!awaitedEvents.find(event)) return;
+  WatchedEvent* watched = awaitedEvents.find(event);
+  if (!watched || !watched->isPending) return;
   const hooks::KeepLastError lastError;
   if (!isProgramsCall()) return;
-  Awaited awaited;
+  std::vector<Awaited> pending;
   {
     const Lock lock;
-    const Awaited* known = awaitedEvents.find(event);
-    if (!known) return;
-    awaited = *known;
+    pending = watched->pending;
+    watched->waitsAreSeen = true;
     if (state == HostWaitState::Done) {
-      awaitedEvents.erase(event);
-      delete known;
+      watched->pending.clear();
+      watched->isPending = false;
     }
   }
-  reportHostWait(awaited.id, awaited.value, frequentCallSite(call, caller), state);
+  const uint32_t site = frequentCallSite(call, caller);
+  for (const Awaited& awaited : pending) reportHostWait(awaited.id, awaited.value, site, state);
 }
 
 constexpr auto kWaitForOne = [](auto next, HANDLE event, DWORD timeoutMs, auto... rest) {
@@ -65,8 +74,17 @@ const hooks::FunctionHooks kWaitHooks("kernel32.dll",
 }  // namespace
 
 void watchEvent(HANDLE event, uint32_t id, std::optional<uint64_t> value) {
-  const Lock lock;
-  awaitedEvents.obtain(event) = {id, value};
+  constexpr size_t kMaxPending = 64;
+  {
+    const Lock lock;
+    WatchedEvent& watched = awaitedEvents.obtain(event);
+    std::erase_if(watched.pending, [id](const Awaited& earlier) { return earlier.id == id; });
+    if (watched.pending.size() >= kMaxPending) watched.pending.erase(watched.pending.begin());
+    watched.pending.push_back({id, value});
+    watched.isPending = true;
+    if (watched.waitsAreSeen) return;
+  }
+  reportHostWait(id, value, 0, HostWaitState::Untraced);
 }
 
 void reportHostWait(uint32_t id, std::optional<uint64_t> value, uint32_t site,

@@ -1,5 +1,6 @@
 // Direct3D tells the host that work has finished by setting an event. The program learns it only
-// when it waits for that event, so those waits are hooked.
+// when it waits for that event, so those waits are hooked. Not every way to wait can be, so until
+// a wait for an event has been seen, the hub is told that there may be one which it misses.
 #pragma once
 
 #include <windows.h>

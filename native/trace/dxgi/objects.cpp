@@ -50,14 +50,18 @@ ComPtr<IUnknown> makeWatcher(std::function<void()> last) {
 }
 
 uint32_t reportDevice(events::DeviceApi api, IDXGIAdapter* adapter, const char* driver) {
-  events::Device device{.api = api, .name = "an unknown adapter"};
+  events::Device device{.api = api};
   if (driver) device.driver = driver;
   const auto described = adapter ? query<IDXGIAdapter1>(adapter) : nullptr;
   DXGI_ADAPTER_DESC1 description;
-  if (described && SUCCEEDED(described->GetDesc1(&description))) {
-    device.name = os::narrow(description.Description);
-    device.luid = hexOf(reinterpret_cast<const uint8_t*>(&description.AdapterLuid), sizeof(LUID));
-  }
+  if (!described || FAILED(described->GetDesc1(&description))) return reportDevice(device, {});
+  device.name = os::narrow(description.Description);
+  return reportDevice(device, description.AdapterLuid);
+}
+
+uint32_t reportDevice(events::Device device, std::optional<LUID> luid) {
+  if (device.name.empty()) device.name = "an unnamed adapter";
+  if (luid) device.luid = hexOf(reinterpret_cast<const uint8_t*>(&*luid), sizeof(LUID));
   const Lock lock;
   device.id = nextId();
   emitFact(device);

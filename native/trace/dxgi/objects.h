@@ -6,6 +6,7 @@
 
 #include <functional>
 
+#include "trace/dxgi/calls.h"
 #include "trace/hooks/windows/methods.h"
 #include "trace/hooks/windows/pointer_map.h"
 #include "trace/runtime/stream.h"
@@ -51,6 +52,8 @@ bool whenDestroyed(Object* object, std::function<void()> forget) {
 
 // Reports a device on this adapter, which may be null, and returns its id.
 uint32_t reportDevice(events::DeviceApi api, IDXGIAdapter* adapter, const char* driver = nullptr);
+// The same where there is no DXGI adapter to ask.
+uint32_t reportDevice(events::Device device, std::optional<LUID> luid);
 
 // Reports the debug name of object `id`, if that is what a call of SetPrivateData sets.
 void reportName(uint32_t id, const GUID& key, UINT size, const void* data);

@@ -42,10 +42,17 @@ void reportOpened(uint32_t id, uint32_t site, const SharedBy& source) {
   if (mustBeClosed(source)) HandleImport(numberOf(source.handle), id, site).finish(true);
 }
 
-void reportFailure(uint32_t id, HRESULT result) {
+void reportCall(events::Direct3dCall call, const char* name, HRESULT result) {
+  call.site = callSite(name);
+  call.result = static_cast<uint32_t>(result);
   const Lock lock;
-  emitFact(
-      events::Failed{.id = id, .direct3d = events::FailedDirect3d{static_cast<uint32_t>(result)}});
+  emitActivity(call, system::now());
+}
+
+void reportFailure(uint32_t id, HRESULT result, std::optional<events::Direct3dResource> wanted) {
+  const Lock lock;
+  emitFact(events::Failed{
+      .id = id, .direct3d = events::FailedDirect3d{static_cast<uint32_t>(result), wanted}});
 }
 
 uint32_t reportResource(uint32_t device, uint32_t site, uint32_t memory,
@@ -54,8 +61,12 @@ uint32_t reportResource(uint32_t device, uint32_t site, uint32_t memory,
   const uint32_t id = nextId();
   const std::optional<events::Direct3d11Flags>& flags = description.d3d11;
   if (description.dimension == events::Direct3dResourceDimension::Buffer) {
-    emitFact(events::Buffer{
-        .id = id, .device = device, .site = site, .size = description.width, .d3d11 = flags});
+    emitFact(events::Buffer{.id = id,
+                            .device = device,
+                            .site = site,
+                            .size = description.width,
+                            .d3d11 = flags,
+                            .d3d12 = description.d3d12});
   } else {
     emitFact(events::Image{.id = id,
                            .device = device,
@@ -67,7 +78,9 @@ uint32_t reportResource(uint32_t device, uint32_t site, uint32_t memory,
                            .layers = description.layers,
                            .samples = description.samples,
                            .direct3d = events::ImageDirect3d{description.format},
-                           .d3d11 = flags});
+                           .d3d11 = flags,
+                           .d3d12 = description.d3d12,
+                           .d3d9 = description.d3d9});
   }
   emitFact(events::Bind{.id = id, .memory = memory, .offset = offset, .site = site});
   return id;

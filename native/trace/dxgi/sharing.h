@@ -34,7 +34,12 @@ uint32_t reportAllocation(uint32_t device, uint32_t site);
 uint32_t reportOpening(uint32_t device, uint32_t site, const SharedBy& source);
 // For a memory or a fence. From now on the program must close its handle.
 void reportOpened(uint32_t id, uint32_t site, const SharedBy& source);
-void reportFailure(uint32_t id, HRESULT result);
+// `wanted` is the description that Direct3D 9 opens a texture by.
+void reportFailure(uint32_t id, HRESULT result,
+                   std::optional<events::Direct3dResource> wanted = {});
+
+// Reports a call that Direct3D refused, or that only some runtimes accept.
+void reportCall(events::Direct3dCall call, const char* name, HRESULT result);
 
 // Returns the id that accesses refer to.
 uint32_t reportResource(uint32_t device, uint32_t site, uint32_t memory,

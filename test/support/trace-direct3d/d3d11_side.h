@@ -5,30 +5,8 @@
 // After it, these define their GUIDs.
 #include <d3d11_4.h>
 #include <d3dcompiler.h>
-#include <wrl/client.h>
 
-#include <cstdio>
-#include <cstring>
-#include <vector>
-
-#include "../trace/options.h"
-
-using Microsoft::WRL::ComPtr;
-
-inline void check(HRESULT result, const char* what) {
-  if (SUCCEEDED(result)) return;
-  printf("failed: %s, with %lx\n", what, result);
-  exit(3);
-}
-
-#define CHECK(call) check(call, #call)
-
-template <class Interface, class From>
-ComPtr<Interface> as(const ComPtr<From>& object) {
-  ComPtr<Interface> found;
-  CHECK(object->QueryInterface(IID_PPV_ARGS(found.GetAddressOf())));
-  return found;
-}
+#include "program.h"
 
 // Wine's own compiler, under a name that the stand-ins leave alone.
 inline ComPtr<ID3DBlob> compile(const char* source, const char* profile) {
@@ -88,7 +66,7 @@ struct Direct3dSide {
   // What an update writes.
   std::vector<uint32_t> pattern() const {
     std::vector<uint32_t> texels(description().Width * description().Height);
-    for (size_t i = 0; i < texels.size(); ++i) texels[i] = 0xff000001 + 7919 * i % 0xffffff;
+    for (size_t i = 0; i < texels.size(); ++i) texels[i] = Picture::texel(i);
     return texels;
   }
 

@@ -7,13 +7,6 @@
 namespace {
 
 constexpr UINT kNtHandle = D3D11_RESOURCE_MISC_SHARED_NTHANDLE;
-constexpr DWORD kPatienceMs = 60'000;
-
-void pauseIfAsked(const Options& options) {
-  if (!options.has("pause")) return;
-  puts("paused");
-  getchar();
-}
 
 // Takes the keyed mutex if the options name a key, and gives it back at the end of the scope.
 struct Turn {
@@ -42,21 +35,12 @@ struct Consumer : Direct3dSide {
     return device->OpenSharedResource(handle, id, out);
   }
 
-  HANDLE take(const char* option) {
-    const HANDLE owner = OpenProcess(PROCESS_DUP_HANDLE, FALSE, options.number("owner"));
-    HANDLE copy = nullptr;
-    DuplicateHandle(owner, reinterpret_cast<HANDLE>(options.number<uint64_t>(option)),
-                    GetCurrentProcess(), &copy, 0, FALSE, DUPLICATE_SAME_ACCESS);
-    CloseHandle(owner);
-    return copy;
-  }
-
   // Null if it fails.
   ComPtr<ID3D11Texture2D> open() {
     const bool isNt = options.number("misc") & kNtHandle;
     const bool copies = isNt && !options.has("rawNumber");
     const uint64_t given = options.number<uint64_t>("handle") & options.number("mask", ~0ull);
-    const HANDLE handle = copies ? take("handle") : reinterpret_cast<HANDLE>(given);
+    const HANDLE handle = copies ? takeHandle(options, "handle") : reinterpret_cast<HANDLE>(given);
     ComPtr<ID3D11Texture2D> texture;
     HRESULT result = openAs(options.text("open", isNt ? "nt" : "kmt"), handle, texture);
     if (FAILED(result) && options.has("fallBack")) {
@@ -103,7 +87,7 @@ struct Consumer : Direct3dSide {
 
   void run() {
     if (options.has("fence")) {
-      const HANDLE handle = take("fence");
+      const HANDLE handle = takeHandle(options, "fence");
       ComPtr<ID3D11Fence> fence;
       CHECK(device->OpenSharedFence(handle, IID_PPV_ARGS(fence.GetAddressOf())));
       CloseHandle(handle);
@@ -216,29 +200,6 @@ struct Producer : Direct3dSide {
     return handle;
   }
 
-  void runConsumer(HANDLE handle, bool isNt) {
-    const auto number = [](auto value) { return std::to_string(uintptr_t(value)); };
-    std::string command = GetCommandLineA();
-    command += " handle=" + number(handle);
-    command += " owner=" + number(GetCurrentProcessId());
-    if (isNt) command += " pid=" + number(GetCurrentProcessId());
-    if (fenceHandle && !options.has("ignoreFence")) command += " fence=" + number(fenceHandle);
-    char path[1024];
-    std::string program(path, GetModuleFileNameA(nullptr, path, sizeof path));
-    if (options.has("vulkan")) program.replace(program.rfind("d3d11"), 5, "share");
-    STARTUPINFOA startup{sizeof startup};
-    PROCESS_INFORMATION child;
-    // On Wine an NT handle is inherited, and its number would then be right after all.
-    const bool inherits = !options.has("rawNumber");
-    check(CreateProcessA(program.c_str(), command.data(), nullptr, nullptr, inherits, 0, nullptr,
-                         nullptr, &startup, &child)
-              ? S_OK
-              : E_FAIL,
-          "starting the consumer");
-    WaitForSingleObject(child.hProcess, INFINITE);
-    GetExitCodeProcess(child.hProcess, &status);
-  }
-
   void run() {
     D3D11_TEXTURE2D_DESC wanted = description();
     wanted.MiscFlags = options.number<UINT>("misc", D3D11_RESOURCE_MISC_SHARED);
@@ -268,7 +229,7 @@ struct Producer : Direct3dSide {
       texture.Reset();
       finish("query");
     }
-    runConsumer(handle, isNt);
+    status = runConsumer(options, handle, isNt, fenceHandle);
     if (isNt) CloseHandle(handle);
     if (fenceHandle) CloseHandle(fenceHandle);
     context->ClearState();

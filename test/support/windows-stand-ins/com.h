@@ -85,6 +85,7 @@ void Object::offer(std::vector<IID> ids, void (*fill)(Table&)) {
     made.QueryInterface = [](auto* self, REFIID id, void** out) { return of(self).query(id, out); };
     made.AddRef = [](auto* self) -> ULONG { return InterlockedIncrement(&of(self).references); };
     made.Release = [](auto* self) { return of(self).release(); };
+    if constexpr (requires { made.SetName; }) made.SetName = [](auto...) { return S_OK; };
     if constexpr (requires { made.SetPrivateDataInterface; }) {
       made.SetPrivateData = [](auto...) { return S_OK; };
       made.SetPrivateDataInterface = [](auto* self, REFGUID id, const IUnknown* data) {

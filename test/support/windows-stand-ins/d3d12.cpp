@@ -1,4 +1,4 @@
-#include "com.h"
+#include "d3d12.h"
 
 namespace stand_in {
 namespace {
@@ -73,6 +73,17 @@ struct Heap : Shareable {
   }
 };
 
+// Work runs as it is submitted, so a value that is still missing is another process's to signal.
+bool reaches(ID3D12Fence* fence, UINT64 value, uint64_t timeoutMs) {
+  const Header& header = *of<Shareable>(fence).payload->header;
+  return eventually([&] { return static_cast<UINT64>(header.counter) >= value; }, timeoutMs);
+}
+
+HRESULT setEventOnCompletion(ID3D12Fence* fence, UINT64 value, HANDLE event) {
+  if (reaches(fence, value, event ? 100 : 60'000) && event) SetEvent(event);
+  return S_OK;
+}
+
 struct Fence12 : Shareable {
   Fence12(Shared payload, bool shared) : Shareable(payload, shared) {
     offer(
@@ -80,6 +91,7 @@ struct Fence12 : Shareable {
           v.GetCompletedValue = [](auto* self) -> UINT64 {
             return of<Fence12>(self).payload->header->counter;
           };
+          v.SetEventOnCompletion = setEventOnCompletion;
           v.Signal = [](auto* self, UINT64 value) {
             return of<Fence12>(self).payload->header->counter = value, S_OK;
           };
@@ -102,6 +114,8 @@ struct CommandList : Object {
   std::vector<std::function<void()>> commands;
   std::vector<Resource12*> moved;
   bool open = true;
+  // A runtime may give a closed list another function table, so this one does.
+  const void *openTable, *closedTable;
 };
 
 void copyRegion(ID3D12GraphicsCommandList* self, const D3D12_TEXTURE_COPY_LOCATION* to, UINT, UINT,
@@ -129,6 +143,7 @@ CommandList::CommandList() {
           REQUIRE(!list.open, "only a closed command list can be reset", E_FAIL);
           list.commands.clear();
           list.moved.clear();
+          list.faces.front().table = list.openTable;
           return list.open = true, S_OK;
         };
         v.Close = [](auto* self) {
@@ -136,6 +151,7 @@ CommandList::CommandList() {
             REQUIRE(resource->state == D3D12_RESOURCE_STATE_COMMON,
                     "a shared resource is left in the COMMON state", E_FAIL);
           }
+          of(self).faces.front().table = of<CommandList>(self).closedTable;
           return of<CommandList>(self).open = false, S_OK;
         };
         v.ResourceBarrier = [](auto* self, UINT, const D3D12_RESOURCE_BARRIER* barrier) {
@@ -146,7 +162,21 @@ CommandList::CommandList() {
           of<CommandList>(self).moved.push_back(&resource);
         };
         v.CopyTextureRegion = copyRegion;
+        v.CopyResource = [](auto* self, auto* target, auto* source) {
+          const Resource12 &to = of<Resource12>(target), &from = of<Resource12>(source);
+          const Shape shape = shapeOf(to.description);
+          REQUIRE(shape.matches(shapeOf(from.description)),
+                  "CopyResource needs one size and format family", void());
+          of<CommandList>(self).commands.push_back([&to, &from, shape] {
+            std::memcpy(to.payload->data() + to.offset, from.payload->data() + from.offset,
+                        shape.size());
+          });
+        };
+        fillDraws(v);
       });
+  openTable = faces.front().table;
+  static const auto kClosed = *static_cast<const ID3D12GraphicsCommandListVtbl*>(openTable);
+  closedTable = &kClosed;
 }
 
 struct Queue12 : Object {
@@ -159,6 +189,9 @@ struct Queue12 : Object {
           };
           v.Signal = [](auto*, ID3D12Fence* fence, UINT64 value) {
             return fence->lpVtbl->Signal(fence, value);
+          };
+          v.Wait = [](auto*, ID3D12Fence* fence, UINT64 value) {
+            return reaches(fence, value, 60'000), S_OK;
           };
         });
   }
@@ -245,7 +278,7 @@ HRESULT openHandle12(ID3D12Device* self, HANDLE handle, REFIID id, void** out) {
 void getFootprints(ID3D12Device*, const D3D12_RESOURCE_DESC* d, UINT index, UINT, UINT64 offset,
                    D3D12_PLACED_SUBRESOURCE_FOOTPRINT* place, UINT*, UINT64*, UINT64* size) {
   const Plane rows = planeOf(shapeOf(*d), nullptr, index);
-  *place = {offset};
+  *place = {offset, {d->Format, static_cast<UINT>(d->Width), static_cast<UINT>(rows.rows), 1}};
   place->Footprint.RowPitch = roundUp(rows.rowBytes, D3D12_TEXTURE_DATA_PITCH_ALIGNMENT);
   *size = place->Footprint.RowPitch * (rows.rows - 1) + rows.rowBytes;
 }
@@ -266,9 +299,34 @@ HRESULT reflectProperties(IUnknown*, IUnknown* resource, UINT property, void* da
   return std::memcpy(data, flags, size), S_OK;
 }
 
+HRESULT openByName12(ID3D12Device*, const WCHAR* name, DWORD access, HANDLE* handle) {
+  REQUIRE(access == GENERIC_ALL, "OpenSharedHandleByName takes GENERIC_ALL", E_INVALIDARG);
+  *handle = OpenFileMappingW(FILE_MAP_WRITE, FALSE, name);
+  return *handle ? S_OK : E_INVALIDARG;
+}
+
+HRESULT setEventOnSeveral(ID3D12Device*, ID3D12Fence* const* fences, const UINT64* values,
+                          UINT count, UINT, HANDLE event) {
+  REQUIRE(count == 1, "the stand-ins wait for one fence at a time", E_NOTIMPL);
+  return setEventOnCompletion(*fences, *values, event);
+}
+
+HRESULT createCommitted3(ID3D12Device* self, const D3D12_HEAP_PROPERTIES* heap,
+                         D3D12_HEAP_FLAGS flags, const D3D12_RESOURCE_DESC* d, UINT, void*, void*,
+                         UINT, void*, REFIID id, void** out) {
+  return createCommitted(self, heap, flags, d, {}, nullptr, id, out);
+}
+
+constexpr IID kDevice10{
+    0x517f8718, 0xaa66, 0x49f9, {0xb0, 0x2b, 0xa7, 0xab, 0x89, 0xc0, 0x60, 0x31}};
+
 Device12::Device12(uint32_t adapter) : adapter(adapter) {
   offer(
-      {IID_ID3D12Device}, METHODS(ID3D12Device) {
+      {IID_ID3D12Device, IID_ID3D12Device1, kDevice10}, METHODS(Device10) {
+        fillBindings(v);
+        v.set(45, setEventOnSeveral);
+        v.set(76, createCommitted3);
+        v.OpenSharedHandleByName = openByName12;
         v.CreateCommittedResource = createCommitted;
         v.CreatePlacedResource = createPlaced;
         v.OpenSharedHandle = openHandle12;

@@ -9,4 +9,6 @@ export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };
 export { traced } from './trace';
 export { launched } from './launch';
 export { direct3dFaults } from './direct3d-faults';
+export { direct3d12 } from './direct3d12';
+export { direct3d9 } from './direct3d9';
 export { direct3dTrace } from './direct3d-trace';

@@ -19,7 +19,7 @@ const repeatVuid = (importer: Side) =>
 export function compareDevices(exporter: Side, importer: Side): Verdict {
   const type = handleTypeOf(importer);
   const id = type && differingId(type.name, exporter.device ?? {}, importer.device ?? {});
-  if (!id) return undefined;
+  if (!id || exporter.crossesAdapters) return undefined;
   const describe = ({ device }: Side) =>
     `${device?.name ?? 'another device'} (${[device?.driver?.trim(), `${ID_LABELS[id]} ${device?.[id] ?? ''}`].filter(Boolean).join('; ')})`;
   const vuids = {

@@ -15,6 +15,10 @@ const DOUBTS = {
     'info',
     'That is harmless if the exported sync file is polled, which is not traced.',
   ],
+  event: [
+    'info',
+    "That is harmless if the fence's event is awaited in a way that is not traced, as in a thread pool.",
+  ],
   flushed: ['info', 'Windows usually runs flushed work in order, but nothing here guarantees it.'],
 } as const satisfies Record<string, [Severity, string]>;
 

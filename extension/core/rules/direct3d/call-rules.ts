@@ -31,7 +31,12 @@ const { SHARED, SHARED_KEYEDMUTEX, SHARED_NTHANDLE } = SHARING_FLAGS;
 const NO_FLAGS = { usage: 0, bindFlags: 0, cpuAccess: 0, miscFlags: 0 };
 
 /** "CreateTexture2D fails with E_INVALIDARG because ..." */
-function refused(rule: RuleName, call: Direct3dCall, reason: string, details: Details): Finding {
+export function refused(
+  rule: RuleName,
+  call: Direct3dCall,
+  reason: string,
+  details: Details,
+): Finding {
   const { result } = call.event;
   const outcome = result === 0 ? 'gives a null handle' : `fails with ${resultName(result)}`;
   return finding(rule, `${call.site?.call ?? 'The call'} ${outcome} ${reason}.`, {

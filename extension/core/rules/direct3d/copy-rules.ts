@@ -1,4 +1,4 @@
-/** Copies that Direct3D 11 drops without a word. */
+/** Copies that Direct3D 11 drops without a word, and that Direct3D 12 forbids. */
 import { dxgiFamily, FORMATS } from '../../formats';
 import { listed } from '../../text';
 import type { EventOf } from '../../trace/events/events';
@@ -59,9 +59,12 @@ export function checkCopy(
     differing.length > 0 ? `They differ in ${listed(differing, 'and')}` : overhang(copy);
   if (!problem) return undefined;
   const [expected, actual] = [describeResource(copy.source), describeResource(copy.target)];
+  const outcome = copy.source.d3d12
+    ? 'which Direct3D 12 forbids: the copy may be lost, or the device removed'
+    : 'so Direct3D drops the copy, and returns no error';
   return finding(
     'copy-mismatch',
-    `${site?.call ?? 'A call'} copies ${expected} to ${actual}. ${problem}, so Direct3D drops the copy, and returns no error.`,
+    `${site?.call ?? 'A call'} copies ${expected} to ${actual}. ${problem}, ${outcome}.`,
     {
       expected,
       actual,

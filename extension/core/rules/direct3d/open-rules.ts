@@ -2,10 +2,12 @@
 import { looksLikeKmt } from '../../direct3d';
 import { HANDLE_TYPES } from '../../handle-types';
 import { hex } from '../../text';
+import type { Direct3dResource } from '../../trace/events/values';
 import { importFailed } from '../common/lifetime-rules';
 import { compareDevices } from '../common/memory-rules';
 import { type CallSite, type Details, finding, type Finding, type RuleName } from '../finding';
 import { capitalised, handleTypeOf, type Side } from '../side';
+import { d3d9Difference, d3d9Obstacle } from './d3d9-rules';
 
 /** A handle that some traced process has made. */
 export interface MadeHandle {
@@ -27,6 +29,9 @@ export interface FailedOpen {
   readonly exporter?: Side;
   /** The handle that the program most likely meant. */
   readonly meant?: MadeHandle;
+  /** How Direct3D 9's call describes the texture, and how its exporter does. */
+  readonly wanted?: Direct3dResource;
+  readonly image?: Side;
 }
 
 const low = (value: bigint) => BigInt.asUintN(32, value);
@@ -133,6 +138,14 @@ function checkClosed(open: FailedOpen): Finding | undefined {
   });
 }
 
+function checkDescription(open: FailedOpen): Finding | undefined {
+  const { wanted, image } = open;
+  const cause = wanted && (d3d9Obstacle(wanted) ?? (image && d3d9Difference(wanted, image)));
+  if (!cause) return undefined;
+  const { rule, reason, ...details } = cause;
+  return failure(rule, open, reason, details);
+}
+
 export function explainOpen(open: FailedOpen): Finding {
   const { side, exporter, meant } = open;
   return (
@@ -140,6 +153,7 @@ export function explainOpen(open: FailedOpen): Finding {
     checkCall(open) ??
     (exporter && checkExporter(open, exporter)) ??
     checkClosed(open) ??
+    checkDescription(open) ??
     importFailed(side, side.sites?.memory)
   );
 }

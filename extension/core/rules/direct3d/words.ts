@@ -70,6 +70,18 @@ export const cpuAccessNames = (bits: number): string => joined(allFlagNames(CPU_
 
 export const usageName = (usage: number): string => `D3D11_USAGE_${USAGES[usage] ?? usage}`;
 
+const D3D9_USAGES = {
+  D3DUSAGE_RENDERTARGET: 0x1,
+  D3DUSAGE_DEPTHSTENCIL: 0x2,
+  D3DUSAGE_DYNAMIC: 0x200,
+  D3DUSAGE_AUTOGENMIPMAP: 0x400,
+};
+const POOLS = ['DEFAULT', 'MANAGED', 'SYSTEMMEM', 'SCRATCH'];
+
+export const d3d9UsageNames = (bits: number): string => joined(allFlagNames(D3D9_USAGES, bits));
+
+export const poolName = (pool: number): string => `D3DPOOL_${POOLS[pool] ?? pool}`;
+
 export const dxgiFormatName = (format: number): string => ownFormatName('dxgi', format);
 
 export const nounOfResource = ({ dimension }: Direct3dResource): string =>

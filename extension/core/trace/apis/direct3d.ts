@@ -1,6 +1,7 @@
 import { SHARING_FLAGS } from '../../direct3d';
 import { dxgiFamily, formatByCode, formatLabel, ownFormatName } from '../../formats';
-import { resultName } from '../../rules/direct3d/words';
+import { HEAP_FLAGS } from '../../rules/direct3d/d3d12-words';
+import { d3d9UsageNames, poolName, resultName } from '../../rules/direct3d/words';
 import type { Side } from '../../rules/side';
 import type { EventOf } from '../events/events';
 import type { ApiTraits } from './traits';
@@ -31,6 +32,8 @@ const direct3d = (numbering: 'dxgi' | 'd3d9'): Omit<ApiTraits, 'calls'> => ({
     ...(event.direct3d && formatSide(numbering, event.direct3d.format)),
     miscFlags: event.direct3d?.miscFlags,
     ...flagsSide(event),
+    resourceFlags: event.d3d12?.resourceFlags,
+    apiUsage: event.d3d9 && `${d3d9UsageNames(event.d3d9.usage)} in ${poolName(event.d3d9.pool)}`,
   }),
   buffer: flagsSide,
   failure: ({ direct3d: own }) => own && resultName(own.result),
@@ -54,6 +57,13 @@ export const DIRECT3D_11: ApiTraits = {
 
 export const DIRECT3D_12: ApiTraits = {
   ...direct3d('dxgi'),
+  memory: ({ d3d12: heap }) =>
+    heap
+      ? {
+          heapFlags: heap.flags,
+          crossesAdapters: (heap.flags & HEAP_FLAGS.SHARED_CROSS_ADAPTER) !== 0,
+        }
+      : {},
   calls: {
     finish: 'ID3D12CommandQueue::Signal, then ID3D12Fence::SetEventOnCompletion',
     signal: 'ID3D12CommandQueue::Signal',

@@ -57,9 +57,14 @@ export const ACTIVITY_EVENTS = [
   eventOf('host-signal', { ...onSync, site: id }),
   /**
    * `waiting` comes before a call that may block on a shared object. `done` and `timeout` come
-   * after any call that blocks, and `done` also after a poll that found the object signalled.
+   * after any call that blocks, and `done` also after a poll that found the object signalled. `untraced`
+   * says that the host has asked to be told, and may learn of it by a wait that is not traced.
    */
-  eventOf('host-wait', { ...onSync, site: id, state: z.enum(['waiting', 'done', 'timeout']) }),
+  eventOf('host-wait', {
+    ...onSync,
+    site: id,
+    state: z.enum(['waiting', 'done', 'timeout', 'untraced']),
+  }),
 
   /**
    * A software mutex has a `name`. A native one belongs to a `memory`, and its `acquired` orders the

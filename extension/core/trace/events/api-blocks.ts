@@ -2,7 +2,16 @@
 import * as z from 'zod/mini';
 import { optional } from 'zod/mini';
 import { amount, listOf } from './schema-parts';
-import { direct3d11Flags, flag, u32, wide } from './values';
+import {
+  direct3d9Flags,
+  direct3d11Flags,
+  direct3d12Flags,
+  direct3d12Heap,
+  direct3dResource,
+  flag,
+  u32,
+  wide,
+} from './values';
 
 const block = <Shape extends z.core.$ZodShape>(shape: Shape) => optional(z.object(shape));
 
@@ -21,6 +30,7 @@ export const MEMORY_BLOCKS = {
     /** minImportedHostPointerAlignment, for a host pointer. */
     hostAlignment: optional(amount),
   }),
+  d3d12: optional(direct3d12Heap),
 };
 
 export const IMAGE_BLOCKS = {
@@ -49,22 +59,28 @@ export const IMAGE_BLOCKS = {
   /** The format is DXGI's, except on a Direct3D 9 device. */
   direct3d: block({ format: u32, miscFlags: optional(u32) }),
   d3d11: optional(direct3d11Flags),
+  d3d12: optional(direct3d12Flags),
+  d3d9: optional(direct3d9Flags),
 };
 
 export const BUFFER_BLOCKS = {
   d3d11: optional(direct3d11Flags),
+  d3d12: optional(direct3d12Flags),
   vulkan: block({ handleTypes: u32, concurrent: optional(flag) }),
 };
 
 export const FAILURE_BLOCKS = {
   vulkan: block({ result: z.int32() }),
   opengl: block({ error: u32 }),
-  direct3d: block({ result: u32 }),
+  /** Direct3D 9 opens a texture by a description of it, which is `wanted`. */
+  direct3d: block({ result: u32, wanted: optional(direct3dResource) }),
 };
 
 export const BARRIER_BLOCKS = {
   /** As the program gave them. `second` is for synchronization2's structures. */
   vulkan: block({ srcFamily: u32, dstFamily: u32, aspectMask: u32, second: flag }),
+  /** The states of a transition. */
+  d3d12: block({ before: u32, after: u32 }),
 };
 
 export const ROWS_BLOCKS = {

@@ -1,8 +1,8 @@
 /** The calls that only Direct3D has, and what only Windows does with handles and processes. */
 import * as z from 'zod/mini';
 import { optional } from 'zod/mini';
-import { path } from './schema-parts';
-import { box, direct3dResource, eventOf, flag, id, u32, wide } from './values';
+import { amount, line, path } from './schema-parts';
+import { box, direct3d12Heap, direct3dResource, eventOf, flag, id, u32, wide } from './values';
 
 export const DIRECT3D_EVENTS = [
   /**
@@ -13,11 +13,23 @@ export const DIRECT3D_EVENTS = [
     device: id,
     memory: optional(id),
     site: id,
-    action: z.enum(['create', 'kmt-handle', 'nt-handle', 'view']),
+    action: z.enum(['create', 'kmt-handle', 'nt-handle', 'view', 'find-name']),
     result: u32,
     resource: direct3dResource,
     /** A format of 0 stands for the resource's own. */
     view: optional(z.object({ format: u32, bindFlag: u32 })),
+    /** `resource` means nothing for a heap, a fence or a name. A `find-name` may have succeeded. */
+    d3d12: optional(
+      z.object({
+        object: z.enum(['resource', 'placed-resource', 'heap', 'fence']),
+        heap: optional(direct3d12Heap),
+        placement: optional(
+          z.object({ offset: amount, size: amount, alignment: amount, heapSize: amount }),
+        ),
+        access: optional(u32),
+        name: optional(line()),
+      }),
+    ),
   }),
   /** A copy between unequal resources, of which `memory` is shared. It returns no result. */
   eventOf('direct3d-copy', {

@@ -55,6 +55,12 @@ export const direct3d11Flags = z.object({
   miscFlags: u32,
 });
 
+export const direct3d12Flags = z.object({ resourceFlags: u32 });
+export const direct3d12Heap = z.object({ heapType: u32, flags: u32 });
+
+/** What a Direct3D 9 resource was created with, and whether its device is a 9Ex one. */
+export const direct3d9Flags = z.object({ usage: u32, pool: u32, extended: flag });
+
 /** A buffer's `width` counts bytes. The format is DXGI's, except on a Direct3D 9 device. */
 export const direct3dResource = z.object({
   dimension: z.enum(['buffer', 'texture1d', 'texture2d', 'texture3d']),
@@ -66,6 +72,8 @@ export const direct3dResource = z.object({
   samples: u32,
   format: u32,
   d3d11: optional(direct3d11Flags),
+  d3d12: optional(direct3d12Flags),
+  d3d9: optional(direct3d9Flags),
 });
 
 /** The names that these get in C++. Any other part is named after its place. */
@@ -77,6 +85,9 @@ export const NAMED_VALUES = {
   Span: span,
   Plane: plane,
   Direct3d11Flags: direct3d11Flags,
+  Direct3d12Flags: direct3d12Flags,
+  Direct3d12Heap: direct3d12Heap,
+  Direct3d9Flags: direct3d9Flags,
   Direct3dResource: direct3dResource,
 };
 

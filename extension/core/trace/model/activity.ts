@@ -275,6 +275,10 @@ export class Activity {
     if (!object) return;
     const group = object.temporary ?? object.group;
     const turn = { sync: group.sync, value: event.value ?? 0n, entry };
+    if (event.state === 'untraced') {
+      this.order.mayObserve(turn);
+      return;
+    }
     if (group.sync.shared) this.stalls.noteHostWait(turn, group, event.state);
     if (event.state === 'done') {
       this.order.observe(turn);

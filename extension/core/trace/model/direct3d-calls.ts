@@ -1,11 +1,15 @@
 /** Direct3D's refusals. Programs try one call and then another, so a verdict waits for the outcome. */
 import { looksLikeKmt } from '../../direct3d';
 import { describePeer } from '../../mutex-text';
-import { explainCall } from '../../rules/direct3d/call-rules';
+import { type Direct3dCall, explainCall } from '../../rules/direct3d/call-rules';
 import { checkCopy } from '../../rules/direct3d/copy-rules';
+import { explainD3d12Call } from '../../rules/direct3d/d3d12-rules';
+import { explainD3d9Creation } from '../../rules/direct3d/d3d9-rules';
 import { asRecovered, explainOpen, isCutShort } from '../../rules/direct3d/open-rules';
+import { RESULTS } from '../../rules/direct3d/words';
 import type { CallSite, Finding, Verdict } from '../../rules/finding';
 import type { EventOf } from '../events/events';
+import type { Direct3dResource } from '../events/values';
 import { type Holding, objectOf, type Payload, type Settle, type TracedProcess } from './objects';
 
 interface Made {
@@ -20,6 +24,8 @@ interface Refusal {
   readonly payload?: Payload;
   /** Whether this export or import makes up for it. */
   readonly endsWith?: (holding: Holding, by: 'export' | 'import') => boolean;
+  /** The name that was not found. */
+  readonly name?: string;
   recovered: boolean;
 }
 
@@ -27,6 +33,12 @@ const MOST_HANDLES = 256;
 const MOST_REFUSALS = 64;
 
 const low = (value = 0n) => BigInt.asUintN(32, value);
+
+function explain(call: Direct3dCall): Finding | undefined {
+  const { d3d12, resource } = call.event;
+  if (d3d12) return explainD3d12Call(call, d3d12);
+  return resource.d3d9 ? explainD3d9Creation(call) : explainCall(call);
+}
 
 export class Direct3dCalls {
   /** The latest handles that were made on Windows, oldest first. */
@@ -54,7 +66,7 @@ export class Direct3dCalls {
     this.recover(holding, 'import');
   }
 
-  noteFailedOpen(holding: Holding): void {
+  noteFailedOpen(holding: Holding, description?: Direct3dResource): void {
     const { process, side, payload, handle: value = 0n } = holding;
     const made = payload.exporter ? undefined : this.meantBy(value);
     const meant = made && {
@@ -64,7 +76,9 @@ export class Direct3dCalls {
     };
     const exporter = payload.exporter?.side;
     const wanted = made?.holding.payload ?? payload;
-    this.keep(process, explainOpen({ side, pid: process.pid, value, exporter, meant }), {
+    const image = payload.surfaces[0]?.bindings[0]?.resource.side;
+    const open = { side, pid: process.pid, value, exporter, meant, wanted: description, image };
+    this.keep(process, explainOpen(open), {
       payload: wanted,
       endsWith: (other, by) =>
         by === 'import' &&
@@ -74,7 +88,7 @@ export class Direct3dCalls {
 
   noteCall(process: TracedProcess, event: EventOf<'direct3d-call'>): void {
     const holding = objectOf(process, event.memory, 'memory');
-    const finding = explainCall({
+    const finding = explain({
       event,
       site: process.sites.get(event.site),
       origin: holding?.side.sites?.memory,
@@ -82,12 +96,19 @@ export class Direct3dCalls {
       exported: (holding?.payload.exports ?? 0) > 0,
     });
     // Asking for a handle is the only way to learn whether, and how, a texture is shared.
-    const asks = event.action === 'kmt-handle' || event.action === 'nt-handle';
+    const asks = event.d3d12
+      ? event.result === RESULTS.DXGI_ERROR_NAME_ALREADY_EXISTS
+      : event.action === 'kmt-handle' || event.action === 'nt-handle';
     const probes = event.action === 'create' && event.result !== 0 && finding?.severity !== 'error';
     this.keep(process, finding, {
       payload: holding?.payload,
       endsWith: (other, by) => by === 'export' && (asks || probes) && other === (holding ?? other),
+      name: event.d3d12?.name,
     });
+    if (event.action !== 'find-name' || event.result !== RESULTS.S_OK) return;
+    for (const refusal of this.refusals.get(process)?.values() ?? []) {
+      refusal.recovered ||= refusal.name === event.d3d12?.name;
+    }
   }
 
   noteCopy(process: TracedProcess, event: EventOf<'direct3d-copy'>): void {
@@ -125,7 +146,7 @@ export class Direct3dCalls {
   private keep(
     process: TracedProcess,
     finding: Verdict,
-    about: Pick<Refusal, 'payload' | 'endsWith'>,
+    about: Pick<Refusal, 'payload' | 'endsWith' | 'name'>,
   ): void {
     if (!finding) return;
     const known = this.refusals.get(process) ?? new Map<string, Refusal>();

@@ -2,7 +2,7 @@
 import { formatByCode } from '../../formats';
 import { handleTypeByBit } from '../../handle-types';
 import type { CallSite } from '../../rules/finding';
-import type { Side } from '../../rules/side';
+import { handleTypeOf, type Side } from '../../rules/side';
 import { traitsOf } from '../apis';
 import type { EventOf } from '../events/events';
 
@@ -29,6 +29,14 @@ export function memorySide(event: EventOf<'memory'>, base: Side, site?: CallSite
     sites: { memory: site },
     ...traitsOf(base).memory?.(event),
   };
+}
+
+/** Direct3D 11 and 12 open each other's NT handles, and neither declares which it expects. */
+export function withExportersType(side: Side, exporter?: Side): Side {
+  const [own, theirs] = [handleTypeOf(side), exporter && handleTypeOf(exporter)];
+  const adopts =
+    traitsOf(side).opensWholeResources && theirs?.kind === own?.kind && !theirs?.opaque;
+  return adopts && theirs ? { ...side, handleType: theirs.name } : side;
 }
 
 export function resourceSide(

@@ -9,7 +9,7 @@ import { type Entry, siteOf } from '../events/entry';
 import type { EventOf } from '../events/events';
 import type { Activity } from './activity';
 import type { Direct3dCalls } from './direct3d-calls';
-import { deviceSide, memorySide, resourceSide } from './event-sides';
+import { deviceSide, memorySide, resourceSide, withExportersType } from './event-sides';
 import { leakFindings, noteWrite } from './lifetimes';
 import { TracedMutex } from './mutex';
 import {
@@ -106,7 +106,8 @@ export class Sharing {
     if (object.kind === 'memory') {
       entry.failure = failure;
       object.payload.timeline.add(entry);
-      if (traitsOf(object.side).opensWholeResources) this.direct3d.noteFailedOpen(object);
+      if (traitsOf(object.side).opensWholeResources)
+        this.direct3d.noteFailedOpen(object, event.direct3d?.wanted);
       // A copy, since the program may try again with the same image.
       const intended = objectOf(process, event.image, 'resource');
       if (intended) this.place({ ...intended, live: false }, object, 0);
@@ -185,6 +186,7 @@ export class Sharing {
       handle: handle?.value,
     };
     if (handle) {
+      holding.side = withExportersType(holding.side, payload.exporter?.side);
       payload.imports++;
       process.lastImportAt = entry.time;
       for (const surface of payload.surfaces) payload.exporter?.process.unopened.delete(surface);

@@ -1,5 +1,6 @@
 /** What each side did, in order. Entries become text only when they are shown. */
 import { handleTypeByBit } from '../../handle-types';
+import { stateNames } from '../../rules/direct3d/d3d12-words';
 import { describeRange, layoutName } from '../../rules/vulkan/layout-rules';
 import { grouped } from '../../text';
 import { type Entry, siteOf } from '../events/entry';
@@ -61,9 +62,9 @@ function describe({ event, failure }: Entry): [kind: string, text: string] {
     case 'barrier': {
       const verb = { acquire: 'Acquires', release: 'Releases', barrier: 'Barrier' };
       const kind = event.transfer ?? 'barrier';
-      const [from, to] = (event.layouts ? [event.layouts.from, event.layouts.to] : []).map(
-        layoutName,
-      );
+      const [from, to] = event.d3d12
+        ? [event.d3d12.before, event.d3d12.after].map(stateNames)
+        : (event.layouts ? [event.layouts.from, event.layouts.to] : []).map(layoutName);
       const layouts = !to ? '' : from === to ? ` in ${to}` : `: ${from ?? ''} → ${to}`;
       return [kind, `${verb[kind]}${layouts}${describePart(event)}`];
     }

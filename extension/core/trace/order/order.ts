@@ -96,6 +96,13 @@ export class Order {
     for (const point of points ?? []) mark(point, 'finished');
   }
 
+  /** A host may see the signal that `turn` waits for, by a wait that is not traced. */
+  mayObserve({ sync, value }: Turn): void {
+    const signal = sync.satisfier(value);
+    for (const point of signal?.points ?? []) mark(point, 'awaitable');
+    if (!signal && value >= (sync.awaitedUnseen ?? 0n)) sync.awaitedUnseen = value;
+  }
+
   /** A host has seen the queue run dry. */
   drain(queue: Queue): void {
     const last = this.held.get(queue)?.at(-1);
@@ -126,6 +133,10 @@ export class Order {
     const trusted = !mayRewind && !sync.opaque && !sync.signalledUnseen;
     if (trusted && sync.latest && sync.isBehind(value)) this.onBackwards(turn, sync.latest);
     if (queue && !turn.buffered) queue.flushed = queue.sequence;
+    if (sync.awaitedUnseen !== undefined) {
+      if (queue) mark(queue.point, 'awaitable');
+      if (value >= sync.awaitedUnseen) sync.awaitedUnseen = undefined;
+    }
     sync.add({ value, entry, points: queue ? [queue.point] : [] }, mayRewind);
   }
 

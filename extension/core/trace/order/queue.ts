@@ -24,6 +24,8 @@ export class Queue {
   flushed = 0;
   /** The latest access whose end could have been awaited unseen, by polling a sync file. */
   pollable = 0;
+  /** The same for a wait on a Direct3D event. */
+  awaitable = 0;
   /** Replaced and never changed, so that points can share it. It leaves out finished work. */
   private after: ReadonlyMap<Queue, number> = new Map();
 
@@ -48,7 +50,10 @@ export class Queue {
 }
 
 /** Moves a mark of every queue that `point` reaches up to there. */
-export function mark({ queue, sequence, after }: Point, which: 'finished' | 'pollable'): void {
+export function mark(
+  { queue, sequence, after }: Point,
+  which: 'finished' | 'pollable' | 'awaitable',
+): void {
   queue[which] = Math.max(queue[which], sequence);
   for (const [other, reached] of after) other[which] = Math.max(other[which], reached);
 }

@@ -25,6 +25,8 @@ export class Sync {
   promised = 0;
   /** The programs that a traced signal has ever let go on. */
   readonly served = new WeakSet<Program>();
+  /** A value, not signalled yet, for which a host may wait unseen. */
+  awaitedUnseen?: bigint;
   lastTraced?: Signal;
   private signals: Signal[];
   /** Binary signals that no wait has consumed. */

@@ -3,6 +3,7 @@ import { API_LABELS } from '../../device';
 import { describeModifier } from '../../drm-modifiers';
 import { formatHandle } from '../../handle-types';
 import { describeExtent } from '../../rules/common/image-rules';
+import { heapFlagNames, resourceFlagNames } from '../../rules/direct3d/d3d12-words';
 import { bindFlagNames, miscFlagNames } from '../../rules/direct3d/words';
 import type { Side } from '../../rules/side';
 import { grouped, knownBytes } from '../../text';
@@ -34,6 +35,17 @@ export const FIELDS: Readonly<Record<string, Field>> = {
     read: (it) => ifKnown(it.miscFlags, miscFlagNames),
     free: true,
   },
+  resourceFlags: {
+    label: 'Resource flags',
+    read: (it) => ifKnown(it.resourceFlags, resourceFlagNames),
+    free: true,
+  },
+  heapFlags: {
+    label: 'Heap flags',
+    read: (it) => ifKnown(it.heapFlags, heapFlagNames),
+    free: true,
+  },
+  apiUsage: { label: 'Direct3D usage', read: (it) => it.apiUsage, free: true },
   tiling: {
     label: 'Tiling',
     read: (it) => (it.modifier === undefined ? it.tiling : describeModifier(it.modifier)),

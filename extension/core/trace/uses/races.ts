@@ -60,6 +60,7 @@ function mayAvoid(shader: Access, other: Access): boolean {
 function doubtOf({ access: earlier, lane, sequence }: Flight, later: Access): Doubt | undefined {
   const possible = [earlier, later].map(({ entry }) => entry.event.possible);
   if (sequence <= lane.queue.pollable) return 'sync-file';
+  if (sequence <= lane.queue.awaitable) return 'event';
   if (possible.includes('array')) return 'array';
   if (mayAvoid(earlier, later) || mayAvoid(later, earlier)) return 'part';
   if (traitsOfUser(earlier.by).ordersFlushedWork && !lane.sharedSignal) return 'flushed';
