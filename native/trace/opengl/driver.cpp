@@ -68,7 +68,10 @@ Features survey(const Driver& driver) {
   has.drawBuffers = offer.since(20, 30);
   has.layers = offer.since(30, 30);
   has.colorMaskByBuffer = offer.since(30, 32);
-  has.rasterizerDiscard = offer.since(30, 30);
+  // Mesa goes by the extension, also where MESA_GL_VERSION_OVERRIDE claims a later version.
+  has.rasterizerDiscard = offer.since(kNever, 30, "EXT_transform_feedback") ||
+                          offer.has("NV_transform_feedback") ||
+                          offer.has("ARB_transform_feedback2");
   has.directStateAccess = offer.since(45, kNever, "ARB_direct_state_access");
   has.textureViews = offer.since(43, kNever, "ARB_texture_view");
   has.immutableTextures = offer.since(42, 30, "ARB_texture_storage");
