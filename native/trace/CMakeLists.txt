@@ -51,7 +51,6 @@ if(WIN32)
 else()
   target_sources(texscope_trace PRIVATE runtime/system_linux.cpp hooks/elf_module.cpp
     hooks/preload.cpp)
-  add_subdirectory(opengl)
   target_sources(texscope PRIVATE hub/hub_linux.cpp)
   # The C++ library's templates would otherwise replace the program's own.
   target_link_options(texscope_trace PRIVATE LINKER:-z,nodelete
@@ -61,4 +60,5 @@ else()
     COMPILE_OPTIONS "-O2;-foptimize-sibling-calls;-fno-sanitize=all")
   set(library "./texscope_trace.so")
 endif()
+add_subdirectory(opengl)
 configure_file(vulkan/layer.json.in ${TEXSCOPE_OUTPUT}/texscope_trace.json @ONLY)

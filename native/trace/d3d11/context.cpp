@@ -216,6 +216,8 @@ void Context::signal(const Call& call, uint32_t fence, uint64_t value) {
 void Context::wait(const Call& call, uint32_t fence, uint64_t value) {
   if (!queue_) return;
   beginStretch();
+  // Whoever sees this context finish also sees the end of the work that it has waited for.
+  unfinished_ = true;
   submitTurn(queue_, call.site(), true, events::Wait{fence, Wide{value}});
 }
 

@@ -1,4 +1,4 @@
-// What the recording needs of the system. Each system has a file that provides it.
+// What the recording needs of the system. linux.cpp and win32.cpp each provide it.
 #pragma once
 
 #include <vector>

@@ -1,4 +1,7 @@
-// GL_EXT_memory_object_win32, on just enough of OpenGL to copy and clear a texture.
+// GL_EXT_memory_object_win32, GL_EXT_semaphore_win32, GL_EXT_win32_keyed_mutex and
+// WGL_NV_DX_interop2, on just enough of OpenGL to copy and clear a texture.
+#include <d3d11.h>
+
 #include "kernel.h"
 
 namespace stand_in {
@@ -9,6 +12,8 @@ struct GlObject {
   bool dedicated = false;
   Shape shape{};
   size_t offset = 0;
+  // Of a semaphore.
+  uint64_t value = 0;
 
   Plane rows() const { return shape.subresource(payload->data() + offset, 0); }
 };
@@ -17,6 +22,7 @@ struct GlObject {
 thread_local struct {
   std::map<UINT, GlObject>* objects;
   UINT last, error, target;
+  void* current;
 } gl;
 
 constexpr UINT kInvalidValue = 0x501, kInvalidOperation = 0x502;
@@ -60,6 +66,59 @@ void transfer(UINT texture, void* texels, bool writes) {
 
 void deleteGlObject(int, UINT* name) { gl.objects->erase(*name); }
 
+int integerOf(UINT name) {
+  static const std::map<UINT, int> kValues = {
+      {0x821D, 2},       // NUM_EXTENSIONS
+      {0x821E, 0},       // CONTEXT_FLAGS
+      {0x9126, 1},       // CONTEXT_PROFILE_MASK
+      {0x84E0, 0x84C0},  // ACTIVE_TEXTURE
+      {0x88ED, 0},       // PIXEL_PACK_BUFFER_BINDING
+      {0x8CA6, 0},       // DRAW_FRAMEBUFFER_BINDING
+      {0x8CAA, 0},       // READ_FRAMEBUFFER_BINDING
+      {0x8B8D, 0},       // CURRENT_PROGRAM
+      {0x825A, 0},       // PROGRAM_PIPELINE_BINDING
+  };
+  // Any other is taken for a limit.
+  return kValues.contains(name) ? kValues.at(name) : 8192;
+}
+
+void importSemaphore(UINT semaphore, UINT type, HANDLE handle) {
+  const Shared payload = Payload::open(handle, true);
+  REQUIRE(type == 0x9594 && payload && payload->header->kind == Kind::kFence,
+          "OpenGL's semaphore is a Direct3D fence", failGl(kInvalidValue));
+  glObject(semaphore).payload = payload;
+}
+
+void waitForSemaphore(UINT name) {
+  const GlObject& semaphore = glObject(name);
+  const auto reached = [&] {
+    return uint64_t(semaphore.payload->header->counter) >= semaphore.value;
+  };
+  if (!eventually(reached, 10'000)) report("OpenGL's wait is signalled in the end");
+}
+
+// The registration's handle is the texture's name.
+UINT_PTR registerResource(ID3D11Device*, IUnknown* object, UINT texture) {
+  IDXGIResource* resource;
+  HANDLE handle = nullptr;
+  object->lpVtbl->QueryInterface(object, IID_IDXGIResource, reinterpret_cast<void**>(&resource));
+  resource->lpVtbl->GetSharedHandle(resource, &handle);
+  resource->lpVtbl->Release(resource);
+  const Shared payload = Payload::open(handle, false);
+  REQUIRE(payload, "the stand-in registers only textures with a KMT handle", 0);
+  glObject(texture) = {payload, false, payload->header->shape};
+  return texture;
+}
+
+// A lock waits for Direct3D's work.
+BOOL lockResources(ID3D11Device* device) {
+  ID3D11DeviceContext* context;
+  device->lpVtbl->GetImmediateContext(device, &context);
+  context->lpVtbl->Flush(context);
+  context->lpVtbl->Release(context);
+  return TRUE;
+}
+
 #define GL(name, ...) {name, reinterpret_cast<void*>(+__VA_ARGS__)}
 
 const std::map<std::string, void*> kGlFunctions = {
@@ -68,7 +127,14 @@ const std::map<std::string, void*> kGlFunctions = {
     GL("glGetString", [](UINT name) { return name == 0x1F02 ? "4.5 Stand-in" : "Stand-in"; }),
     GL("glGetStringi",
        [](UINT, UINT i) { return i ? "GL_EXT_memory_object_win32" : "GL_EXT_memory_object"; }),
-    GL("glGetIntegerv", [](UINT name, int* value) { *value = name == 0x821D ? 2 : 8192; }),
+    GL("glGetIntegerv", [](UINT name, int* value) { *value = integerOf(name); }),
+    GL("glIsTexture", [](UINT name) -> int { return name && name <= gl.last; }),
+    GL("glGetTextureParameteriv",
+       [](UINT texture, UINT name, int* value) {
+         constexpr UINT kTiling = 0x9580, kOptimal = 0x9584;
+         // The others that are asked for are IMMUTABLE_FORMAT and VIEW_NUM_LAYERS.
+         *value = name == kTiling ? kOptimal : glObject(texture).payload != nullptr;
+       }),
     GL("glGetUnsignedBytei_vEXT", [](UINT, UINT, void* id) { std::memcpy(id, kDeviceUuid, 16); }),
     GL("glGetUnsignedBytevEXT",
        [](UINT name, void* id) {
@@ -86,6 +152,23 @@ const std::map<std::string, void*> kGlFunctions = {
          glObject(memory).dedicated = *value;
        }),
     GL("glImportMemoryWin32HandleEXT", importMemory),
+    GL("glGenSemaphoresEXT", [](int, UINT* name) { *name = ++gl.last; }),
+    GL("glImportSemaphoreWin32HandleEXT", importSemaphore),
+    GL("glSemaphoreParameterui64vEXT",
+       [](UINT name, UINT, uint64_t* value) { glObject(name).value = *value; }),
+    GL("glWaitSemaphoreEXT", waitForSemaphore),
+    GL("glSignalSemaphoreEXT",
+       [](UINT name) { glObject(name).payload->header->counter = glObject(name).value; }),
+    GL("glAcquireKeyedMutexWin32EXT",
+       [](UINT memory, uint64_t key, UINT timeoutMs) -> int {
+         return glObject(memory).payload->acquire(key, timeoutMs) == WAIT_OBJECT_0;
+       }),
+    GL("glReleaseKeyedMutexWin32EXT",
+       [](UINT memory, uint64_t key) { return glObject(memory).payload->release(key), TRUE; }),
+    GL("wglDXOpenDeviceNV", [](void* device) { return device; }),
+    GL("wglDXRegisterObjectNV", registerResource),
+    GL("wglDXLockObjectsNV", lockResources),
+    GL("wglDXUnlockObjectsNV", [] { return TRUE; }),
     GL("glTextureStorageMem2DEXT", placeTexture),
     GL("glGetTextureSubImage", [](UINT texture, int, int, int, int, int, int, int, UINT, UINT, int,
                                   void* texels) { transfer(texture, texels, false); }),
@@ -116,6 +199,9 @@ extern "C" void* createGlContext() {
   return &gl;
 }
 
+extern "C" BOOL makeGlContextCurrent(HDC, void* context) { return gl.current = context, TRUE; }
+extern "C" void* currentGlContext() { return gl.current; }
+extern "C" UINT takeGlError() { return std::exchange(gl.error, 0); }
 extern "C" BOOL acceptGlContext() { return TRUE; }
 extern "C" int acceptPixelFormat() { return 1; }
 

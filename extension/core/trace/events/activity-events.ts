@@ -50,6 +50,12 @@ export const ACTIVITY_EVENTS = [
   /** How a copy takes a buffer's rows to lie. */
   eventOf('rows', { id, site: id, plane: u32, offset: amount, rowLength: u32, ...ROWS_BLOCKS }),
 
+  /**
+   * The resource is lent to another API of its process, whose accesses then come on a queue of that
+   * API. They are allowed between a `lock` and an `unlock`.
+   */
+  eventOf('loan', { id, site: id, action: z.enum(['register', 'lock', 'unlock', 'unregister']) }),
+
   eventOf('flush', { queue: id, site: id }),
   /** The host has seen this queue, or all of this device's, run dry. Written after the call. */
   eventOf('idle', { id, site: id }),

@@ -9,6 +9,7 @@ import { Order, type Turn } from '../order/order';
 import type { Sync } from '../order/sync';
 import { withRows } from './event-sides';
 import { noteRead, noteWrite } from './lifetimes';
+import { Loans } from './loans';
 import {
   type Binding,
   objectOf,
@@ -51,6 +52,7 @@ function touch(surface: Surface, submit: Submit): void {
 
 export class Activity {
   private readonly order: Order;
+  private readonly loans: Loans;
   private readonly stalls = new Stalls();
   private readonly queues = new Set<TracedQueue>();
   private readonly groups = new WeakMap<Sync, SyncGroup>();
@@ -66,6 +68,7 @@ export class Activity {
       who: entry && describePeer(entry.process),
       site: entry && siteOf(entry),
     });
+    this.loans = new Loans(settle);
     this.order = new Order(({ sync, value, entry }, latest) => {
       if (!sync.shared) return;
       const previous = signalOf(latest.value, latest.entry);
@@ -128,6 +131,8 @@ export class Activity {
       case 'access':
       case 'rows':
         return this.noteUse(process, entry, event);
+      case 'loan':
+        return this.loans.note(process, entry, event);
       case 'wait':
         return this.noteWait(process, entry, event);
       case 'signal':
@@ -200,6 +205,7 @@ export class Activity {
       resource.side = withRows(resource.side, event, siteOf(entry));
     } else if (event.type === 'access') {
       const access = entry as Entry<typeof event>;
+      this.loans.checkUse(resource, access, submit);
       binding.surface.uses.checkGuarded({ by: binding, entry: access });
       this.order.run(submit.queue.queue, () => this.runAccess(binding, access, submit));
     } else {

@@ -152,6 +152,7 @@ export class TraceModel {
       case 'barrier':
       case 'access':
       case 'rows':
+      case 'loan':
       case 'flush':
       case 'idle':
       case 'host-signal':

@@ -28,6 +28,13 @@ const MUTEX_ACTIONS = {
   release: 'Releases the mutex with',
 };
 
+const LOAN_ACTIONS = {
+  register: ['register', 'Registers it with OpenGL'],
+  lock: ['acquire', 'Locks it for OpenGL'],
+  unlock: ['release', 'Unlocks it for Direct3D'],
+  unregister: ['unregister', 'Unregisters it from OpenGL'],
+} as const;
+
 const typeName = (bit: number) => handleTypeByBit(bit)?.name ?? `handle type ${bit}`;
 
 function describe({ event, failure }: Entry): [kind: string, text: string] {
@@ -83,6 +90,8 @@ function describe({ event, failure }: Entry): [kind: string, text: string] {
     case 'idle':
     case 'host-wait':
       return ['finish', 'Sees the work finish'];
+    case 'loan':
+      return [...LOAN_ACTIONS[event.action]];
     case 'mutex':
       return [`mutex-${event.action}`, `${MUTEX_ACTIONS[event.action]} key ${event.key}`];
     case 'rows':

@@ -25,6 +25,7 @@ struct Registration {
 
 // It does not change once the tracer has started, so it needs no lock.
 struct Registrations : std::vector<Registration> {};
+struct HookedLibraries : std::vector<LibraryHooks> {};
 
 // A library's name as hooks are registered under it.
 std::string libraryName(std::string_view path) {
@@ -54,11 +55,24 @@ const FunctionHook* findHook(std::string_view library, const char* name, const v
       [&](const Registration& it) { return it.library == library && it.function.name == wanted; });
 }
 
+// `address` itself for a function that no LibraryHooks wants.
+void* standInOfLibrary(std::string_view library, const char* name, void* address) {
+  for (const LibraryHooks& hooks : forever<HookedLibraries>()) {
+    if (name && hooks.library == library) return hooks.standInFor(name, address);
+  }
+  return address;
+}
+
 void hookImports(const Image& image, const Image::Imports& imports, bool isKernel32) {
   const std::string library = libraryName(imports.library);
   for (size_t i = 0; imports.slots[i]; ++i) {
     if (!image.isResolved(imports, i)) continue;
-    const FunctionHook* function = findHook(library, image.nameOf(imports, i), imports.slots[i]);
+    const char* name = image.nameOf(imports, i);
+    if (void* standIn = standInOfLibrary(library, name, imports.slots[i]);
+        standIn != imports.slots[i]) {
+      overwrite(&imports.slots[i], standIn);
+    }
+    const FunctionHook* function = findHook(library, name, imports.slots[i]);
     if (function && (!isKernel32 || function->insideKernel32)) {
       overwrite(&imports.slots[i], function->hook->inFrontOf(imports.slots[i]));
     }
@@ -76,11 +90,18 @@ FARPROC getProcAddress(Next<decltype(GetProcAddress)> next, HMODULE module, LPCS
   const FARPROC found = next(module, nameOrOrdinal);
   const char* name = IS_INTRESOURCE(nameOrOrdinal) ? nullptr : nameOrOrdinal;
   const auto isNamed = [&](const Registration& it) { return !strcmp(it.function.name, name); };
-  if (!found || (name && !findRegistered(isNamed))) return found;
+  const auto wantsIt = [&](const LibraryHooks& hooks) { return hooks.isHooked(name); };
+  if (!found) return found;
   const KeepLastError lastError;
+  if (name && !findRegistered(isNamed) &&
+      std::ranges::none_of(forever<HookedLibraries>(), wantsIt)) {
+    return found;
+  }
   void* address = reinterpret_cast<void*>(found);
-  const FunctionHook* function = findHook(libraryName(pathOfModule(module)), name, address);
-  return function ? reinterpret_cast<FARPROC>(function->hook->inFrontOf(address)) : found;
+  const std::string library = libraryName(pathOfModule(module));
+  const FunctionHook* function = findHook(library, name, address);
+  return reinterpret_cast<FARPROC>(function ? function->hook->inFrontOf(address)
+                                            : standInOfLibrary(library, name, address));
 }
 
 // Windows' own libraries delay-load through this. Other programs' helpers use GetProcAddress.
@@ -143,6 +164,11 @@ FunctionHooks::FunctionHooks(const char* library, std::initializer_list<Function
   for (const FunctionHook& function : functions) {
     forever<Registrations>().push_back({library, function});
   }
+}
+
+LibraryHooks::LibraryHooks(const char* name, IsHooked test, StandInFor make)
+    : library(name), isHooked(test), standInFor(make) {
+  forever<HookedLibraries>().push_back(*this);
 }
 
 void hookModules() {

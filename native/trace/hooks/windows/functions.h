@@ -6,6 +6,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <string_view>
 
 #include "trace/hooks/windows/hook.h"
 
@@ -34,6 +35,19 @@ struct SiteAt;
 struct FunctionHooks {
   // `library` is in lower case. "kernel32.dll" also stands for kernelbase.dll and the API sets.
   FunctionHooks(const char* library, std::initializer_list<FunctionHook> functions);
+};
+
+// For a library whose hooks are too many to list here, and which has entry points of its own for
+// them.
+struct LibraryHooks {
+  using IsHooked = bool (*)(std::string_view name);
+  using StandInFor = void* (*)(std::string_view name, void* original);
+
+  LibraryHooks(const char* library, IsHooked isHooked, StandInFor standInFor);
+
+  std::string_view library;
+  IsHooked isHooked;
+  StandInFor standInFor;
 };
 
 // Applies the registered hooks to every module of the program, now and as each is loaded. The
