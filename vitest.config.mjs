@@ -17,6 +17,7 @@ export default defineConfig({
         globalSetup: 'test/support/wine/global-setup.ts',
       }),
       project('host'),
+      project('outside', { ...slow, testTimeout: 300_000, fileParallelism: false }),
       project('cross', slow),
       project('drm-shim', slow),
       project('old-glibc', slow),

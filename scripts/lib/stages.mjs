@@ -110,6 +110,25 @@ export const STAGES = {
       debian13: [...SYSTEM_PACKAGES.drivers, 'mesa-drm-shim', 'vulkan-validationlayers'],
     }),
   },
+  outside: {
+    onlyByName: true,
+    runsHere: ON_LINUX,
+    after: ['build'],
+    run: vitest('outside', {
+      debian13: [
+        ...SYSTEM_PACKAGES.drivers,
+        'xvfb',
+        'binutils',
+        'monado-service',
+        'libopenxr1-monado',
+        'libopenxr-utils',
+        'ffmpeg',
+        'piglit',
+        // For its SwiftShader.
+        'chromium-common',
+      ],
+    }),
+  },
   cross: {
     onlyByName: true,
     runsHere: HOST_TARGET === ZIG_HOST,

@@ -13,6 +13,9 @@ export const SYSTEM_PACKAGES = {
     'libvulkan-dev',
     'libvulkan-volk-dev',
     'libegl-dev',
+    // Only the tests' programs link to these two.
+    'libopengl-dev',
+    'libgles-dev',
   ],
   drivers: ['libvulkan1', 'mesa-vulkan-drivers', 'libegl1', 'libegl-mesa0', 'libgl1-mesa-dri'],
   /** node-gyp compiles two of its modules. */
