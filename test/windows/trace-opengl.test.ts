@@ -1,8 +1,7 @@
 import { describe } from 'vitest';
-import { lacksWine, needsStandIns } from '../support/wine';
+import { needsStandIns } from '../support/wine';
 import { testScenarios } from '../support/wine/scenarios';
 
-describe.skipIf(lacksWine())("OpenGL's imports", () => testScenarios('openGlImports'));
-describe.skipIf(needsStandIns("OpenGL's fences, mutexes and locks"))("OpenGL's turns", () =>
-  testScenarios('openGlTurns'),
+describe.skipIf(needsStandIns("OpenGL on Direct3D's textures"))('tracing OpenGL', () =>
+  testScenarios('openGlTrace'),
 );

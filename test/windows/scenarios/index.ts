@@ -12,4 +12,4 @@ export { direct3dFaults } from './direct3d-faults';
 export { direct3d12 } from './direct3d12';
 export { direct3d9 } from './direct3d9';
 export { direct3dTrace } from './direct3d-trace';
-export { openGlImports, openGlTurns } from './opengl-trace';
+export { openGlTrace } from './opengl-trace';

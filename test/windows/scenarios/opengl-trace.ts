@@ -31,7 +31,7 @@ async function expectFault(world: World, script: string, says: RegExp, ...calls:
   calls.forEach((call, index) => assert.match(sourceLineOf(sites[index]), new RegExp(call)));
 }
 
-export const openGlImports: Record<string, Scenario> = {
+export const openGlTrace: Record<string, Scenario> = {
   async 'OpenGL writes and only flushes, and Direct3D reads'(world) {
     const script = (wait: string) => `gl:write gl:${wait} dx:read`;
     const says = /^access-race: Read after write/;
@@ -49,10 +49,7 @@ export const openGlImports: Record<string, Scenario> = {
     const calls = ['UpdateSubresource', 'glGetTextureSubImage'];
     await expectFault(world, 'dx:write gl:read', /^unflushed-write/, ...calls);
   },
-};
 
-/** Wine has none of these on a software driver. */
-export const openGlTurns: Record<string, Scenario> = {
   async 'OpenGL waits for a fence at the value of the frame before'(world) {
     const script = (value: number) =>
       `fence=1 dx:write dx:signal:1 gl:wait:1 gl:write gl:signal:2 dx:wait:2 dx:write dx:signal:3 gl:wait:${value} gl:read`;
