@@ -3,6 +3,7 @@
 // Direct3D's work so far, and an unlock puts Direct3D's later work after them.
 #include "trace/d3d11/context.h"
 #include "trace/d3d11/resource.h"
+#include "trace/d3d9/resource.h"
 #include "trace/opengl/context.h"
 #include "trace/opengl/win32.h"
 
@@ -34,6 +35,9 @@ void registerObject(Call& call) {
   const auto [device, object] = call.take<const void*, 2>();
   const auto [name, type] = call.take<uint32_t, 2>();
   const void* handle = call.proceed<const void*>();
+  if (const d3d9::Resource* surface = handle ? d3d9::sharedResource(object) : nullptr) {
+    return dxgi::reportUnseen(surface->id, "OpenGL's uses of it");
+  }
   const d3d11::Resource* resource = handle ? d3d11::sharedResource(object) : nullptr;
   Context* context = resource ? Context::startSharing() : nullptr;
   if (!context) return;
