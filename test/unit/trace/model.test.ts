@@ -120,6 +120,20 @@ describe('pairing', () => {
     expect(findings()).toEqual(matching(/offset-mismatch.*131,072.*offset 0/));
   });
 
+  test('compares the rows of host buffers between devices, and not within one', () => {
+    const { program, findings } = recording();
+    const [a, b] = [program('a', 1), program('b', 2)];
+    const copies = (side, rowLength: number) => {
+      const buffer = side.buffer(side.imports('inode:1', 0x80, 'pointer'));
+      side.submit(buffer, ['rows', { plane: 0, offset: 0, rowLength, vulkan: { format: 37 } }]);
+    };
+    copies(a, 16);
+    copies(a, 8);
+    expect(findings()).toEqual([]);
+    copies(b, 8);
+    expect(findings()).toEqual(matching(/pitch-mismatch.*64 bytes.*32 bytes/));
+  });
+
   test('allows the importer to bind before the exporter does', () => {
     const { program, findings, report } = recording();
     const [a, b] = [program('a', 1), program('b', 2)];

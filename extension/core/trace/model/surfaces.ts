@@ -137,7 +137,10 @@ export function bindingFindings(binding: Binding): Finding[] {
     return [...(shared ? checkSide(side) : []), ...uses];
   }
   const reference = referenceOf(surface);
-  const image = reference && reference !== binding ? sideOf(reference) : undefined;
+  // One device may put whatever it likes into its own buffers, one thing after another.
+  const reused =
+    side.isBuffer && reference?.holding.side.imports && reference.holding.device === holding.device;
+  const image = reference && reference !== binding && !reused ? sideOf(reference) : undefined;
   const { exporter } = holding.payload;
   const memory = exporter && (reference?.holding === exporter ? image : exporter.side);
   const judged = judgeImporter(side, memory, image).map((it) => placeFailure(it, binding));
