@@ -126,24 +126,32 @@ export class Activity {
   note(process: TracedProcess, entry: Entry, event: Exclude<ActivityEvent, EventOf<'mutex'>>) {
     switch (event.type) {
       case 'submit':
-        return this.noteSubmit(process, entry, event);
+        this.noteSubmit(process, entry, event);
+        break;
       case 'barrier':
       case 'access':
       case 'rows':
-        return this.noteUse(process, entry, event);
+        this.noteUse(process, entry, event);
+        break;
       case 'loan':
-        return this.loans.note(process, entry, event);
+        this.loans.note(process, entry, event);
+        break;
       case 'wait':
-        return this.noteWait(process, entry, event);
+        this.noteWait(process, entry, event);
+        break;
       case 'signal':
       case 'host-signal':
-        return this.noteSignal(process, entry, event);
+        this.noteSignal(process, entry, event);
+        break;
       case 'host-wait':
-        return this.noteHostWait(process, entry, event);
+        this.noteHostWait(process, entry, event);
+        break;
       case 'idle':
-        return this.noteIdle(process, entry, event);
+        this.noteIdle(process, entry, event);
+        break;
       case 'flush':
-        return this.noteFlush(process, entry, event);
+        this.noteFlush(process, entry, event);
+        break;
     }
   }
 

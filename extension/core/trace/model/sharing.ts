@@ -101,7 +101,10 @@ export class Sharing {
     const object = process.objects.get(event.id);
     if (!object || object.kind === 'device' || object.kind === 'queue') return;
     const failure = traitsOf(object.device?.side ?? {}).failure?.(event) ?? 'an unknown error';
-    if (object.kind === 'sync') return this.semaphores.noteFailure(object, failure, process);
+    if (object.kind === 'sync') {
+      this.semaphores.noteFailure(object, failure, process);
+      return;
+    }
     object.side = { ...object.side, failure };
     if (object.kind === 'memory') {
       entry.failure = failure;

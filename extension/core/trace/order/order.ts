@@ -210,7 +210,9 @@ export class Order {
       step.kind === 'signal' && step.turn.sync === sync && step.turn.value >= value;
     for (const [queue, steps] of sync.promised > 0 ? this.held : []) {
       const step = forcing.has(queue) ? undefined : steps.find(satisfies);
-      if (step) return this.force(queue, step, forcing);
+      if (!step) continue;
+      this.force(queue, step, forcing);
+      return;
     }
   }
 
