@@ -33,7 +33,7 @@ async function time(command: string[], env: object, folder: string): Promise<num
 /** What tracing costs a loop of small Direct3D 11 updates and draws on shared textures. */
 export const direct3d: Benchmark = async () => {
   if (ON_STAND_INS) {
-    console.error('Skipped: the stand-ins do not draw. Set WINE and DXVK; see docs/windows.md.');
+    console.error('Skipped: the stand-ins do not draw. Set WINE and DXVK; see docs/evidence.md.');
     return [];
   }
   let env = {};

@@ -13,9 +13,7 @@ test.skipIf(lacksWine())(
     expect(stdout, stderr).not.toBe('');
     const { calls } = JSON.parse(stdout);
     const declared = declaredCalls();
-    // This call throws where it has no handle to return.
-    const harmless = 'createNamedMutex: result.handle is required, but C++ may leave it out';
-    expect(differences(declared, calls).filter((line) => line !== harmless)).toEqual([]);
+    expect(differences(declared, calls)).toEqual([]);
     expect(unimplemented(declared, calls, nativeCalls())).toEqual([]);
   },
 );
