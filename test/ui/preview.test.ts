@@ -63,6 +63,9 @@ async function openPublished(name: string, shape: string) {
   await opened(shape);
 }
 
+/** Each import opens its row, and the tree draws no rows below the bottom of the view. */
+const releaseAll = () => window.command('Texscope: Release All Textures');
+
 async function serve(name: string, ...flags: string[]) {
   const program = startCli(['create', '--name', name, ...flags], { env: window.env });
   await program.printed();
@@ -297,12 +300,14 @@ test('shows NV12 converted and by plane', async () => {
 });
 
 test("chooses one of a texel's samples, and a cube's face", async () => {
+  await releaseAll();
   await serve('smooth', '--size', '1280x720', '--samples', '4');
   await openPublished('smooth', '1280×720');
   await paints(0.1, 0.2, [255, 0, 0]);
   await page.getByLabel('Sample', { exact: true }).selectOption('Sample 3');
   await paints(0.1, 0.2, [255, 0, 0]);
 
+  await releaseAll();
   await serve('sky', '--flags', 'CUBE_COMPATIBLE');
   await openPublished('sky', '256×256');
   await press('PageDown');
