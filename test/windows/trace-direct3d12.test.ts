@@ -3,5 +3,5 @@ import { needsStandIns } from '../support/wine';
 import { testScenarios } from '../support/wine/scenarios';
 
 describe.skipIf(needsStandIns('Direct3D 12'))('tracing Direct3D 12', () =>
-  testScenarios('direct3d12', 'two-adapters'),
+  testScenarios('direct3d12Trace', 'two-adapters'),
 );

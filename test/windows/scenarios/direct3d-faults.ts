@@ -77,7 +77,7 @@ const FAULTS: readonly Fault[] = [
     ...fault('device-mismatch', 'importer.adapter=1', /on Second stand-in .* on Stand-in/, OPEN),
     standInsOnly: true,
   },
-  fault('stale-import', 'releaseFirst=1', /has released the texture/, OPEN, /Release\(\)/),
+  fault('stale-import', 'releaseFirst=1', /has released the texture/, OPEN, /texture\.Reset\(\)/),
   fault(
     'format-mismatch',
     'read=draw viewFormat=29',

@@ -63,7 +63,7 @@ const FAULTS: readonly Fault[] = [
   fault('handle-leak', 'frames=20 keepHandle=1', /20 NT handles/, OPEN),
 ];
 
-export const direct3d12: Record<string, Scenario> = {
+export const direct3d12Trace: Record<string, Scenario> = {
   ...pairScenarios('trace_d3d12', FAULTS, TWINS),
 
   async 'a pair is unharmed, shown in its own words, and previewed'(world) {

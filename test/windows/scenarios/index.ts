@@ -9,7 +9,7 @@ export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };
 export { traced } from './trace';
 export { launched } from './launch';
 export { direct3dFaults } from './direct3d-faults';
-export { direct3d12 } from './direct3d12';
+export { direct3d12Trace } from './direct3d12';
 export { direct3d9 } from './direct3d9';
 export { direct3dTrace } from './direct3d-trace';
 export { openGlTrace } from './opengl-trace';
