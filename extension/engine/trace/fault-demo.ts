@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { attempt, TexscopeError } from '../../core/errors';
 import { plainText } from '../../core/text';
 import { nativeDirectory } from '../addon/addon';
+import { withInstallAdvice } from '../addon/install-advice';
 import type { Environment } from './environment';
 
 const TIMEOUT_MS = 60_000;
@@ -50,7 +51,7 @@ export const runFaultDemo = (
     // A driver may print lines of its own, and the first failure causes the other side's.
     const cause = /^demo: (.*)/m.exec(complaints)?.[1] ?? `It ended with ${signal ?? status ?? ''}`;
     throw status === NO_DEVICE_STATUS
-      ? new TexscopeError('no-driver', plainText(cause))
+      ? withInstallAdvice(new TexscopeError('no-driver', plainText(cause)))
       : new TexscopeError(
           'driver-error',
           plainText(cause),
