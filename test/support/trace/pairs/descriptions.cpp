@@ -14,8 +14,8 @@ const Scenario kExportInfo{
       const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
                                                   nullptr, gpu.handleType};
       VkDeviceMemory memory;
-      CHECK(
-          gpu.allocate(gpu.sizeOf(image), gpu.wrong ? nullptr : &exportable, nullptr, &memory, 0));
+      const void* chain = gpu.wrong ? nullptr : &exportable;
+      CHECK(gpu.allocate(gpu.sizeOf(image), chain, nullptr, &memory, 0));
       gpu.keep(gpu.bound(image, memory));
       const VkMemoryGetFdInfoKHR info{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, memory,
                                       gpu.handleType};
