@@ -63,6 +63,16 @@ function(texscope_ship target)
   texscope_portable(${target})
 endfunction()
 
+# Compiles this folder's sources for the addon as one unit, since their headers are most of the
+# work. Those that match `apart` stay out, as they use the same private names.
+function(texscope_compile_together apart)
+  file(GLOB sources *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/(${apart})\\.cpp$")
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME group)
+  set_target_properties(texscope PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${sources} TARGET_DIRECTORY texscope PROPERTIES UNITY_GROUP ${group})
+endfunction()
+
 # Marks a target as one that only tests use. It lands in build/TARGET/bin.
 function(texscope_fixture target)
   texscope_output(${target} "${PROJECT_BINARY_DIR}/bin")

@@ -4,3 +4,4 @@ if(WIN32)
   # Without it, GCC and Direct3D 12 disagree on how a method returns a struct.
   target_compile_definitions(texscope PRIVATE WIDL_EXPLICIT_AGGREGATE_RETURNS=)
 endif()
+texscope_compile_together("d3d12_device|d3d9")
