@@ -18,6 +18,7 @@ export default defineConfig({
       }),
       project('host'),
       project('outside', { ...slow, testTimeout: 300_000, fileParallelism: false }),
+      project('sanitized', slow),
       project('cross', slow),
       project('drm-shim', slow),
       project('old-glibc', slow),

@@ -30,7 +30,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: bash .ci/run
-      - run: git config --global --add safe.directory '*' && npm test -- install drm-shim
+      - run: git config --global --add safe.directory '*' && npm test -- install drm-shim sanitized
       - if: matrix.debian == 'bookworm'
         run: npm test -- cross
 

@@ -57,6 +57,7 @@ export const STAGES = {
     run: vitest('ui', { retryFile: true }),
   },
   'build-sanitized': {
+    onlyByName: true,
     runsHere: ON_LINUX,
     needs: ['build'],
     async run({ output }) {
@@ -70,9 +71,15 @@ export const STAGES = {
     run: vitest('windows'),
   },
   gpu: {
-    after: ['build', 'build-sanitized'],
+    after: ['build'],
     needs: ['drivers', 'browser', 'gpuTests', 'traceTests'],
     run: vitest('gpu'),
+  },
+  sanitized: {
+    onlyByName: true,
+    after: ['build', 'build-sanitized'],
+    needs: ['drivers', 'browser', 'gpuTests'],
+    run: vitest('sanitized'),
   },
   host: { after: ['build', 'code-server'], needs: ['drivers', 'browser'], run: vitest('host') },
   eslint: tool('eslint', 'eslint', '--max-warnings=0', '.'),

@@ -4,23 +4,10 @@ import { describe, expect, test } from 'vitest';
 import { FORMATS, USUAL_FORMAT_NAMES } from '../../extension/core/formats';
 import { driverEnv, lacksDrivers } from '../support/drivers';
 import { served, standInEnv, useDrivers } from '../support/engine';
-import { CLI, run, runCli, temporaryFolder } from '../support/programs';
-import { SANITIZED_CLI, sanitizerEnv } from '../support/sanitized';
+import { passedRoutes } from '../support/passed-routes';
+import { runCli, temporaryFolder } from '../support/programs';
 
 const VALIDATE = { TEXSCOPE_VALIDATE: '1' };
-
-async function passedRoutes(env: NodeJS.ProcessEnv, cli = CLI[0]): Promise<string[]> {
-  const args = [cli, 'selftest', '--json'];
-  const { status, stdout, stderr } = await run(process.execPath, args, { env });
-  expect(stderr).toBe('');
-  const { rows } = JSON.parse(stdout);
-  // The stand-in lists these, as MoltenVK does, and Texscope withholds them.
-  const withheld = (row) => /^(Metal copies|MoltenVK gives)/.test(row.message);
-  const beyondDriver = (row) => withheld(row) || /has no DISJOINT images/.test(row.message);
-  expect(rows.filter((row) => row.status !== 'passed' && !beyondDriver(row))).toEqual([]);
-  expect(status).toBe(0);
-  return rows.filter((row) => row.status === 'passed').map((row) => row.route);
-}
 
 const VARIATIONS = ['dedicated', 'at an offset', 'mips and layers', 'keyed mutex', 'rendered'];
 const KINDS = ['multisampled', 'three-dimensional', 'cube', 'as a buffer'];
@@ -90,13 +77,5 @@ describe.skipIf(lacksDrivers())('routes', () => {
     const { status, stdout } = await runCli(['selftest', '--json', ...only], { env });
     expect(JSON.parse(stdout).rows).toMatchObject([{ status: 'failed', code: 'not-shared' }]);
     expect(status).toBe(1);
-  });
-
-  test.each([
-    ['real drivers', driverEnv],
-    ['the stand-in', standInEnv],
-  ])('AddressSanitizer and UBSan find nothing on %s', async (_, drivers) => {
-    const routes = await passedRoutes({ ...drivers(), ...sanitizerEnv() }, SANITIZED_CLI);
-    expect(routes.length).toBeGreaterThan(90);
   });
 });

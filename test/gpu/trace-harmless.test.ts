@@ -17,7 +17,6 @@ import {
   startCli,
   temporaryFolder,
 } from '../support/programs';
-import { SANITIZED_CLI, sanitizerEnv } from '../support/sanitized';
 import {
   display,
   faults,
@@ -49,18 +48,6 @@ describe.skipIf(skip)('the same pixels, results and exit', () => {
     'exporter.offset=131072',
   ])('with the hub: %s', async (options) =>
     expect(outcome(await shared(options))).toEqual(await bare(options)),
-  );
-
-  test.each(['mutex=m rounds=3', 'importer.api=egl'])(
-    'with the layer and the hub under AddressSanitizer and UBSan: %s',
-    async (options) => {
-      const args = [SANITIZED_CLI, 'trace', '--', SHARE, ...words(options)];
-      expect(await run(process.execPath, args, { env: sanitizerEnv() })).toMatchObject({
-        status: 0,
-        stdout: expect.stringContaining((await bare(options)).stdout),
-        stderr: expect.stringMatching(/^texscope: Traced 2 processes.*no faults\.\n$/),
-      });
-    },
   );
 
   test('with one event for a read that secondary command buffers repeat', async () => {
