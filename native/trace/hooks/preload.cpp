@@ -97,10 +97,12 @@ TEXSCOPE_EXPORT int close(int fd) {
 }
 
 // The real dlsym reads its return address to resolve RTLD_NEXT and RTLD_DEFAULT, so this must jump
-// to it and not call it.
-TEXSCOPE_EXPORT void* dlsym(void* library, const char* name) noexcept {
-  using NeverThrows = void* (*)(void*, const char*) noexcept;
-  const auto chosen = reinterpret_cast<NeverThrows>(chooseDlsym(library, name, TEXSCOPE_CALLER));
+// to it and not call it. It has another name in C++, since <dlfcn.h> declares dlsym as noexcept,
+// and Clang cannot end such a function in a jump.
+TEXSCOPE_EXPORT void* replacedDlsym(void* library, const char* name) __asm__("dlsym");
+
+void* replacedDlsym(void* library, const char* name) {
+  const Dlsym chosen = chooseDlsym(library, name, TEXSCOPE_CALLER);
 #ifdef __clang__
   [[clang::musttail]]
 #endif
