@@ -12,7 +12,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Its threads outlive the Node worker that loaded it.
   target_link_options(texscope PRIVATE LINKER:-z,nodelete)
   target_link_options(texscope PRIVATE
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+    LINKER:--version-script,${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 endif()
 if(APPLE)
   # Node-API's functions come from the host. cmake-js says so for shared libraries, but not modules.

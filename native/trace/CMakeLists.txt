@@ -54,7 +54,7 @@ else()
   target_sources(texscope PRIVATE hub/hub_linux.cpp)
   # The C++ library's templates would otherwise replace the program's own.
   target_link_options(texscope_trace PRIVATE LINKER:-z,nodelete
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+    LINKER:--version-script,${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
   # Its dlsym must end in a jump, in every kind of build.
   set_source_files_properties(hooks/preload.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_OPTIONS "-O2;-foptimize-sibling-calls;-fno-sanitize=all")
