@@ -62,6 +62,16 @@ describe.each(['RADV', 'NVK'] as const)('%s', (driver) => {
     ).toBeGreaterThan(4);
   });
 
+  if (driver === 'NVK') {
+    test('disjoint planes are created and imported, without the validation layer', async () => {
+      const unvalidated = { ...env, TEXSCOPE_VALIDATE: undefined };
+      const { stdout } = await runCli(['selftest', '--json', '--only', 'disjoint'], {
+        env: unvalidated,
+      });
+      expect(JSON.parse(stdout).rows).toMatchObject([{ code: 'not-shared' }]);
+    });
+  }
+
   test('the table says what the driver really requires', async () => {
     const [{ capabilities }] = JSON.parse(
       (await runCli(['devices', '--json'], { env })).stdout,

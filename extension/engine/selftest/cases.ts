@@ -29,6 +29,8 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
     route.handleType === 'OPAQUE_FD' &&
     route.tiling === 'OPTIMAL'
   ) {
+    // The validation layer crashes in NVK on a disjoint image, and would end the whole self-test.
+    if ('TEXSCOPE_VALIDATE' in process.env && exporter.driver.includes('NVK')) return plain;
     return [...plain, ['disjoint', { create: { flags: ['DISJOINT'] } }]];
   }
   if (route.format !== VARIED_FORMATS[exporter.api === 'd3d9' ? 1 : 0]) return plain;
