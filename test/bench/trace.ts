@@ -98,7 +98,7 @@ async function memoryGrowth(hub: TraceHub): Promise<Measurement[]> {
 async function fiveRuns(texscope: object, command: string[]): Promise<Measurement[]> {
   const ratios: number[] = [];
   for (let run = 0; run < 5; run++) {
-    const [, traced] = await overheads({ texscope }, command, ['submits', '']);
+    const [, traced] = await withHubAside(() => overheads({ texscope }, command, ['submits', '']));
     ratios.push(traced.value);
   }
   return [
@@ -136,7 +136,7 @@ export const trace: Benchmark = () =>
   withTools(async ({ texscope, ...others }, hub) => [
     ...(await overheads({ texscope, ...others }, RECORDED_EACH_TIME, ['submits', ''], 7)),
     ...(await overheads(others, onOneCore(RECORDED_EACH_TIME), ['submits', '_one_core'], 7)),
-    ...(await withHubAside(() => fiveRuns(texscope, onOneCore(RECORDED_EACH_TIME)))),
+    ...(await fiveRuns(texscope, onOneCore(RECORDED_EACH_TIME))),
     ...(await overheads({ texscope }, RECORDED_ONCE, ['submits', '_recorded_once'], 7)),
     ...(await memoryGrowth(hub)),
   ]);
