@@ -6,13 +6,21 @@ import { quoted } from '../core/text';
 import type { TraceReport } from '../core/trace/report/report';
 import { findProgram } from '../engine/files/find-program';
 import type { TraceHub } from '../engine/trace/hub';
+import { isAtWork } from '../engine/trace/stragglers';
 import { batchArguments, isBatchFile } from './batch-file';
 
 export type Ending = Pick<TraceReport, 'exitStatus' | 'signal'>;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** A launcher may exit a moment before the program that it started has reached Vulkan. */
-const START_GRACE_MS = 250;
+const POLL_MS = 50;
+const QUIET_MS = 1000;
+/**
+ * A command may exit before a program that it started has reached a graphics API. Such a straggler
+ * is waited for while it is at work, but not for long if it sleeps, since it may be a daemon.
+ */
+const LONGEST_START_MS = 30_000;
+const IDLE_GRACE_MS = 2000;
+const WINDOWS_GRACE_MS = 250;
 const WINDOWS = process.platform === 'win32';
 
 const START_FAILURES: Readonly<Partial<Record<string, string>>> = {
@@ -44,16 +52,36 @@ const endOf = (child: ChildProcess) =>
     );
   });
 
-async function awaitTracedChildren(hub: TraceHub, interrupted: AbortSignal): Promise<void> {
-  hub.flush();
-  if (hub.report().processes.length === 0) await sleep(START_GRACE_MS).then(() => hub.flush());
-  for (let waited = 0; hub.running > 0 && !interrupted.aborted; waited++) {
-    if (waited === 20) {
+/** Windows does not tell of stragglers, so there a side that is missing is given a moment. */
+function mayLackASide(hub: TraceHub): boolean {
+  const { processes, textures } = hub.report();
+  return processes.length === 0 || textures.some(({ sides }) => sides.length < 2);
+}
+
+async function awaitChildren(hub: TraceHub, interrupted: AbortSignal): Promise<void> {
+  const began = performance.now();
+  let [lastTraced, lastAtWork, announced] = [began, began, false];
+  while (!interrupted.aborted) {
+    const stragglers = hub.running > 0 ? [] : await hub.stragglers();
+    hub.flush();
+    const now = performance.now();
+    if (hub.running > 0) {
+      lastTraced = lastAtWork = now;
+    } else if (stragglers.length === 0) {
+      if (!WINDOWS || now - lastTraced > WINDOWS_GRACE_MS || !mayLackASide(hub)) return;
+    } else if (stragglers.some(isAtWork) && now - lastTraced < LONGEST_START_MS) {
+      lastAtWork = now;
+    } else if (now - lastAtWork > IDLE_GRACE_MS) {
+      hub.leaveBehind(stragglers);
+      return;
+    }
+    if (!announced && hub.running > 0 && now - began >= QUIET_MS) {
+      announced = true;
       console.error(
         'texscope: Waiting for traced processes that are still running. Interrupt to report now.',
       );
     }
-    await sleep(50);
+    await sleep(POLL_MS);
   }
 }
 
@@ -71,7 +99,7 @@ export async function runTraced(hub: TraceHub, command: readonly string[]): Prom
   for (const signal of SIGNALS) process.on(signal, pass);
   try {
     const ending = await endOf((child = start(hub, program, args)));
-    await awaitTracedChildren(hub, interrupted.signal);
+    await awaitChildren(hub, interrupted.signal);
     return ending;
   } catch (error) {
     // Node throws some failures to start, and emits the others.

@@ -5,7 +5,7 @@ import { parseReport } from '../../extension/core/trace/report/report';
 import { lacksDrivers } from '../support/drivers';
 import { newEngine, served, useDrivers } from '../support/engine';
 import { eventually, run, runCli, startCli, temporaryFolder } from '../support/programs';
-import { leftBehind, SHARE } from '../support/trace';
+import { leftBehind, SHARE, SUBMITS } from '../support/trace';
 
 const skip = lacksDrivers();
 useDrivers();
@@ -138,6 +138,20 @@ describe.skipIf(skip)('texscope trace', () => {
       status: 1,
       stdout: expect.stringContaining('[srgb-mismatch]'),
     });
+  });
+
+  test('waits for an importer that has yet to reach Vulkan when the command ends', async () => {
+    const late = join(temporaryFolder(), 'late');
+    writeFileSync(late, `#!/bin/sh\nsleep 0.5\nexec '${SHARE}' "$@"\n`, { mode: 0o755 });
+    const options = ['exitFirst=1', `importer.program=${late}`, 'importer.format=43'];
+    expect((await runCli(['trace', SHARE, ...options])).stdout).toContain('[srgb-mismatch]');
+  });
+
+  test('says so when it stops waiting for a process that sleeps', async () => {
+    const script = `sleep 4 >&- 2>&- & exec '${SUBMITS}' count=1`;
+    const { stderr, status } = await runCli(['trace', 'sh', '-c', script]);
+    expect(stderr).toMatch(/ended before sleep \(pid \d+\) had used[^]*in what could be traced/);
+    expect(status).toBe(0);
   });
 
   test('passes a request to end on, and still reports', async () => {

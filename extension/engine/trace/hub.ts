@@ -16,6 +16,7 @@ import { Launcher } from './launcher';
 import { ELEVATION, type Obstacle, obstacleIn } from './obstacles';
 import { followOwnTextures } from './own-textures';
 import { HubReferences } from './references';
+import { findStragglers, stragglersLeft } from './stragglers';
 import { Streams } from './streams';
 import { Symbols } from './symbols';
 
@@ -54,6 +55,7 @@ export class TraceHub {
   private readonly ownTextures: Subscription;
   private readonly elevation?: Obstacle;
   private programObstacle?: Obstacle;
+  private unawaited?: Obstacle;
   private timer?: NodeJS.Timeout;
   private closedAt?: number;
   private lastFailure?: string;
@@ -110,6 +112,16 @@ export class TraceHub {
     return this.streams.running;
   }
 
+  /** The processes that run under this trace's environment. None are known on Windows. */
+  async stragglers(): Promise<number[]> {
+    return process.platform === 'linux' ? findStragglers(this.folder) : [];
+  }
+
+  /** Takes note of stragglers that are not waited for, so that the report can say so. */
+  leaveBehind(pids: readonly number[]): void {
+    this.unawaited = stragglersLeft(pids);
+  }
+
   get changesWithTime(): boolean {
     return this.open && this.model.changesWithTime;
   }
@@ -117,7 +129,7 @@ export class TraceHub {
   /** Call sites have source lines only after `locate`. */
   report(): TraceReport {
     const report = this.model.report(this.closedAt ?? traceTime());
-    const untraced = [this.elevation, this.programObstacle].flatMap((obstacle) =>
+    const untraced = [this.elevation, this.programObstacle, this.unawaited].flatMap((obstacle) =>
       obstacle?.standsIn(report) ? obstacle.text : [],
     );
     untraced.push(...(report.untraced ?? []));
