@@ -5,7 +5,7 @@ import { TexscopeError } from '../core/errors';
 import { findingLines } from '../core/rules/finding-text';
 import { FAIL_LEVELS, type FailLevel, failsAt, sift } from '../core/trace/report/ignore';
 import type { TraceReport } from '../core/trace/report/report';
-import { caveats, isIncomplete, summary } from '../core/trace/report/report-text';
+import { caveats, frameLines, isIncomplete, summary } from '../core/trace/report/report-text';
 import { REPORT_FILE_TYPES, REPORT_FILES, type ReportFileType } from '../engine/files/report-files';
 import { EXIT } from './output';
 import { type ReservedFile, reserveFile } from './reserved-file';
@@ -60,7 +60,8 @@ export async function outputReport(
     const report = sift(whole, ignore);
     // Printed first, so that a full disk does not lose the findings too.
     for (const finding of report.findings) console.log(findingLines(finding).join('\n'));
-    for (const line of [...caveats(report), summary(report)]) console.error(`texscope: ${line}`);
+    for (const line of [...frameLines(report), ...caveats(report), summary(report)])
+      console.error(`texscope: ${line}`);
     const context = { distDirectory: __dirname, sourceRoot: process.cwd(), ignore };
     for (const [type, file] of files)
       await file.write(await REPORT_FILES[type].text(whole, context));

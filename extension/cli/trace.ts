@@ -7,9 +7,14 @@ import { runTraced } from './launch';
 import { type OutputFlags, outputOptions, outputReport } from './report-output';
 import { withEngine } from './run';
 
-async function record(engine: Engine, command: string[]): Promise<TraceReport> {
+interface Flags extends OutputFlags {
+  readonly capture?: boolean;
+}
+
+async function record(engine: Engine, command: string[], flags: Flags): Promise<TraceReport> {
   const hub = new TraceHub(engine);
   try {
+    hub.frames.captureEverything(!!flags.capture);
     const ending = await runTraced(hub, command);
     hub.close();
     const { version, ...rest } = await hub.fullReport();
@@ -28,9 +33,10 @@ export function addTraceCommand(program: Command): void {
     .description('run a program and its children, and report interop faults')
     .usage('[options] [--] COMMAND...')
     .argument('<command...>', 'the program and its arguments')
-    .action((command: string[], flags: OutputFlags) => {
+    .option('--capture', 'keep what each side left and found at its hand-offs, and compare them')
+    .action((command: string[], flags: Flags) => {
       for (const pattern of flags.ignore ?? []) checkIgnorePattern(pattern);
-      return withEngine((engine) => outputReport(flags, () => record(engine, command)));
+      return withEngine((engine) => outputReport(flags, () => record(engine, command, flags)));
     });
   for (const option of outputOptions()) trace.addOption(option);
 }

@@ -12,7 +12,11 @@ foreach(stage vert frag)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
 endforeach()
 
-set(headers model_vert.h model_frag.h)
+set(source ${CMAKE_CURRENT_SOURCE_DIR}/frame.comp)
+add_custom_command(OUTPUT frame_comp.h DEPENDS ${source}
+  COMMAND ${GLSLANG} --quiet -V --vn frame_comp -o frame_comp.h ${source})
+
+set(headers model_vert.h model_frag.h frame_comp.h)
 macro(samples_shader name stage)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/samples.glsl)
   add_custom_command(OUTPUT ${name}.h DEPENDS ${source}

@@ -4,7 +4,7 @@ endif()
 
 # One library is both the Vulkan layer and, on Linux, the preloaded one, so they share their state.
 add_library(texscope_trace MODULE runtime/call_site.cpp runtime/header_hook.cpp runtime/message.cpp
-  runtime/stream.cpp runtime/watched_handles.cpp)
+  runtime/stream.cpp runtime/watched_handles.cpp capture/frame_file.cpp capture/pace.cpp)
 add_subdirectory(vulkan)
 set_target_properties(texscope_trace PROPERTIES PREFIX "")
 target_link_libraries(texscope_trace PRIVATE texscope_vulkan_headers Threads::Threads ${CMAKE_DL_LIBS})
@@ -23,6 +23,8 @@ file(MAKE_DIRECTORY ${generated}/trace)
 add_custom_command(OUTPUT ${generated}/trace/events.h
   DEPENDS ${schema} ${PROJECT_SOURCE_DIR}/extension/core/trace/limits.ts
     ${PROJECT_SOURCE_DIR}/extension/core/formats/vulkan.ts
+    ${PROJECT_SOURCE_DIR}/extension/core/formats/opengl.ts
+    ${PROJECT_SOURCE_DIR}/extension/core/formats/gl-transfer.ts
   COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/event-writers.mjs ${generated}/trace/events.h)
 add_custom_target(texscope_trace_events DEPENDS ${generated}/trace/events.h)
 add_dependencies(texscope_trace texscope_trace_events)

@@ -4,14 +4,20 @@ import type { CallSite } from '../../extension/core/rules/finding';
 import { lacksDrivers } from '../support/drivers';
 import { standInEnv, useDrivers } from '../support/engine';
 import { fixture } from '../support/programs';
-import { faults, shared, sourceLine, traced, withOneInode, words } from '../support/trace';
+import {
+  faults,
+  shared,
+  sourceLine,
+  traced,
+  UNKNOWN_LAYOUT,
+  withOneInode,
+  words,
+} from '../support/trace';
 
 const skip = lacksDrivers();
 useDrivers();
 
 const VALIDATION = 'VK_LAYER_KHRONOS_validation';
-/** That layer cannot know the layout in which another process has left an imported image. */
-const UNKNOWN_LAYOUT = /^.*current layout is VK_IMAGE_LAYOUT_UNDEFINED.*\n(?: .*\n)*/gm;
 const SWIFT = 'device=Swift';
 /** Sampled, storage, and every kind of colour attachment. */
 const SHADED = 'usage=0x9f';
@@ -27,7 +33,9 @@ function pair(args: string, more: string[], layers: string[] = []) {
     VK_LAYER_PATH: ['/usr/share/vulkan/explicit_layer.d', fixture('')].join(':'),
   };
   const given = [...words(args.replace(CUDA, '')), CUDA, 'width=64', 'height=64', 'modern=1'];
-  return traced(fixture('trace_pairs'), [...given, ...more], env);
+  // Under the validation layer, frames are captured too, so that it checks their copies.
+  const capture = layers.includes(VALIDATION);
+  return traced(fixture('trace_pairs'), [...given, ...more], env, { capture });
 }
 
 /** The line of the scenario itself, past the helpers that made the call for it. */

@@ -67,7 +67,7 @@ function ofFaults(faults: readonly Fault[]): Verdict {
   };
 }
 
-async function isBlack(image: Image): Promise<boolean> {
+export async function isBlack(image: Image): Promise<boolean> {
   const { readRow } = decodeTexels(image);
   const row = new Float32Array(4 * image.width);
   const video = isVideo(image);

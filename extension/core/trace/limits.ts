@@ -21,6 +21,11 @@ export const TRACE_LIMITS = {
   /** Further entries that one timeline may keep, and that all may keep together. */
   timelineSurplus: 4096,
   allSurplus: 32_768,
+  /** Unread frames of one process, and so the largest frame. */
+  frameFileBytes: 128 * 2 ** 20,
+  /** The texels of all kept frames: in the hub, and in a report before they are compressed. */
+  keptFrameBytes: 192 * 2 ** 20,
+  reportedFrameBytes: 24 * 2 ** 20,
   findings: 1000,
   reportBytes: 128 * 2 ** 20,
 } as const;

@@ -3,7 +3,17 @@ import type { Receive } from './ring';
 
 const FIRST_ROOM = 256;
 /** What a submit is made of. */
-const WORK = new Set<string>(['submit', 'wait', 'signal', 'barrier', 'access', 'rows', 'mutex']);
+const WORK = new Set<string>([
+  'submit',
+  'wait',
+  'signal',
+  'barrier',
+  'access',
+  'rows',
+  'mutex',
+  'hand-off',
+]);
+const PASSED: TraceEvent = { type: 'refused' };
 
 /**
  * One process's events, from being read until they are applied. They are kept as columns: an
@@ -60,6 +70,8 @@ export class Backlog {
       const at = times[next] ?? 0;
       if (!event || at > time) break;
       this.first = next + 1;
+      // Its texels must not stay alive until the list is next shortened.
+      if (event.type === 'frame') events[next] = PASSED;
       receive(event, at, threads[next] ?? 0);
     }
     return this.first - first;

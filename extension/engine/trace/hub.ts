@@ -11,6 +11,7 @@ import { nativeDirectory } from '../addon/addon';
 import type { EngineContext } from '../context';
 import { traceTime } from './clock';
 import { type Environment, traceEnvironment } from './environment';
+import { FrameWatches } from './frame-watches';
 import type { HubCalls } from './hub-calls';
 import { Launcher } from './launcher';
 import { ELEVATION, type Obstacle, obstacleIn } from './obstacles';
@@ -48,6 +49,7 @@ export class TraceHub {
   private readonly runtimeDirectory: string;
   readonly folder: string;
   readonly launcher: Launcher;
+  readonly frames: FrameWatches;
   private readonly references: HubReferences;
   private readonly model: TraceModel;
   private readonly streams: Streams;
@@ -56,6 +58,7 @@ export class TraceHub {
   private readonly elevation?: Obstacle;
   private programObstacle?: Obstacle;
   private unawaited?: Obstacle;
+  private judging = Promise.resolve(false);
   private timer?: NodeJS.Timeout;
   private closedAt?: number;
   private lastFailure?: string;
@@ -72,11 +75,12 @@ export class TraceHub {
     this.launcher = new Launcher(nativeDirectory(context.distDirectory), this.folder);
     try {
       this.references = new HubReferences(os, this.folder);
+      this.model = new TraceModel(this.references);
+      this.frames = new FrameWatches(this.folder, this.model);
     } catch (error) {
       remove(this.folder);
       throw error;
     }
-    this.model = new TraceModel(this.references);
     this.streams = new Streams(this.folder, this.model, ({ fd, pid = 0 }) =>
       process.platform === 'win32' ? !!context.platform.process(pid) : os.isLocked({ fd }).yes,
     );
@@ -141,13 +145,21 @@ export class TraceHub {
     return this.symbols.resolve(sites);
   }
 
-  /** A report that nothing changes any more, with every source line. */
+  /** Compares the captured frames, and resolves to whether the next report says more of them. */
+  judgeFrames(): Promise<boolean> {
+    return (this.judging = this.judging.then(() => this.model.judgeFrames()));
+  }
+
+  /** A report that nothing changes any more, with every source line and verdict. */
   async fullReport(): Promise<TraceReport> {
+    await this.judgeFrames();
     const report = this.report();
     const textures = report.textures.map((texture) => ({ ...texture }));
     await this.locate([
       ...report.findings.flatMap(({ sites }) => sites),
-      ...textures.flatMap(({ sides, timeline }) => [...sides, ...timeline].map(({ site }) => site)),
+      ...textures.flatMap(({ sides, timeline, frames = [] }) =>
+        [...sides, ...timeline, ...frames].map(({ site }) => site),
+      ),
     ]);
     return { ...report, textures };
   }
@@ -201,6 +213,7 @@ export class TraceHub {
     this.timer = undefined;
     this.closedAt = traceTime();
     this.ownTextures.dispose();
+    this.frames.close();
     this.streams.close();
     this.references.dispose();
     remove(this.folder);
@@ -228,6 +241,7 @@ export class TraceHub {
       this.references.collect();
       const delivered = this.streams.deliver(last);
       this.references.dropUnclaimed();
+      if (delivered > 0) this.frames.update();
       if (lost || delivered > 0) this.changes.fire();
     } catch (error) {
       const { message } = toTexscopeError(error).during('read the trace');

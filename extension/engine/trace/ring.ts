@@ -1,8 +1,9 @@
 /** Reads one process's events from the file that native/trace/runtime/stream.cpp maps. */
 import { closeSync, constants, openSync, readSync, rmSync, statSync, writeSync } from 'node:fs';
 import { viewOf } from '../../core/bytes';
-import { parseEvent, type TraceEvent } from '../../core/trace/events/events';
+import { type EventOf, parseEvent, type TraceEvent } from '../../core/trace/events/events';
 import { RING } from '../../core/trace/events/ring-layout';
+import { TRACE_LIMITS } from '../../core/trace/limits';
 
 const CAPACITY = RING.capacity;
 
@@ -23,7 +24,7 @@ let scratch: Buffer | undefined;
  * Windows does not promise that ReadFile sees what was written through a mapping, so there Node is
  * told to map the file too.
  */
-const OPEN_FLAGS =
+export const OPEN_FLAGS =
   constants.O_RDWR |
   (process.platform === 'win32'
     ? constants.UV_FS_O_FILEMAP
@@ -40,6 +41,7 @@ export class Ring {
   private readonly slots: (TraceEvent | undefined)[] = [];
   private readonly header = Buffer.alloc(RING.at.lostFacts + 4);
   private tail = 0;
+  private frameFd?: number;
   private lost = { activity: 0, facts: 0 };
 
   constructor(private readonly path: string) {
@@ -67,13 +69,31 @@ export class Ring {
     };
   }
 
+  /** Call it while the frame's event is being passed on: after that, its place is used again. */
+  readFrame({ offset, size }: EventOf<'frame'>): Uint8Array | undefined {
+    if (offset + size > TRACE_LIMITS.frameFileBytes) return undefined;
+    try {
+      this.frameFd ??= openSync(this.framePath, OPEN_FLAGS);
+      const { buffer } = Buffer.allocUnsafeSlow(size);
+      const data = new Uint8Array(buffer);
+      return readSync(this.frameFd, data, 0, size, offset) === size ? data : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
   close(): void {
     closeSync(this.fd);
+    if (this.frameFd !== undefined) closeSync(this.frameFd);
     try {
-      rmSync(this.path, { force: true });
+      for (const path of [this.path, this.framePath]) rmSync(path, { force: true });
     } catch {
       // Windows keeps a file that is still mapped; the next trace sweeps it.
     }
+  }
+
+  private get framePath(): string {
+    return `${this.path}.frames`;
   }
 
   /** A read is not atomic, so the head counts only once two of them agree on it. */

@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { TRACE_LIMITS } from '../../core/trace/limits';
+import type { FrameEvent } from '../../core/trace/model/captures';
 import type { TraceModel } from '../../core/trace/model/model';
 import type { TracedProcess } from '../../core/trace/model/objects';
 import { Backlog } from './backlog';
@@ -104,8 +105,14 @@ export class Streams {
     return stream.ring.read((event, time, thread) => {
       if (!stream.process && event.type === 'process') stream.process = this.model.begin(event);
       if (event.type === 'refused') stream.backlog.retractSubmit(thread);
+      else if (event.type === 'frame') this.addFrame(stream, event, CLOCK_ORIGIN + time, thread);
       else stream.backlog.add(event, CLOCK_ORIGIN + time, thread);
     });
+  }
+
+  private addFrame({ ring, backlog }: Stream, event: FrameEvent, time: number, thread: number) {
+    const withTexels: FrameEvent = { ...event, data: ring.readFrame(event) };
+    backlog.add(withTexels, time, thread);
   }
 
   private discover(): void {

@@ -1,8 +1,8 @@
 # A unit of its own, which compiles beside the rest and shares no names with Vulkan's.
 add_library(texscope_trace_opengl OBJECT bindings.cpp buffers.cpp call.cpp context.cpp draws.cpp
-  driver.cpp framebuffers.cpp functions.cpp memory.cpp programs.cpp queue.cpp reflection.cpp
-  semaphores.cpp shader_uses.cpp share_group.cpp stand_ins.cpp textures.cpp transfers.cpp view.cpp
-  waits.cpp)
+  driver.cpp framebuffers.cpp frames.cpp functions.cpp memory.cpp programs.cpp queue.cpp
+  readbacks.cpp reflection.cpp semaphores.cpp shader_uses.cpp share_group.cpp stand_ins.cpp
+  textures.cpp transfers.cpp view.cpp waits.cpp)
 if(WIN32)
   target_sources(texscope_trace_opengl PRIVATE dx_interop.cpp wgl.cpp win32.cpp)
 else()

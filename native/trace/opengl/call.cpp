@@ -28,13 +28,17 @@ Word Call::intercept(const Function& function, void* real, const void* caller,
   if (shares) context->beginCall();
   function.handle(call);
   call.callReal();
+  if (shares && context == Context::current()) context->frames.afterCall(call);
   platform::setLastError(call.systemError_);
   return call.result_;
 }
 
 Word Call::callReal() {
   if (std::exchange(proceeded_, true)) return result_;
-  if (context_) context_->queue.submit(*this);
+  if (context_) {
+    context_->queue.submit(*this);
+    context_->frames.beforeCall(*this);
+  }
   platform::setLastError(systemError_);
   result_ = forward_.run(forward_.closure);
   systemError_ = platform::lastError();

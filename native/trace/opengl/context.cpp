@@ -172,13 +172,20 @@ void noteDisplayClosed(const void* display) {
 
 void flushContext(Call& call) {
   if (!call.context() || !call.context()->group->shares) return;
+  call.context()->frames.leave(call);
   call.context()->queue.flush(call);
   platform::hookNewModules();
 }
 
 void finishContext(Call& call) {
+  Context& context = *call.context();
+  // The call's own reads count among the work that it waits for.
+  context.queue.submit(call);
+  context.frames.beforeCall(call);
+  context.frames.leave(call);
   call.proceed();
-  call.context()->queue.finish(call);
+  context.frames.noteFinished();
+  context.queue.finish(call);
   platform::hookNewModules();
 }
 

@@ -3,6 +3,7 @@
 
 #include "trace/opengl/bindings.h"
 #include "trace/opengl/framebuffers.h"
+#include "trace/opengl/frames.h"
 #include "trace/opengl/programs.h"
 #include "trace/opengl/queue.h"
 
@@ -26,7 +27,9 @@ class Context {
 
   // Notes a use by the call that is being handled.
   void use(const Call& call, const std::optional<events::Access>& access) {
-    if (!compilesList) queue.use(call, access);
+    if (compilesList) return;
+    queue.use(call, access);
+    if (capture::isOn() && access) frames.note(*access);
   }
 
   // After a call that may have changed any binding.
@@ -50,6 +53,7 @@ class Context {
   const std::shared_ptr<ShareGroup> group;
   Driver driver;
   Queue queue;
+  Frames frames;
   Bindings bindings{driver, *group};
   Framebuffers framebuffers{driver};
   Programs programs{driver, *group};

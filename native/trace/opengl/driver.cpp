@@ -83,6 +83,9 @@ Features survey(const Driver& driver) {
   has.atomicCounters = has.interfaceQueries && offer.since(42, 31);
   has.feedbackStatus = offer.since(40, 30);
   has.feedbackLayouts = offer.since(44, kNever);
+  has.embedded = offer.es;
+  has.readbacks = offer.since(32, 30);
+  has.debugOutput = offer.since(43, 32, "KHR_debug");
   has.memoryObjects = offer.has("EXT_memory_object");
   has.uuids = has.memoryObjects || offer.has("EXT_semaphore");
   has.luid = offer.has("EXT_memory_object_win32") || offer.has("EXT_semaphore_win32");
@@ -104,6 +107,7 @@ void Driver::load(const Finder& find) {
 #define TEXSCOPE_FIND(name, Signature) name.address = find("gl" #name);
   TEXSCOPE_GL_QUERIES(TEXSCOPE_FIND)
 #undef TEXSCOPE_FIND
+  IssueMemoryBarrier.address = find("glMemoryBarrier");
 }
 
 const Features& Driver::features() {

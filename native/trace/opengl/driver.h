@@ -45,7 +45,30 @@ using Finder = std::function<void*(const char* name)>;
   F(IsEnabled, uint8_t(Enum)) \
   F(IsFramebuffer, uint8_t(Name)) \
   F(IsProgram, uint8_t(Name)) \
-  F(IsTexture, uint8_t(Name))
+  F(IsTexture, uint8_t(Name)) \
+  TEXSCOPE_GL_READBACK_CALLS(F)
+
+#define TEXSCOPE_GL_READBACK_CALLS(F) \
+  F(BindBuffer, void(Enum, Name)) \
+  F(BufferData, void(Enum, intptr_t, const void*, Enum)) \
+  F(CheckFramebufferStatus, Enum(Enum)) \
+  F(DeleteBuffers, void(int, const Name*)) \
+  F(DeleteFramebuffers, void(int, const Name*)) \
+  F(DeleteSync, void(const void*)) \
+  F(Disable, void(Enum)) \
+  F(Enable, void(Enum)) \
+  F(FenceSync, const void*(Enum, uint32_t)) \
+  F(FramebufferRenderbuffer, void(Enum, Enum, Enum, Name)) \
+  F(FramebufferTexture, void(Enum, Enum, Name, int)) \
+  F(FramebufferTexture2D, void(Enum, Enum, Enum, Name, int)) \
+  F(GenBuffers, void(int, Name*)) \
+  F(GenFramebuffers, void(int, Name*)) \
+  F(GetSynciv, void(const void*, Enum, int, int*, int*)) \
+  F(MapBufferRange, void*(Enum, intptr_t, intptr_t, uint32_t)) \
+  F(PixelStorei, void(Enum, int)) \
+  F(ReadBuffer, void(Enum)) \
+  F(ReadPixels, void(int, int, int, int, Enum, Enum, void*)) \
+  F(UnmapBuffer, uint8_t(Enum))
 // clang-format on
 
 // A function of the driver's. One that is missing does nothing.
@@ -73,6 +96,7 @@ struct Features {
   bool directStateAccess = false, textureViews = false, immutableTextures = false;
   bool pixelBuffers = false, queryBuffers = false, uniformBuffers = false, storageBuffers = false;
   bool atomicCounters = false, feedbackStatus = false, feedbackLayouts = false;
+  bool embedded = false, readbacks = false, debugOutput = false;
   bool memoryObjects = false, uuids = false, luid = false;
   uint32_t textureUnits = 0, fixedTextureUnits = 0, imageUnits = 0;
   uint32_t colorAttachments = 0, drawBufferCount = 0;
@@ -83,6 +107,8 @@ class Driver {
 #define TEXSCOPE_DECLARE(name, Signature) Query<Signature> name;
   TEXSCOPE_GL_QUERIES(TEXSCOPE_DECLARE)
 #undef TEXSCOPE_DECLARE
+  // glMemoryBarrier, whose own name is a macro of windows.h.
+  Query<void(uint32_t)> IssueMemoryBarrier;
 
   // Call it as the context first becomes current. Later, a look-up would clear EGL's error.
   void load(const Finder& find);

@@ -36,6 +36,12 @@ events::Image describeDmaBuf(const Attribute* list) {
   return {.width = valueOf(kEglWidth), .height = valueOf(kEglHeight), .planes = planes, .drm = drm};
 }
 
+// The fourccs of four 8-bit channels all end in "24", and only RG24 and BG24 have three.
+bool hasFourBytes(uint32_t fourcc) {
+  const std::string_view name(reinterpret_cast<const char*>(&fourcc), sizeof fourcc);
+  return name.ends_with("24") && name.find_first_of("AX") != name.npos;
+}
+
 void keepEglImage(const void* image, const void* display, const Storage& storage) {
   forever<EglImages>().insert_or_assign(image, EglImage{display, storage});
   anyEglImage = true;
@@ -57,7 +63,10 @@ void importDmaBuf(Call& call, const void* display, uint32_t fd, events::Image im
   const void* handle = call.proceed<const void*>();
   const Lock lock;
   if (handle) {
-    keepEglImage(handle, display, {owner, View(owner->id, {image.width, image.height})});
+    const Enum format = hasFourBytes(image.drm->format.value_or(0)) ? kEightBitImage : 0;
+    const ReadSource source{.format = format, .width = image.width, .height = image.height};
+    keepEglImage(handle, display,
+                 {owner, View(owner->id, {image.width, image.height}), false, source});
   } else {
     reportFailure(memory, {});
   }
@@ -113,6 +122,11 @@ void targetEglImage(Call& call) {
   if (found == forever<EglImages>().end()) return context->group->detach(kind, name);
   Storage storage = found->second.storage;
   storage.replaceable = how == EglTarget::Texture;
+  if (storage.source) {
+    storage.source->name = name;
+    // With only its name to go by, the texture may be an external one, which cannot be attached.
+    storage.source->target = how == EglTarget::NamedTexture ? kTextureExternal : object;
+  }
   context->group->attach(kind, name, std::move(storage));
 }
 

@@ -56,6 +56,7 @@ void createEglSync(Call& call) {
   const Enum type = call.take<Enum>();
   const auto fd = attributeOf(call.take<const Attribute*>(), kNativeFenceFd);
   const bool hasWork = call.context() && call.context()->queue.hasUnfinishedWork();
+  if (hasWork) call.context()->frames.leave(call);
   if (type == kEglNativeFence && static_cast<int>(fd.value_or(UINT32_MAX)) >= 0) {
     sync.file = importSyncFile(call, *fd);
   } else if (type == kEglNativeFence && hasWork) {
@@ -105,6 +106,7 @@ void pollEglSync(Call& call) {
 void followEglSync(Call& call) {
   const Mark mark = takeEglSync(call);
   if (Context* context = mark.value ? Context::startSharing() : nullptr) {
+    context->frames.noteWait();
     context->queue.follow(call, mark);
   }
 }

@@ -78,7 +78,19 @@ constexpr Enum kVertexAttribArrayEnabled = 0x8622, kVertexAttribArrayBufferBindi
 constexpr Enum kTransformFeedbackActive = 0x8e24;
 constexpr Enum kMapInvalidateRange = 0x4, kMapInvalidateBuffer = 0x8, kMapUnsynchronized = 0x20;
 
+// Reading pixels.
+constexpr Enum kPackSwapBytes = 0x0d00, kPackRowLength = 0x0d02, kPackSkipRows = 0x0d03;
+constexpr Enum kPackSkipPixels = 0x0d04, kPackAlignment = 0x0d05;
+constexpr Enum kRgba = 0x1908, kUnsignedByte = 0x1401, kFloat = 0x1406;
+constexpr Enum kColorReadType = 0x8b9a, kColorReadFormat = 0x8b9b;
+constexpr Enum kFramebufferSrgb = 0x8db9, kFramebufferComplete = 0x8cd5, kDebugOutput = 0x92e0;
+constexpr Enum kFramebufferBarrierBit = 0x400, kStreamRead = 0x88e1, kMapRead = 0x1;
+constexpr Enum kDepthFormats[] = {0x81a5, 0x81a6, 0x8cac, 0x88f0, 0x8cad};
+// An EGL image has no internal format. This stands for one of four 8-bit channels.
+constexpr Enum kEightBitImage = kRgba;
+
 // Syncs, fences and queries.
+constexpr Enum kCommandsComplete = 0x9117;
 constexpr Enum kSyncStatus = 0x9114, kSignaled = 0x9119;
 constexpr Enum kAlreadySignaled = 0x911a, kConditionSatisfied = 0x911c, kFenceStatus = 0x84f3;
 constexpr Enum kQueryResult = 0x8866, kQueryResultAvailable = 0x8867, kQueryResultNoWait = 0x9194;

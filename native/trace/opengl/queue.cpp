@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "trace/opengl/context.h"
+
 namespace texscope::trace::gl {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr size_t kRecentUses = 64;
 
 void reportReached(const Call& call, Mark mark) {
   if (!mark.value) return;
+  if (call.context()) call.context()->frames.noteWait();
   const uint32_t site = call.site();
   const Lock lock;
   emitActivity(events::HostWait{.id = mark.timeline,

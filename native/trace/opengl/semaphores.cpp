@@ -61,12 +61,23 @@ void deleteSemaphores(Call& call) {
   for (const Name name : names) call.context()->group->semaphores.erase(name);
 }
 
+void leaveFrames(const Call& call, std::span<const Name> textures) {
+  std::vector<uint32_t> images;
+  for (const Name texture : capture::isOn() ? textures : textures.first(0)) {
+    if (const auto view = call.context()->group->viewOf(Kind::Texture, texture)) {
+      images.push_back(view->id);
+    }
+  }
+  call.context()->frames.leave(call, images);
+}
+
 template <bool waits>
 void synchronise(Call& call) {
   ShareGroup& group = *call.context()->group;
   const Name name = call.take<Name>();
   const std::span<const Name> buffers = call.takeArray<Name>(), textures = call.takeArray<Name>();
   const Enum* layouts = call.take<const Enum*>();
+  waits ? call.context()->frames.noteWait() : leaveFrames(call, textures);
   call.context()->queue.submit(call, [&](uint32_t site, double time) {
     const Semaphore& semaphore = group.semaphores[name];
     const uint32_t id = semaphore.import ? semaphore.import->id : 0;

@@ -36,6 +36,13 @@ const Storage* ShareGroup::find(Kind kind, Name name) const {
   return found == storage_.end() ? nullptr : &found->second;
 }
 
+std::optional<ReadSource> ShareGroup::sourceOf(uint32_t image) const {
+  for (const auto& [key, storage] : storage_) {
+    if (storage.view.id == image && storage.source) return storage.source;
+  }
+  return {};
+}
+
 void ShareGroup::attach(Kind kind, Name name, Storage storage) {
   if (const char* reason = unseen_) {
     emitFact(events::Unseen{.id = storage.view.id, .reason = reason});

@@ -7,6 +7,7 @@
 
 #include "trace/opengl/enums.h"
 #include "trace/opengl/queue.h"
+#include "trace/opengl/readbacks.h"
 #include "trace/opengl/view.h"
 
 namespace texscope::trace::gl {
@@ -35,6 +36,8 @@ struct Storage {
   // A call such as glTexImage2D gives the name new storage of its own, as it does after an EGL
   // image.
   bool replaceable = false;
+  // Absent for a view, and for what is lent by another API, which captures its own frames.
+  std::optional<ReadSource> source;
 };
 
 struct MemoryObject {
@@ -67,6 +70,8 @@ class ShareGroup {
   // The rest needs the Lock.
 
   const Storage* find(Kind kind, Name name) const;
+  // A name through which the image with this id can be read.
+  std::optional<ReadSource> sourceOf(uint32_t image) const;
   void attach(Kind kind, Name name, Storage storage);
   void detach(Kind kind, Name name);
   // Its last context is gone.
@@ -79,6 +84,8 @@ class ShareGroup {
   std::atomic<bool> waitsUnseen = false;
   // Changes whenever a name gets shared storage.
   std::atomic<uint32_t> attachments = 0;
+
+  Readbacks readbacks;
 
   // In the trace, once it shares.
   uint32_t device = 0;

@@ -17,6 +17,7 @@ class StoredTexture {
         target_(direct ? 0 : object) {}
 
   Name name() const { return name_; }
+  Enum target() const { return target_; }
 
   bool canBeAsked() const {
     const Features& has = driver_.features();
@@ -90,7 +91,10 @@ void placeTexture(Call& call) {
   if (failed) {
     reportFailure(owner->id, hadStorage ? std::optional(kInvalidOperation) : std::nullopt);
   } else {
-    context.group->attach(Kind::Texture, texture.name(), {owner, View(owner->id, shape)});
+    const ReadSource source{texture.name(), texture.target(), format,
+                            shape.width,    shape.height,     *image.samples};
+    context.group->attach(Kind::Texture, texture.name(),
+                          {.owner = owner, .view = View(owner->id, shape), .source = source});
   }
 }
 

@@ -7,6 +7,7 @@ namespace {
 
 void createSync(Call& call) {
   Context& context = *call.context();
+  context.frames.leave(call);
   const Mark mark = context.queue.mark(call);
   const void* sync = call.proceed<const void*>();
   const Lock lock;
@@ -31,6 +32,7 @@ Mark markOfSync(const Call& call, const void* sync, bool last) {
 void deleteSync(Call& call) { markOfSync(call, call.take<const void*>(), true); }
 
 void waitOnServer(Call& call) {
+  call.context()->frames.noteWait();
   call.context()->queue.follow(call, markOfSync(call, call.take<const void*>(), false));
 }
 
@@ -58,6 +60,7 @@ void reach(const Call& call, std::unordered_map<Name, Mark>& marks, Name name) {
 }
 
 void setFence(Call& call) {
+  call.context()->frames.leave(call);
   call.context()->fences[call.take<Name>()] = call.context()->queue.mark(call);
 }
 

@@ -20,6 +20,7 @@ using ring_layout::kMessageBytes;
 using ring_layout::kSlots;
 
 constexpr uint32_t kActivityCapacity = kCapacity / 4 * 3;
+constexpr uint32_t kSpareCapacity = kCapacity / 2;
 constexpr uint32_t kMaxUnreadParcels = 256;
 
 struct Ring {
@@ -51,6 +52,10 @@ static_assert(offsetof(RecordHeader, size) == ring_layout::kRecordAtSize);
 static_assert(offsetof(RecordHeader, slot) == ring_layout::kRecordAtSlot);
 static_assert(offsetof(RecordHeader, thread) == ring_layout::kRecordAtThread);
 static_assert(offsetof(RecordHeader, time) == ring_layout::kRecordAtTime);
+static_assert(offsetof(CaptureSwitch, mode) == capture_switch::kAtMode);
+static_assert(offsetof(CaptureSwitch, entries) == capture_switch::kAtEntries);
+
+constinit const CaptureSwitch kCaptureOff{};
 
 struct Stream {
   std::mutex mutex;
@@ -132,6 +137,9 @@ void openRing() {
   if (stream.ring) {
     stream.tail = stream.unreadParcels = stream.lastParcelAt = 0;
     for (std::string& slot : stream.slots) slot.clear();
+    if (const void* mapped = system::mapCaptureSwitch(sizeof(CaptureSwitch))) {
+      captureSwitch = static_cast<const CaptureSwitch*>(mapped);
+    }
     owner = stream.ring->pid = system::processId();
     emitFact(process);
     stream.ring->magic.store(kMagic, std::memory_order_release);
@@ -150,6 +158,8 @@ bool maySendParcel(Stream& stream) {
 }
 
 }  // namespace
+
+constinit std::atomic<const CaptureSwitch*> captureSwitch = &kCaptureOff;
 
 bool tracing() {
   if (state == State::Untried) {
@@ -194,6 +204,24 @@ void emitActivity(const Message& message, double time) {
 
 void countLostActivity() {
   if (Ring* ring = forever<Stream>().ring) ++ring->lostActivity;
+}
+
+void emitIfRoom(const Message& message) {
+  Stream& stream = forever<Stream>();
+  if (stream.ring) writeRecord(stream, message, system::now(), kSpareCapacity);
+}
+
+uint32_t streamPosition() {
+  const Ring* ring = forever<Stream>().ring;
+  return ring ? ring->head.load(std::memory_order_relaxed) : 0;
+}
+
+bool hubHasRead(uint32_t position) {
+  Stream& stream = forever<Stream>();
+  if (!stream.ring) return false;
+  refreshTail(stream);
+  // Counted back from the head, which also holds once the positions have wrapped round.
+  return streamPosition() - stream.tail <= streamPosition() - position;
 }
 
 events::Handle describeHandle(uint64_t handle, bool send) {

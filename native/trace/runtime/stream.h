@@ -1,6 +1,8 @@
 // This process's events, in a ring that the hub reads. A full ring drops events and counts them.
 #pragma once
 
+#include <atomic>
+
 #include "trace/runtime/message.h"
 #include "trace/runtime/system.h"
 
@@ -8,6 +10,18 @@ namespace texscope::trace {
 
 // Opens the ring at the first call. False if there is no hub; then nothing else here may be used.
 bool tracing();
+
+// The images whose frames the hub wants, in a file that it may change at any time.
+struct CaptureSwitch {
+  struct Entry {
+    std::atomic<uint32_t> pid, image;
+  };
+  std::atomic<uint32_t> mode;
+  Entry entries[capture_switch::kEntries];
+};
+
+// Never null. It stays off where there is no hub.
+extern std::atomic<const CaptureSwitch*> captureSwitch;
 
 // Guards the ring and every table of this library. Never held across a call into a driver.
 class Lock {
@@ -56,6 +70,12 @@ void emitActivity(const Type& event, double time) {
   emitActivity(forever<RecentMessages<Type>>().of(event), time);
 }
 void countLostActivity();
+// What no rule needs. A ring that is filling up drops it, and does not count it as lost.
+void emitIfRoom(const Message& message);
+
+// Where the events written so far end, and whether the hub has read up to such a place.
+uint32_t streamPosition();
+bool hubHasRead(uint32_t position);
 
 // Tells the hub which object a handle is. With `send`, it gets a reference too.
 events::Handle describeHandle(uint64_t handle, bool send = true);

@@ -15,6 +15,11 @@ namespace texscope::trace::system {
 
 // Maps a new, zeroed file in the hub's folder. Null if no hub is running.
 void* mapRingFile(size_t size);
+// These serve a process that has its ring, and give null if they fail. The switch is read-only.
+const void* mapCaptureSwitch(size_t size);
+void* mapFrameFile(size_t size);
+// The frame file's first `size` bytes may be written only once this has succeeded.
+bool reserveFrameFile(size_t size);
 
 uint32_t processId();
 uint32_t threadId();

@@ -21,7 +21,7 @@ namespace texscope::trace::system {
 namespace {
 
 struct Link {
-  std::string folder;
+  std::string folder, framePath;
   uint64_t lastTicket = 0;
 };
 
@@ -62,6 +62,23 @@ bool mayWrite(size_t size) {
   return getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur >= size;
 }
 
+int createFile(const std::string& path) {
+  return open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+}
+
+// Closes `fd`. A file that is not `ready`, or cannot be mapped, is removed.
+void* mapNewFile(const std::string& path, int fd, size_t size, bool ready) {
+  void* memory =
+      ready ? mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0) : MAP_FAILED;
+  closeOwn(fd);
+  if (memory == MAP_FAILED) {
+    unlink(path.c_str());
+    return nullptr;
+  }
+  madvise(memory, size, MADV_DONTFORK);
+  return memory;
+}
+
 std::string executablePath() {
   char path[PATH_MAX];
   const ssize_t length = readlink("/proc/self/exe", path, sizeof path);
@@ -100,20 +117,36 @@ void* mapRingFile(size_t size) {
   hubLink().lastTicket = (stamp * 0x9e3779b97f4a7c15) ^ (uint64_t{processId()} << 40);
   const std::string path =
       hubLink().folder + "/" + std::to_string(stamp) + "-" + std::to_string(processId()) + ".ring";
-  const int fd = open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+  const int fd = createFile(path);
   if (fd < 0) return nullptr;
   // Reserved now, since a full disk would later raise SIGBUS. The mapping keeps the lock, so the
   // hub sees it go at an exit or an exec, and no fd stays open for the program to trip over.
   const bool ready = posix_fallocate(fd, 0, size) == 0 && flock(fd, LOCK_EX | LOCK_NB) == 0;
-  void* memory =
-      ready ? mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0) : MAP_FAILED;
+  hubLink().framePath = path + ".frames";
+  return mapNewFile(path, fd, size, ready);
+}
+
+const void* mapCaptureSwitch(size_t size) {
+  const int fd = open((hubLink().folder + "/capture").c_str(), O_RDONLY | O_CLOEXEC);
+  if (fd < 0) return nullptr;
+  const bool whole = lseek(fd, 0, SEEK_END) >= static_cast<off_t>(size);
+  const void* memory = whole ? mmap(nullptr, size, PROT_READ, MAP_SHARED, fd, 0) : MAP_FAILED;
   closeOwn(fd);
-  if (memory == MAP_FAILED) {
-    unlink(path.c_str());
-    return nullptr;
-  }
-  madvise(memory, size, MADV_DONTFORK);
-  return memory;
+  return memory == MAP_FAILED ? nullptr : memory;
+}
+
+void* mapFrameFile(size_t size) {
+  const std::string& path = hubLink().framePath;
+  const int fd = mayWrite(size) ? createFile(path) : -1;
+  return fd < 0 ? nullptr : mapNewFile(path, fd, size, ftruncate(fd, size) == 0);
+}
+
+bool reserveFrameFile(size_t size) {
+  const int fd = open(hubLink().framePath.c_str(), O_RDWR | O_CLOEXEC);
+  if (fd < 0) return false;
+  const bool reserved = posix_fallocate(fd, 0, size) == 0;
+  closeOwn(fd);
+  return reserved;
 }
 
 uint32_t processId() { return getpid(); }

@@ -72,6 +72,32 @@ std::optional<std::string> nameIdentityOf(HANDLE handle) {
   return identityOfName((folder == 0 ? "Global\\" : "") + path.substr(folder + kFolder.size()));
 }
 
+struct HubPaths {
+  std::wstring folder, ring;
+};
+
+HubPaths& hubPaths() {
+  static HubPaths* const paths = new HubPaths;
+  return *paths;
+}
+
+// A file that is created is mapped for writing, and one that exists only for reading.
+void* mapFile(const std::wstring& path, size_t size, bool create) {
+  const HANDLE file =
+      CreateFileW(path.c_str(), GENERIC_READ | (create ? GENERIC_WRITE : 0),
+                  FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, nullptr,
+                  create ? CREATE_NEW : OPEN_EXISTING, FILE_ATTRIBUTE_TEMPORARY, nullptr);
+  if (file == INVALID_HANDLE_VALUE) return nullptr;
+  const HANDLE mapping = CreateFileMappingW(file, nullptr, create ? PAGE_READWRITE : PAGE_READONLY,
+                                            0, static_cast<DWORD>(size), nullptr);
+  void* memory = mapping
+                     ? MapViewOfFile(mapping, create ? FILE_MAP_WRITE : FILE_MAP_READ, 0, 0, size)
+                     : nullptr;
+  if (mapping) CloseHandle(mapping);
+  CloseHandle(file);
+  return memory;
+}
+
 }  // namespace
 
 void* mapRingFile(size_t size) {
@@ -81,23 +107,26 @@ void* mapRingFile(size_t size) {
   const DWORD hubPid = wcstoul(variable(L"TEXSCOPE_TRACE_PID").c_str(), nullptr, 10);
   if (hubPid && !(hub = openHub(hubPid, facts.ftCreationTime))) return nullptr;
 
-  const std::wstring path = folder + L"\\" + std::to_wstring(static_cast<uint64_t>(now() * 1000)) +
-                            L"-" + std::to_wstring(processId()) + L".ring";
-  const HANDLE file = CreateFileW(path.c_str(), GENERIC_READ | GENERIC_WRITE,
-                                  FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, nullptr,
-                                  CREATE_NEW, FILE_ATTRIBUTE_TEMPORARY, nullptr);
-  if (file == INVALID_HANDLE_VALUE) return nullptr;
-  const HANDLE mapping =
-      CreateFileMappingW(file, nullptr, PAGE_READWRITE, 0, static_cast<DWORD>(size), nullptr);
-  void* memory = mapping ? MapViewOfFile(mapping, FILE_MAP_WRITE, 0, 0, size) : nullptr;
-  if (mapping) CloseHandle(mapping);
-  CloseHandle(file);
+  HubPaths& paths = hubPaths();
+  paths.folder = folder;
+  paths.ring = folder + L"\\" + std::to_wstring(static_cast<uint64_t>(now() * 1000)) + L"-" +
+               std::to_wstring(processId()) + L".ring";
+  void* memory = mapFile(paths.ring, size, true);
   // The loader unloads a layer with each instance, and the ring is the whole process's.
   HMODULE self;
   GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS,
                      reinterpret_cast<const wchar_t*>(&hub), &self);
   return memory;
 }
+
+const void* mapCaptureSwitch(size_t size) {
+  return mapFile(hubPaths().folder + L"\\capture", size, false);
+}
+
+void* mapFrameFile(size_t size) { return mapFile(hubPaths().ring + L".frames", size, true); }
+
+// Windows has set the whole file's space aside already.
+bool reserveFrameFile(size_t) { return true; }
 
 uint32_t processId() { return GetCurrentProcessId(); }
 uint32_t threadId() { return GetCurrentThreadId(); }

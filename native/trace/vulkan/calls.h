@@ -5,14 +5,16 @@
 #include "trace/vulkan/newer.h"
 #include "vulkan/metal_extension.h"
 
-// windows.h has a macro of this name.
+// windows.h has macros of these names.
+#undef CreateEvent
 #undef CreateSemaphore
 
 // clang-format off
 #define TEXSCOPE_INSTANCE_CALLS(X) \
   X(DestroyInstance) X(GetPhysicalDeviceProperties) X(GetPhysicalDeviceProperties2) \
   X(GetPhysicalDeviceMemoryProperties) X(GetPhysicalDeviceFormatProperties2) \
-  X(GetPhysicalDeviceImageFormatProperties2) X(SetDebugUtilsObjectNameEXT)
+  X(GetPhysicalDeviceImageFormatProperties2) X(SetDebugUtilsObjectNameEXT) \
+  X(GetPhysicalDeviceQueueFamilyProperties)
 
 #ifdef _WIN32
 #define TEXSCOPE_HANDLE_QUERIES(X) X(GetMemoryWin32HandlePropertiesKHR)
@@ -96,7 +98,13 @@
   TEXSCOPE_PIPELINE_HOOKS(X) TEXSCOPE_DRAW_HOOKS(X) TEXSCOPE_SYNC_HOOKS(X) \
   TEXSCOPE_BINDING_HOOKS(X) TEXSCOPE_QUEUE_HOOKS(X) TEXSCOPE_WAIT_HOOKS(X)
 
+#define TEXSCOPE_CAPTURE_CALLS(X) \
+  X(CreateCommandPool) X(ResetCommandPool) X(EndCommandBuffer) X(CreateEvent) X(ResetEvent) \
+  X(GetBufferMemoryRequirements) X(InvalidateMappedMemoryRanges) X(CreateSampler) \
+  X(DestroySampler) X(CreateDescriptorPool) X(CmdPushConstants)
+
 #define TEXSCOPE_DEVICE_CALLS(X) TEXSCOPE_DEVICE_HOOKS(X) TEXSCOPE_HANDLE_QUERIES(X) \
+  TEXSCOPE_CAPTURE_CALLS(X) \
   X(DestroyDevice) X(GetMemoryHostPointerPropertiesEXT) X(GetMemoryMetalHandlePropertiesEXT) \
   X(GetImageMemoryRequirements) X(GetImageSubresourceLayout) \
   X(GetImageDrmFormatModifierPropertiesEXT)

@@ -20,16 +20,15 @@ template <class Given>
 void addBarrier(Recorder& recorder, events::Barrier barrier, const Given& given,
                 VkImageAspectFlags aspectMask, bool hiddenWrites) {
   const uint32_t from = given.srcQueueFamilyIndex, to = given.dstQueueFamilyIndex;
-  barrier.vulkan = events::BarrierVulkan{from, to, aspectMask, requires {given.srcStageMask;
+  constexpr bool kSecond = requires { given.srcStageMask; };
+  barrier.vulkan = events::BarrierVulkan{from, to, aspectMask, kSecond};
+  if (isOutside(from) != isOutside(to)) {
+    using Transfer = events::BarrierTransfer;
+    barrier.transfer = isOutside(from) ? Transfer::Acquire : Transfer::Release;
+  }
+  if (hiddenWrites && given.srcAccessMask & kShaderWrites) barrier.wrote = true;
+  recorder.add(barrier);
 }
-};  // namespace
-if (isOutside(from) != isOutside(to)) {
-  using Transfer = events::BarrierTransfer;
-  barrier.transfer = isOutside(from) ? Transfer::Acquire : Transfer::Release;
-}
-if (hiddenWrites && given.srcAccessMask & kShaderWrites) barrier.wrote = true;
-recorder.add(barrier);
-}  // namespace texscope::trace::vk
 
 template <class BufferBarrier, class ImageBarrier>
 void barriers(Recorder& recorder, uint32_t bufferCount, const BufferBarrier* buffers,
@@ -154,14 +153,15 @@ VkDeviceSize bytesOf(const Region& region, VkFormat code) {
   if (!format) return 1;
   const VkImageAspectFlags aspect = region.imageSubresource.aspectMask;
   const int plane = std::min(std::popcount(format->aspects & (aspect - 1)), 2);
+  const auto [blockWidth, blockHeight, unused] = format->planes[0];
   const auto blocks = [](uint64_t texels, uint32_t size) { return (texels + size - 1) / size; };
   const auto [width, height, depth] = region.imageExtent;
-  const uint64_t row = blocks(width, format->blockWidth) * format->bytes[plane];
+  const uint64_t row = blocks(width, blockWidth) * format->planes[plane].bytes;
   const uint64_t pitch =
-      blocks(std::max(region.bufferRowLength, width), format->blockWidth) * format->bytes[plane];
+      blocks(std::max(region.bufferRowLength, width), blockWidth) * format->planes[plane].bytes;
   if (pitch >= 2 * row) return row;
-  const uint64_t rows = blocks(height, format->blockHeight);
-  const uint64_t sliceRows = std::max(blocks(region.bufferImageHeight, format->blockHeight), rows);
+  const uint64_t rows = blocks(height, blockHeight);
+  const uint64_t sliceRows = std::max(blocks(region.bufferImageHeight, blockHeight), rows);
   const uint32_t layers = region.imageSubresource.layerCount;
   const uint64_t slices = layers == VK_REMAINING_ARRAY_LAYERS ? 1 : std::max(depth, layers);
   return ((slices - 1) * sliceRows + rows - 1) * pitch + row;

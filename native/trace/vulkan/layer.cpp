@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "trace/vulkan/copier.h"
+
 namespace texscope::trace::vk {
 namespace {
 
@@ -189,6 +191,7 @@ VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice physical,
 
 VKAPI_ATTR void VKAPI_CALL DestroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
   Device* device = &deviceOf(handle);
+  delete device->copier.load();
   {
     // Before the driver can give their addresses to another device.
     const Lock lock;

@@ -35,6 +35,8 @@ struct PresentedImage {
   uint64_t presentId = 0;
 };
 
+class Copier;
+
 struct Device {
   VkDevice handle;
   VkPhysicalDevice physical;
@@ -69,6 +71,7 @@ struct Device {
   // These need the Lock.
   std::unordered_map<VkDeviceMemory, Allocation> memories;
   std::unordered_map<VkImage, Resource> images;
+  std::unordered_map<uint32_t, VkImage> imagesById;
   std::unordered_map<VkBuffer, Resource> buffers;
   std::unordered_map<VkDescriptorSetLayout, SetLayoutPointer> setLayouts;
   std::unordered_map<VkDescriptorSet, DescriptorSet> sets;
@@ -82,6 +85,8 @@ struct Device {
   std::vector<std::unique_ptr<Queue>> ownedQueues;
   // Runs the copies that the host makes itself.
   Queue* hostQueue = nullptr;
+  // Made for the first frame that is captured. It may be read without the Lock.
+  std::atomic<Copier*> copier = nullptr;
 };
 
 // The device of a VkDevice, a VkQueue or a VkCommandBuffer.

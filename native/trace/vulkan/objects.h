@@ -25,6 +25,14 @@ struct Allocation : SharedObject {
   bool dedicated = false, mapped = false;
 };
 
+// What frame capture carries over from one of an image's batches to the next.
+struct ImageHistory {
+  // It has been written since it was last left to the other sides.
+  bool written = false;
+  // The program releases it, so a write alone is no hand-off.
+  bool releases = false;
+};
+
 // An image or a buffer. Each is noted, since binding it to shared memory may be the mistake.
 struct Resource {
   // 0 until the hub has been told of it.
@@ -37,6 +45,7 @@ struct Resource {
   // Of a disjoint image, the first plane that is bound stands for all.
   VkDeviceMemory memory = VK_NULL_HANDLE;
   VkDeviceSize offset = 0;
+  ImageHistory history;
 };
 
 // An image in shared memory.

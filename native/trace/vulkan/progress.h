@@ -28,6 +28,9 @@ class Queue {
   // Announces it at the first call.
   uint32_t id();
 
+  // Unknown for a queue that the program did not get through the layer.
+  std::optional<uint32_t> family;
+
   void noteActivity() { unmarked_ = true; }
   bool needsMark() const { return unmarked_; }
   // Returns the id of the sync object that the caller must signal.

@@ -1,4 +1,5 @@
 // The calls that give a queue work: submits, sparse binds and presents.
+#include "trace/vulkan/captured_submit.h"
 #include "trace/vulkan/submission.h"
 
 namespace texscope::trace::vk {
@@ -8,7 +9,7 @@ void nameQueue(Device& device, VkQueue queue, uint32_t family, uint32_t index) {
   const Lock lock;
   if (!queue || device.queues.find(queue)) return;
   const std::string name = "queue " + std::to_string(family) + "." + std::to_string(index);
-  device.queues.set(queue, &addQueue(device, name));
+  device.queues.set(queue, &addQueue(device, name))->family = family;
 }
 
 Queue& queueOf(Device& device, VkQueue queue) {
@@ -54,34 +55,60 @@ void execute(Submission& submission, VkCommandBuffer commands) {
   if (const Recording* recording = recordings.map.find(commands)) submission.execute(*recording);
 }
 
-// A VkSubmitInfo or a VkBindSparseInfo.
+// These templates take a VkSubmitInfo or a VkBindSparseInfo.
+
 template <class Info>
-void writeBatch(Submission& submission, const Info& info) {
-  const auto [waits, signals] = valuesOf(info.pNext);
+void writeWaits(Submission& submission, const Info& info) {
+  const auto values = valuesOf(info.pNext).waits;
   for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
-    submission.wait(info.pWaitSemaphores[i], i < waits.size() ? waits[i] : 0);
+    submission.wait(info.pWaitSemaphores[i], i < values.size() ? values[i] : 0);
   }
+}
+
+template <class Info>
+void writeCommands(Submission& submission, const Info& info) {
   if constexpr (requires { info.pCommandBuffers; }) {
     for (const auto commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
       execute(submission, commands);
     }
   }
+}
+
+template <class Info>
+void writeSignals(Submission& submission, const Info& info) {
+  const auto values = valuesOf(info.pNext).signals;
   for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
-    submission.signal(info.pSignalSemaphores[i], i < signals.size() ? signals[i] : 0);
+    submission.signal(info.pSignalSemaphores[i], i < values.size() ? values[i] : 0);
   }
 }
 
-void writeBatch(Submission& submission, const VkSubmitInfo2& info) {
+void writeWaits(Submission& submission, const VkSubmitInfo2& info) {
   for (const auto& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
     submission.wait(wait.semaphore, wait.value);
   }
+}
+
+void writeCommands(Submission& submission, const VkSubmitInfo2& info) {
   for (const auto& entry : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
     execute(submission, entry.commandBuffer);
   }
+}
+
+void writeSignals(Submission& submission, const VkSubmitInfo2& info) {
   for (const auto& signal : std::span(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)) {
     submission.signal(signal.semaphore, signal.value);
   }
 }
+
+// A protected batch takes only protected commands, and a device group's has a mask for each.
+bool takesNoMoreCommands(const VkSubmitInfo& info) {
+  const auto* guard =
+      inChain<VkProtectedSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO);
+  return (guard && guard->protectedSubmit) ||
+         inChain<void>(info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
+}
+
+bool takesNoMoreCommands(const VkSubmitInfo2& info) { return info.flags & VK_SUBMIT_PROTECTED_BIT; }
 
 struct KeyedMutexes {
   std::span<const VkDeviceMemory> acquired, released;
@@ -124,6 +151,7 @@ struct Work {
   uint32_t site;
   std::span<const Info> batches;
   VkFence fence;
+  CapturedSubmit* captured = nullptr;
 
   bool acquiresMutex() const {
     for (const Info& batch : batches) {
@@ -143,7 +171,10 @@ struct Work {
     for (const Info& batch : batches) {
       const KeyedMutexes mutexes = keyedMutexesOf(batch.pNext);
       mutexes.writeAcquires(submission, events::MutexAction::Acquired);
-      writeBatch(submission, batch);
+      writeWaits(submission, batch);
+      writeCommands(submission, batch);
+      if (captured) captured->report(static_cast<size_t>(&batch - batches.data()));
+      writeSignals(submission, batch);
       mutexes.writeReleases(submission);
     }
     submission.signal(fence);
@@ -158,14 +189,11 @@ struct Work {
   }
 };
 
+// The driver gets `given`, which are the work's batches with any copies added.
 template <class Info, class Submit>
-VkResult submit(Submit Device::* next, const char* call, const void* caller, VkQueue queue,
-                std::span<const Info> batches, VkFence fence) {
-  Device& device = deviceOf(queue);
-  const Work<Info> work{device, queueOf(device, queue), siteOnceShared(device, call, caller),
-                        batches, fence};
+VkResult send(const Work<Info>& work, Submit next, VkQueue queue, std::span<const Info> given) {
   const auto callDriver = [&] {
-    return (device.*next)(queue, static_cast<uint32_t>(batches.size()), batches.data(), fence);
+    return next(queue, static_cast<uint32_t>(given.size()), given.data(), work.fence);
   };
 
   if (work.acquiresMutex()) {
@@ -185,6 +213,34 @@ VkResult submit(Submit Device::* next, const char* call, const void* caller, VkQ
   const VkResult result = callDriver();
   if (result != VK_SUCCESS && written) work.retract();
   return result;
+}
+
+template <class Info, class Submit>
+VkResult sendWithCopies(Work<Info> work, Submit next, VkQueue queue) {
+  CapturedSubmit captured(work.device, work.queue, work.site);
+  {
+    Submission rehearsal(work.device, work.queue, work.site, &captured.uses);
+    for (const Info& batch : work.batches) {
+      writeCommands(rehearsal, batch);
+      captured.endBatch(takesNoMoreCommands(batch));
+    }
+  }
+  work.captured = &captured;
+  const VkResult result = send(work, next, queue, captured.withCopies(work.batches));
+  captured.finish(queue, result);
+  return result;
+}
+
+template <class Info, class Submit>
+VkResult submit(Submit Device::* next, const char* call, const void* caller, VkQueue queue,
+                std::span<const Info> batches, VkFence fence) {
+  Device& device = deviceOf(queue);
+  const Work<Info> work{device, queueOf(device, queue), siteOnceShared(device, call, caller),
+                        batches, fence};
+  if constexpr (!std::is_same_v<Info, VkBindSparseInfo>) {
+    if (capture::isOn() && device.shares) return sendWithCopies(work, device.*next, queue);
+  }
+  return send(work, device.*next, queue, batches);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL QueueSubmit(VkQueue queue, uint32_t count,

@@ -85,6 +85,9 @@ void destroyed(std::unordered_map<Handle, Resource>& resources, Shared& shared, 
 VKAPI_ATTR void VKAPI_CALL DestroyImage(VkDevice handle, VkImage image,
                                         const VkAllocationCallbacks* allocator) {
   Device& device = deviceOf(handle);
+  if (const SharedImage* shared = device.sharedImages.find(image)) {
+    eraseLocked(device.imagesById, shared->id);
+  }
   destroyed(device.images, device.sharedImages, image);
   device.DestroyImage(handle, image, allocator);
 }
@@ -108,6 +111,7 @@ events::Buffer describeLate(const Device&, VkBuffer, const Resource& resource) {
 
 bool listShared(Device& device, VkImage image, const Resource& resource) {
   const VkImageCreateInfo& info = resource.image;
+  device.imagesById[resource.id] = image;
   device.sharedImages.set(image, {.id = resource.id,
                                   .mips = info.mipLevels,
                                   .layers = info.arrayLayers,

@@ -34,6 +34,7 @@ const BindingUse* useOf(const Pipeline* pipeline, uint32_t index, const Descript
 
 template <Event Type>
 void Submission::emit(const Type& event) {
+  if (uses_) return uses_->note(event);
   if (time_ == 0) {
     const events::Submit submit{.queue = queue_.id(), .site = site_};
     emitActivity(submit, time_ = system::now());
@@ -122,6 +123,7 @@ void Submission::run(const DescriptorUse& use) {
 }
 
 void Submission::run(const Notice& notice) {
+  if (uses_) return;
   const Point point = mark();
   if (!point.queue && !device_.notices.contains(notice.object)) return;
   std::vector<Point>& points = device_.notices[notice.object];

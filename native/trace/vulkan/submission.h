@@ -2,14 +2,15 @@
 // none if the call touches nothing shared. It holds the Lock for as long as it lives.
 #pragma once
 
-#include "trace/vulkan/recorder.h"
+#include "trace/vulkan/hand_offs.h"
 
 namespace texscope::trace::vk {
 
 class Submission {
  public:
-  Submission(Device& device, Queue& queue, uint32_t site)
-      : device_(device), queue_(queue), site_(site) {}
+  // With `uses`, it writes nothing: `execute` only tells them of each barrier and access.
+  Submission(Device& device, Queue& queue, uint32_t site, BatchUses* uses = nullptr)
+      : device_(device), queue_(queue), site_(site), uses_(uses) {}
 
   void wait(VkSemaphore semaphore, uint64_t value);
   void execute(const Recording& recording);
@@ -40,6 +41,7 @@ class Submission {
   Device& device_;
   Queue& queue_;
   uint32_t site_;
+  BatchUses* uses_;
   double time_ = 0;
   // By resource: the shaders' accesses that have been written since its last barrier or copy.
   std::unordered_map<uint32_t, std::vector<events::Access>> shaderAccesses_;

@@ -1,5 +1,5 @@
 // Every way in which a host can learn that work has finished. One that is missed is a false race.
-#include "trace/vulkan/layer.h"
+#include "trace/vulkan/copier.h"
 
 namespace texscope::trace::vk {
 namespace {
@@ -66,6 +66,7 @@ VkResult awaitSyncs(Device& device, const char* call, const void* caller,
     });
   }
   const VkResult result = wait();
+  deliverFrames(device);
   if (!device.shares || (result != VK_SUCCESS && !blocks)) return result;
   const uint32_t site = frequentCallSite(call, caller);
   awaited.forEach([&](Sync& sync, uint64_t value, Handle handle) {
@@ -106,6 +107,7 @@ VKAPI_ATTR VkResult VKAPI_CALL WaitSemaphores(VkDevice handle, const VkSemaphore
 template <class Note>
 void noteLearned(const Device& device, const char* call, const void* caller, Note note) {
   if (!device.shares) return;
+  deliverFrames(device);
   const uint32_t site = frequentCallSite(call, caller);
   const Lock lock;
   note(site);

@@ -1,7 +1,9 @@
 // Imports what exporter.cpp shares, and takes the script's OpenGL steps. Its standard input is the
 // socket to the exporter. It prints every GL error, and every message of the debug output.
+#include <algorithm>
 #include <chrono>
 #include <map>
+#include <vector>
 
 #include "../trace/link.h"
 #include "functions.h"

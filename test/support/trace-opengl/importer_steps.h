@@ -227,11 +227,44 @@ const std::map<std::string, void (*)(const Step&)> kSteps = {
   STEP("misuse", GL(glEnable)(0xbad)),
   STEP("print", printf("OpenGL has %02x\n", pixels[0])),
   {"printState", [](const Step&) {
-    for (const GLenum name : {GL_ACTIVE_TEXTURE, GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING}) {
+    for (const GLenum name : {GL_ACTIVE_TEXTURE, GL_DRAW_FRAMEBUFFER_BINDING, GL_READ_FRAMEBUFFER_BINDING, GL_PIXEL_PACK_BUFFER_BINDING,
+                              GL_PACK_ALIGNMENT, GL_PACK_ROW_LENGTH, GL_PACK_SKIP_ROWS, GL_FRAMEBUFFER_SRGB, GL_DEBUG_OUTPUT}) {
       GLint value;
       GL(glGetIntegerv)(name, &value);
       printf("state %#x is %#x\n", name, value);
     }
+  }},
+  {"oddPacking", [](const Step&) {
+    GL(glPixelStorei)(GL_PACK_ALIGNMENT, 8);
+    GL(glPixelStorei)(GL_PACK_ROW_LENGTH, kSize + 3);
+    GL(glPixelStorei)(GL_PACK_SKIP_ROWS, 2);
+    GL(glEnable)(GL_FRAMEBUFFER_SRGB);
+  }},
+  // As ../trace/hand_offs.cpp. Its numbers are the count, the rest, and whether it copies each frame.
+  {"handOffs", [](const Step& step) {
+    using Clock = std::chrono::steady_clock;
+    const int width = options.number("width", kSize), height = options.number("height", kSize);
+    std::vector<uint8_t> frame(size_t{4} * width * height, 1);
+    GL(glBindTexture)(target, shared);
+    GL(glTexSubImage2D)(target, 0, 0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, frame.data());
+    drawTo(framebuffer);
+    GL(glBindBuffer)(GL_PIXEL_PACK_BUFFER, ownBuffer);
+    GL(glBufferData)(GL_PIXEL_PACK_BUFFER, frame.size(), nullptr, GL_STREAM_READ);
+    std::vector<double> times;
+    for (uint32_t i = 0; i < step.number(0); ++i) {
+      usleep(1000 * step.number(1));
+      const Clock::time_point start = Clock::now();
+      GL(glTexSubImage2D)(target, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+      if (step.number(2)) GL(glReadPixels)(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, nullptr);
+      GL(glFinish)();
+      if (step.number(2)) {
+        std::memcpy(frame.data(), GL(glMapBufferRange)(GL_PIXEL_PACK_BUFFER, 0, frame.size(), GL_MAP_READ_BIT), frame.size());
+        GL(glUnmapBuffer)(GL_PIXEL_PACK_BUFFER);
+      }
+      times.push_back(std::chrono::duration<double, std::milli>(Clock::now() - start).count());
+    }
+    std::ranges::sort(times);
+    printf("{\"ms\":%.4f,\"texel\":%u}\n", times[times.size() / 2], frame.back());
   }},
   // Frames of small draws, each with a bind and a uniform. It prints the time of the fastest.
   {"frames", [](const Step& step) {

@@ -43,8 +43,18 @@ export const playBare = (script: string, way: Way = 'libOpenGL', env?: NodeJS.Pr
   run(EXPORTER, argumentsOf(script, way), { env });
 
 /** The report has source lines. `uses` are OpenGL's reads and writes, each with its call. */
-export async function play(script: string, way: Way = 'libOpenGL', env?: NodeJS.ProcessEnv) {
-  const { hub, status, stdout, stderr } = await traced(EXPORTER, argumentsOf(script, way), env);
+export async function play(
+  script: string,
+  way: Way = 'libOpenGL',
+  env?: NodeJS.ProcessEnv,
+  options = {},
+) {
+  const { hub, status, stdout, stderr } = await traced(
+    EXPORTER,
+    argumentsOf(script, way),
+    env,
+    options,
+  );
   expect(status, stdout + stderr).toBe(0);
   const report = await hub.fullReport();
   expect(report).toMatchObject({ lostEvents: 0, unreadableEvents: undefined });

@@ -9,7 +9,7 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   return()
 endif()
 
-foreach(program share submits)
+foreach(program hand_offs share submits)
   add_executable(trace_${program} ${program}.cpp)
   # Findings must point at these sources, and a debugger must find their variables.
   target_compile_options(trace_${program} PRIVATE -g -O0)

@@ -31,8 +31,14 @@ export function newHub(engine = newEngine()) {
   return Object.assign(hub, { engine, launch, settled });
 }
 
-export async function traced(program: string, args: string[], env?: NodeJS.ProcessEnv) {
+export async function traced(
+  program: string,
+  args: string[],
+  env?: NodeJS.ProcessEnv,
+  { capture = false } = {},
+) {
   const hub = newHub();
+  hub.frames.captureEverything(capture);
   const running = hub.launch(program, args, env);
   running.child.stdin!.end();
   const ending = await running.ended;
@@ -42,6 +48,12 @@ export async function traced(program: string, args: string[], env?: NodeJS.Proce
 /** share.cpp, with its options as one text. */
 export const shared = (options: string, env?: NodeJS.ProcessEnv) =>
   traced(SHARE, words(options), env);
+
+/** That layer cannot know the layout in which another process has left an imported image. */
+export const UNKNOWN_LAYOUT = /^.*current layout is VK_IMAGE_LAYOUT_UNDEFINED.*\n(?: .*\n)*/gm;
+
+export const validationMessages = (output: string) =>
+  output.replace(UNKNOWN_LAYOUT, '').match(/^.*Validation (Error|Warning).*/gm) ?? [];
 
 export const faults = ({ findings }: TraceReport) => findings.filter(isFault);
 

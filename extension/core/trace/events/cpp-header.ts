@@ -1,6 +1,8 @@
 /** Turns the schema into C++ structures, so that a misspelt field cannot compile. */
 import type * as z from 'zod/mini';
-import { type Format, KNOWN_FORMATS } from '../../formats';
+import { type Format, formatByCode, KNOWN_FORMATS } from '../../formats';
+import { glTransfer } from '../../formats/gl-transfer';
+import { CAPTURE_SWITCH } from './capture-events';
 import { EVENTS } from './events';
 import { RING } from './ring-layout';
 import { ASPECTS, NAMED_VALUES, wide } from './values';
@@ -99,10 +101,22 @@ function formatRows(): string[] {
   return [...formats]
     .sort(([a], [b]) => a - b)
     .map(([code, format]) => {
-      const [{ blockWidth, blockHeight }] = format.planes;
-      const bytes = format.planes.map(({ bytesPerBlock }) => bytesPerBlock).join(', ');
-      return `  {${code}, ${aspectsOf(format)}, ${blockWidth}, ${blockHeight}, {${bytes}}},`;
+      const planes = format.planes.map(
+        ({ blockWidth, blockHeight, bytesPerBlock }) =>
+          `{${blockWidth}, ${blockHeight}, ${bytesPerBlock}}`,
+      );
+      return `  {${code}, ${aspectsOf(format)}, {${planes.join(', ')}}},`;
     });
+}
+
+/** The colour formats that glReadPixels gives unchanged. It clamps signed normalised ones. */
+function glFormatRows(): string[] {
+  return KNOWN_FORMATS.flatMap((format) => {
+    const { gl, kind, name, planes } = format;
+    const own = gl && formatByCode('gl', gl[1]) === format;
+    const transfer = own && kind === 'color' && !name.includes('SNORM') && glTransfer(format);
+    return transfer ? `  {${[gl[1], ...transfer, planes[0].bytesPerBlock].join(', ')}},` : [];
+  });
 }
 
 export function cppHeader(): string {
@@ -120,15 +134,31 @@ ${constants(RING).join('\n')}
 }
 
 namespace texscope::trace::vulkan_formats {
+struct Plane {
+  uint8_t blockWidth, blockHeight, bytes;
+};
 struct Format {
   uint32_t code;
-  uint8_t aspects, blockWidth, blockHeight;
-  // Of a block of each aspect, as a copy lays them out.
-  uint8_t bytes[3];
+  uint8_t aspects;
+  // One for each aspect, as a copy lays it out. A block's size counts the image's own texels.
+  Plane planes[3];
 };
 constexpr Format kAll[] = {
 ${formatRows().join('\n')}
 };
+}
+
+namespace texscope::trace::opengl_formats {
+struct Format {
+  uint32_t internal, format, type, bytes;
+};
+constexpr Format kAll[] = {
+${glFormatRows().join('\n')}
+};
+}
+
+namespace texscope::trace::capture_switch {
+${constants(CAPTURE_SWITCH).join('\n')}
 }
 
 namespace texscope::trace::events {

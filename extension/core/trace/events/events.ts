@@ -1,10 +1,16 @@
 /** The one schema of what a traced program reports. The C++ writers are generated from it. */
 import * as z from 'zod/mini';
 import { ACTIVITY_EVENTS } from './activity-events';
+import { CAPTURE_EVENTS } from './capture-events';
 import { DIRECT3D_EVENTS } from './direct3d-events';
 import { OBJECT_EVENTS } from './object-events';
 
-export const EVENTS = [...OBJECT_EVENTS, ...ACTIVITY_EVENTS, ...DIRECT3D_EVENTS] as const;
+export const EVENTS = [
+  ...OBJECT_EVENTS,
+  ...ACTIVITY_EVENTS,
+  ...DIRECT3D_EVENTS,
+  ...CAPTURE_EVENTS,
+] as const;
 
 const EVENT = z.discriminatedUnion('type', EVENTS);
 

@@ -155,6 +155,11 @@ export class Activity {
     }
   }
 
+  /** Runs `work` once the queue's earlier waits are over. */
+  inTurn({ queue }: TracedQueue, work: () => void): void {
+    this.order.run(queue, work);
+  }
+
   findings(now: number): Finding[] {
     return this.stalls.findings(this.heldWaits(), now);
   }
@@ -232,8 +237,12 @@ export class Activity {
     if (running.push({ sequence, entry, on: surface }) > MOST_RUNNING) running.shift();
     surface.payload.changed = true;
     const lane = name === undefined ? undefined : submit.queue;
-    if (surface.uses.noteAccess(binding, entry, lane).writes) noteWrite(binding);
-    else if (entry.event.possible !== 'array') noteRead(binding, entry);
+    if (surface.uses.noteAccess(binding, entry, lane).writes) {
+      surface.lastWrite = entry;
+      noteWrite(binding);
+    } else if (entry.event.possible !== 'array') {
+      noteRead(binding, entry);
+    }
   }
 
   private noteWait(process: TracedProcess, entry: Entry, event: EventOf<'wait'>): void {

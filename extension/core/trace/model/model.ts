@@ -1,5 +1,6 @@
 /** All that one trace knows, built from its processes' events in the order of their times. */
 import { closedAfterImport, closedTwice } from '../../rules/common/handle-rules';
+import { TexscopeError } from '../../errors';
 import { baseName, plainText } from '../../text';
 import type { Entry } from '../events/entry';
 import type { EventOf, TraceEvent } from '../events/events';
@@ -8,6 +9,7 @@ import { describeUnentered } from '../refusals';
 import { FindingList } from '../report/finding-list';
 import { REPORT_VERSION, type TraceReport } from '../report/report';
 import { Activity } from './activity';
+import { Captures } from './captures';
 import { Direct3dCalls } from './direct3d-calls';
 import { NO_REFERENCES, type References } from './identities';
 import { leakFindings, staleFindings } from './lifetimes';
@@ -36,6 +38,7 @@ export class TraceModel {
   private readonly payloads: Payloads;
   private readonly semaphores: Semaphores;
   private readonly activity: Activity;
+  private readonly captures: Captures;
   private readonly sharing: Sharing;
   private readonly direct3d = new Direct3dCalls();
   /** A sentence for each program that the tracer could not follow into. */
@@ -52,6 +55,7 @@ export class TraceModel {
     this.payloads = new Payloads(references, this.settle);
     this.semaphores = new Semaphores(references, this.settle);
     this.activity = new Activity(this.semaphores, this.settle);
+    this.captures = new Captures(this.activity);
     this.sharing = new Sharing(
       this.payloads,
       this.semaphores,
@@ -161,6 +165,15 @@ export class TraceModel {
         break;
       case 'mutex':
         this.noteMutex(process, entry, event);
+        break;
+      case 'hand-off':
+        this.captures.noteHandOff(process, entry as Entry<typeof event>);
+        break;
+      case 'frame':
+        this.captures.noteFrame(process, event);
+        break;
+      case 'uncapturable':
+        this.captures.noteRefusal(process, event);
         break;
       case 'site': {
         const { call, stack } = event;
@@ -275,7 +288,31 @@ export class TraceModel {
   }
 
   preview(textureId: string): Preview {
-    return previewOf(this.payloads.find(textureId)?.surfaces.find(({ id }) => id === textureId));
+    return previewOf(this.payloads.surfaces.find(({ id }) => id === textureId));
+  }
+
+  /** What it takes to follow one texture's frames. */
+  watch(textureId: string) {
+    const surface = this.payloads.surfaces.find(({ id }) => id === textureId);
+    if (!surface) throw new TexscopeError('released', 'The trace keeps this texture no longer', '');
+    return {
+      frames: this.captures.framesOf(surface),
+      lastWrite: () => surface.lastWrite?.time ?? 0,
+      images: () =>
+        surface.bindings.filter(isLive).flatMap(({ resource: { created } }) => {
+          const { event, process } = created;
+          return event.type === 'image' && !process.own ? { pid: process.pid, id: event.id } : [];
+        }),
+    };
+  }
+
+  /** Compares the captured frames, and resolves to whether a later report will say more. */
+  async judgeFrames(): Promise<boolean> {
+    let news = false;
+    for (const { frames, payload } of this.payloads.surfaces) {
+      if (frames && (await frames.judge())) news = payload.changed = true;
+    }
+    return news;
   }
 
   /** The findings that rest on all of a process's objects, and not on one texture's. */

@@ -5,6 +5,7 @@
 import type { CallSite, Finding } from '../../rules/finding';
 import type { Side } from '../../rules/side';
 import type { Entry, Program } from '../events/entry';
+import type { TextureFrames } from '../frames/texture-frames';
 import type { Sync } from '../order/sync';
 import type { Lane } from '../uses/races';
 import type { Uses } from '../uses/uses';
@@ -112,6 +113,9 @@ export interface Surface {
   readonly semaphores: Set<SyncGroup>;
   /** The latest submit that is in its timeline. */
   lastSubmit?: Submit;
+  lastWrite?: Entry;
+  /** Absent until capture is on for it. */
+  frames?: TextureFrames;
 }
 
 /** One object of the operating system. */

@@ -6,8 +6,8 @@ import type { TracedHandle } from '../events/values';
 import { Identities, type References } from './identities';
 import { TRACE_LIMITS } from '../limits';
 import { TracedMutex } from './mutex';
-import type { Holding, Payload, Settle, TracedProcess } from './objects';
-import { holdingFindings, trimmed } from './surfaces';
+import type { Holding, Payload, Settle, Surface, TracedProcess } from './objects';
+import { dropEmptySurfaces, holdingFindings, trimmed } from './surfaces';
 import { EntryBudget, Timeline } from './kept-entries';
 
 /** Programs name a software mutex by its texture, its socket or its own file. */
@@ -63,7 +63,7 @@ export class Payloads {
       for (const surface of payload.surfaces) {
         surface.bindings = surface.bindings.filter(({ holding }) => stays(holding));
       }
-      payload.surfaces = payload.surfaces.filter(({ bindings }) => bindings.length > 0);
+      dropEmptySurfaces(payload);
       payload.mutex?.forgetEnded();
     }
   }
@@ -132,8 +132,8 @@ export class Payloads {
     return [...this.all.keys()].some(({ mutex }) => mutex?.changesWithTime);
   }
 
-  find(textureId: string): Payload | undefined {
-    return [...this.all.keys()].find(({ surfaces }) => surfaces.some(({ id }) => id === textureId));
+  get surfaces(): Surface[] {
+    return [...this.all.keys()].flatMap(({ surfaces }) => surfaces);
   }
 
   describe(now: number): Described[] {
@@ -150,6 +150,7 @@ export class Payloads {
   private forget(payload: Payload): void {
     for (const { findings } of describePayload(payload, this.lastDescribed)) this.settle(findings);
     for (const { timeline } of [payload, ...payload.surfaces]) timeline.drop();
+    for (const { frames } of payload.surfaces) frames?.dispose();
     this.identities.forget(payload);
     this.ended.delete(payload);
     this.all.delete(payload);

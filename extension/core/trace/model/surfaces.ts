@@ -173,6 +173,11 @@ export function trimmed<Item>(
   return items.filter((item) => !old.has(item));
 }
 
+export function dropEmptySurfaces(payload: Payload): void {
+  for (const { bindings, frames } of payload.surfaces) if (bindings.length === 0) frames?.dispose();
+  payload.surfaces = payload.surfaces.filter(({ bindings }) => bindings.length > 0);
+}
+
 /** An importer may bind before its exporter does. */
 function adoptEarlyImporters(surface: Surface): void {
   const { payload } = surface;
@@ -192,10 +197,11 @@ function adoptEarlyImporters(surface: Surface): void {
       binding.surface = surface;
     }
   }
-  payload.surfaces = payload.surfaces.filter(({ bindings }) => bindings.length > 0);
+  dropEmptySurfaces(payload);
 }
 
-const momentsOf = ({ bindings }: Surface): number[] =>
+/** The times at which its findings happened. */
+export const momentsOf = ({ bindings }: Surface): number[] =>
   bindings.flatMap(bindingFindings).flatMap(({ moments = [] }) => moments.map(({ time }) => time));
 
 export function bind(
@@ -216,6 +222,8 @@ export function bind(
     timeline: new Timeline(payload.timeline.budget, () => momentsOf(surface)),
     semaphores: new Set(),
     lastSubmit: undefined,
+    lastWrite: undefined,
+    frames: undefined,
   };
   const binding: Binding = { resource, holding, surface };
   resource.binding = binding;
@@ -234,7 +242,10 @@ export function bind(
     payload.surfaces,
     ({ bindings }) => !bindings.some(isLive),
     TRACE_LIMITS.endedImages,
-    ({ bindings }) => bindings.forEach(retire),
+    ({ bindings, frames }) => {
+      bindings.forEach(retire);
+      frames?.dispose();
+    },
   );
   return binding;
 }

@@ -3,6 +3,7 @@ import { type Finding, found } from '../../rules/finding';
 import { checkDeadlock } from '../../rules/common/mutex-rules';
 import type { Side } from '../../rules/side';
 import { enumName, SEMAPHORE_HANDLE_TYPES } from '../../vulkan-enums';
+import { describeFrames } from '../frames/describe';
 import { differingFields, fieldValues } from './fields';
 import { layoutName } from '../../rules/vulkan/layout-rules';
 import { describePeer } from '../../mutex-text';
@@ -85,6 +86,7 @@ function describeSurface(
     : bindings.every(({ resource }) => resource.side.isBuffer)
       ? 'Buffer'
       : 'Texture';
+  const captured = () => surface?.frames && describeFrames(surface.frames);
   const texture: ReportTexture = {
     id,
     name: values.find(({ name }) => name)?.name ?? `${noun} ${id}`,
@@ -106,6 +108,16 @@ function describeSurface(
     },
     get gaps() {
       return timelines.flatMap(({ gaps }) => gaps);
+    },
+    // So do its frames, and a description that was kept would keep their texels alive.
+    get frames() {
+      return captured()?.frames;
+    },
+    get skippedFrames() {
+      return captured()?.skippedFrames;
+    },
+    get frameNotes() {
+      return captured()?.frameNotes;
     },
   };
   return { texture, findings };

@@ -42,6 +42,13 @@ export function fitWithin({ width, height }: Extent, longest: number): Extent {
   return { width: scaled(width), height: scaled(height) };
 }
 
+/** Which of `all` places stands for one of `few`. Both halves round inwards, so a flip stays a flip. */
+function pick(index: number, few: number, all: number): number {
+  const nearer = Math.min(index, few - 1 - index);
+  const picked = Math.floor(((nearer + 0.5) * all) / few);
+  return nearer === index ? picked : all - 1 - picked;
+}
+
 /** Picks texels and never mixes them, so that each value is one that the program wrote. */
 export function reduceImage(image: Image, longest: number): Image {
   const shape = { ...image, ...fitWithin(image, longest) };
@@ -50,11 +57,13 @@ export function reduceImage(image: Image, longest: number): Image {
   const sources = packedPlanes(image);
   packedPlanes(shape).forEach((plane, index) => {
     const source = sources[index] ?? plane;
+    const columns = Array.from({ length: plane.width }, (_, x) =>
+      pick(x, plane.width, source.width),
+    );
     let to = plane.offset;
     for (let y = 0; y < plane.height; y++) {
-      const row = Math.floor(((y + 0.5) * source.height) / plane.height);
-      for (let x = 0; x < plane.width; x++) {
-        const column = Math.floor(((x + 0.5) * source.width) / plane.width);
+      const row = pick(y, plane.height, source.height);
+      for (const column of columns) {
         const from = source.offset + row * source.rowPitch + column * plane.bytesPerBlock;
         for (let i = 0; i < plane.bytesPerBlock; i++) data[to++] = image.data[from + i] ?? 0;
       }

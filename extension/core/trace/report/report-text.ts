@@ -3,6 +3,7 @@ import { describePeer } from '../../mutex-text';
 import { isFault } from '../../rules/finding';
 import { tally } from '../../rules/finding-text';
 import { counted, grouped, listed } from '../../text';
+import { textureLabels } from '../view/labels';
 import type { SiftedReport } from './ignore';
 import type { TraceReport } from './report';
 
@@ -31,6 +32,14 @@ export function summary(report: TraceReport & Partial<SiftedReport>): string {
     return 'Nothing was traced.';
   const who = counted(processes.length, 'process', 'processes');
   return `Traced ${who} and ${counted(textures.length, 'shared texture')}: ${verdict(report)}.`;
+}
+
+/** What the captured frames show, a sentence each. */
+export function frameLines({ textures }: TraceReport): string[] {
+  const labels = textureLabels(textures);
+  return textures.flatMap(({ frameNotes = [] }, index) =>
+    frameNotes.map((note) => `${labels[index] ?? ''}: ${note}`),
+  );
 }
 
 /** Why a trace may have seen no texture, where no cause is known. */

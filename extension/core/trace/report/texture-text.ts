@@ -74,6 +74,7 @@ export function textureText(texture: ReportTexture, findings: readonly Finding[]
           `${counted(skippedEntries, 'entry', 'entries')} between the first and the latest were not kept.`,
         ]
       : [],
+    texture.frameNotes ?? [],
     ...findings.map(findingLines),
   ];
   return sections

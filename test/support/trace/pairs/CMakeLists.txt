@@ -16,8 +16,8 @@ endforeach()
 file(CONFIGURE OUTPUT shaders.h CONTENT "#pragma once\n#include <cstdint>\n${includes}")
 add_custom_target(trace_pair_shaders DEPENDS ${shaders})
 
-add_executable(trace_pairs main.cpp buffers.cpp descriptions.cpp descriptors.cpp lifetimes.cpp
-  passes.cpp semaphores.cpp turns.cpp)
+add_executable(trace_pairs main.cpp buffers.cpp descriptions.cpp descriptors.cpp frames.cpp
+  lifetimes.cpp passes.cpp semaphores.cpp turns.cpp)
 # Findings must point at these sources.
 target_compile_options(trace_pairs PRIVATE -g1 -O0)
 set_target_properties(trace_pairs PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -1,0 +1,70 @@
+/** Which frames a trace captures: all of them, or those of the textures that are being watched. */
+import type { Subscription } from '../../core/events';
+import type { LiveFrame } from '../../core/trace/frames/texture-frames';
+import type { TraceModel } from '../../core/trace/model/model';
+import { CaptureSwitch } from './capture-switch';
+
+export interface FrameWatch extends Subscription {
+  /** A frame from before the watch began, if nothing has written the texture since. */
+  readonly current?: LiveFrame;
+  /** Why the sides cannot copy it, as far as they have said. */
+  refusals(): string[];
+  /** When a side last wrote it, on the trace's clock. */
+  lastWrite(): number;
+}
+
+export class FrameWatches {
+  private readonly captureSwitch: CaptureSwitch;
+  private readonly watched = new Set<ReturnType<TraceModel['watch']>>();
+  private everything = false;
+  private closed = false;
+
+  constructor(
+    folder: string,
+    private readonly model: TraceModel,
+  ) {
+    this.captureSwitch = new CaptureSwitch(folder);
+  }
+
+  captureEverything(on: boolean): void {
+    this.everything = on;
+    this.update();
+  }
+
+  /** `show` gets the producer's frames, or the consumers' where no producer gives any. */
+  watch(textureId: string, show: (frame: LiveFrame) => void): FrameWatch {
+    const texture = this.model.watch(textureId);
+    const { frames } = texture;
+    let producerShows = false;
+    const arrivals = frames.onFrame((frame) => {
+      const left = frame.shot.entry.event.stage === 'left';
+      producerShows ||= left;
+      if (left || !producerShows) show(frame);
+    });
+    this.watched.add(texture);
+    this.update();
+    const { newest } = frames;
+    return {
+      current: newest && newest.shot.entry.time >= texture.lastWrite() ? newest : undefined,
+      refusals: () => [...new Set(frames.refusals.values())],
+      lastWrite: texture.lastWrite,
+      dispose: () => {
+        arrivals.dispose();
+        this.watched.delete(texture);
+        this.update();
+      },
+    };
+  }
+
+  /** Call it after new events, which may have brought a watched texture another side. */
+  update(): void {
+    if (this.closed) return;
+    const images = [...this.watched].flatMap((texture) => texture.images());
+    this.captureSwitch.set(this.everything, images);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.captureSwitch.close();
+  }
+}
