@@ -1,6 +1,7 @@
 import { driverEnv } from '../support/drivers';
 import { analysis } from './analysis';
 import type { Benchmark } from './benchmark';
+import { capture } from './capture';
 import { cycles } from './cycles';
 import { direct3d } from './direct3d';
 import { inEditor } from './in-editor';
@@ -25,6 +26,7 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   panel,
   trace,
   draws,
+  capture,
   analysis,
   direct3d,
 };
