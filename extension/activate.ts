@@ -39,7 +39,7 @@ export function activate(context: ExtensionContext): TexscopeApi {
   const traces = registerTracing(host, tree, registerFindings(host, tree), previews);
   registerFaultDemo(host, traces);
   registerTracedLaunches(host, traces.live);
-  registerDebugSessions(host, traces.live);
+  registerDebugSessions(host, traces);
   host.command('texscope.showLog', () => host.log.show());
   return createApi(host.engine);
 }

@@ -1,4 +1,5 @@
 import type { FullDescriptor } from '../../core/descriptor';
+import { Emitter } from '../../core/events';
 import type { Image } from '../../core/image';
 import type { TextureRecord } from '../../core/session';
 import type { Gpu } from '../addon/gpu-calls';
@@ -21,10 +22,11 @@ export interface PreviewedRecord extends Pick<
 
 /** Pixels that a traced program copied itself. A preview shows them without touching any texture. */
 export class CapturedImage {
-  /** Replacing it shows a new frame, which must have the same size and format. */
   image: Image;
-  readonly record: PreviewedRecord;
+  record: PreviewedRecord;
   private taken?: Image;
+  private readonly notices = new Emitter<void>();
+  readonly onDidNotify = this.notices.event;
 
   constructor(
     private readonly gpu: Gpu,
@@ -38,6 +40,18 @@ export class CapturedImage {
 
   get id(): string {
     return this.record.id;
+  }
+
+  /** The new frame must have the same size and format. */
+  show(image: Image): void {
+    this.image = image;
+    this.notify(undefined);
+  }
+
+  notify(notice: string | undefined): void {
+    if (notice === this.record.notice) return;
+    this.record = { ...this.record, notice };
+    this.notices.fire();
   }
 
   /** Nothing if `previous` still shows the image. */

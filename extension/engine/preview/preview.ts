@@ -7,7 +7,7 @@ import type { PreviewState, ToPage, View } from '../../core/preview/protocol';
 import { isCube } from '../../core/resource';
 import type { Session, SessionChange } from '../../core/session';
 import { Analysis, imageOf } from './analysis';
-import type { PreviewedRecord } from './captured-image';
+import { CapturedImage, type PreviewedRecord } from './captured-image';
 import { Feed, type FeedSettings, type Previewable } from './feed';
 import type { Link } from './link';
 import type { Reference } from './reference';
@@ -42,7 +42,7 @@ export class Preview {
   readonly feed: Feed;
   private readonly stream: Stream;
   private readonly analysis: Analysis;
-  private readonly subscription: Subscription;
+  private readonly subscriptions: Subscription[];
   private reference?: Reference;
   private view?: View;
   private visible = true;
@@ -71,7 +71,10 @@ export class Preview {
     this.feed.onDidChange(() => this.update());
     this.stream = new Stream(options.link, source);
     this.analysis = new Analysis(source, options.post);
-    this.subscription = options.session.onDidChange((change) => this.follow(change));
+    this.subscriptions = [options.session.onDidChange((change) => this.follow(change))];
+    if (texture instanceof CapturedImage) {
+      this.subscriptions.push(texture.onDidNotify(() => this.postState()));
+    }
   }
 
   get metrics(): PreviewMetrics {
@@ -131,7 +134,8 @@ export class Preview {
   dispose(): void {
     if (this.ended) return;
     this.ended = true;
-    for (const part of [this.subscription, this.stream, this.analysis, this.feed]) part.dispose();
+    for (const part of [...this.subscriptions, this.stream, this.analysis, this.feed])
+      part.dispose();
     this.reference?.dispose();
     this.reference = undefined;
   }

@@ -6,7 +6,7 @@ import { handleInValue } from '../../core/trace/debug-launch';
 import { withProgress } from '../host/messages';
 import { answered, askText } from '../host/prompts';
 import { runCommand, type UiHost } from '../host/ui-host';
-import type { LiveTrace } from '../trace/live-trace';
+import type { Traces } from '../trace/traces';
 
 const ADAPTER_EVENT = z.object({
   type: z.literal('event'),
@@ -41,7 +41,7 @@ async function findPid(session: vscode.DebugSession): Promise<number | undefined
   return session.type.endsWith('node') ? Number(await evaluate(session, 'process.pid')) : undefined;
 }
 
-export function registerDebugSessions(host: UiHost, trace: LiveTrace): void {
+export function registerDebugSessions(host: UiHost, { live, livePreviews }: Traces): void {
   const sessions = new Map<string, { session: vscode.DebugSession; pid?: number }>();
   const refresh = () => void runCommand('texscope.refreshPreviews');
   host.own(
@@ -81,9 +81,11 @@ export function registerDebugSessions(host: UiHost, trace: LiveTrace): void {
     );
     const pid = sessions.get(session.id)?.pid ?? (await findPid(session));
     // A trace already knows the size and the format, so nothing needs to be asked.
-    const traced = pid === undefined ? undefined : await trace.hub?.textureOf(pid, handle);
+    const traced = pid === undefined ? undefined : await live.hub?.textureOf(pid, handle);
     if (traced === undefined) return runCommand('texscope.import', { debuggee: { pid, handle } });
-    const { id } = await withProgress('Opening the traced texture', () => trace.open(traced));
+    const { id } = await withProgress('Opening the traced texture', () =>
+      livePreviews.importTexture(traced),
+    );
     await runCommand('texscope.preview', id);
     return id;
   }

@@ -12,8 +12,10 @@ export function registerFaultDemo(host: UiHost, traces: Traces): void {
 
   async function trace() {
     const dist = host.context.asAbsolutePath('dist');
-    const pid = await runFaultDemo(dist, { ...process.env, ...live.environment(process.env) });
+    const env = { ...process.env, ...live.environment(process.env) };
+    const pid = await live.withCapture(() => runFaultDemo(dist, env));
     live.flush();
+    await live.hub?.judgeFrames();
     // The window's trace may hold programs of the user's too.
     const findings = live.report?.findings.filter(({ sites }) =>
       sites.some((site) => site.pid === pid),

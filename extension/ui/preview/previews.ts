@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import * as z from 'zod/mini';
 import type { Image } from '../../core/image';
 import { CapturedImage } from '../../engine/preview/captured-image';
+import type { Previewable } from '../../engine/preview/feed';
 import type { PreviewMetrics } from '../../engine/preview/preview';
 import { imageReference } from '../../engine/preview/reference';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
@@ -26,6 +27,8 @@ const asUri = (argument: unknown) => (argument instanceof vscode.Uri ? argument 
 /** The preview panels of one window, and the commands on images. */
 export class Previews {
   private readonly panels = new Set<Panel>();
+  private readonly live = new WeakSet<CapturedImage>();
+  private readonly guards = new WeakMap<SharedTexture, (() => boolean) | undefined>();
   private readonly socket: FrameSocket;
 
   constructor(private readonly host: UiHost) {
@@ -63,7 +66,7 @@ export class Previews {
     other?: { readonly label: string; readonly image: Image },
   ): Promise<void> {
     const existing = [...this.panels].find(
-      ({ preview }) => preview?.texture instanceof CapturedImage,
+      ({ preview }) => preview?.texture instanceof CapturedImage && !this.live.has(preview.texture),
     );
     const panel = existing ?? this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, '', column));
     panel.show(frame);
@@ -74,11 +77,28 @@ export class Previews {
     if (other) preview?.compareWith(await imageReference(other.label, gpu, other.image));
   }
 
-  private async open(texture: SharedTexture): Promise<OpenPreview> {
+  /** Shows a traced texture's frames as they come, in a tab of their own. */
+  openLive(frames: CapturedImage, onClose?: () => void): Promise<OpenPreview> {
+    this.live.add(frames);
+    return this.reveal(frames, onClose);
+  }
+
+  /** `mayRead` is asked before a preview of the texture opens. */
+  guard(texture: SharedTexture, mayRead: (() => boolean) | undefined): void {
+    this.guards.set(texture, mayRead);
+  }
+
+  async open(texture: SharedTexture): Promise<OpenPreview> {
+    const allowed = this.guards.get(texture)?.() ?? true;
+    return allowed ? this.reveal(texture) : { textureId: texture.id, metrics: () => undefined };
+  }
+
+  private async reveal(texture: Previewable, onClose?: () => void): Promise<OpenPreview> {
     const existing = [...this.panels].find(({ preview }) => preview?.texture === texture);
     const panel =
       existing ??
       this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, '', vscode.ViewColumn.Active));
+    if (onClose) panel.tab.onDidDispose(onClose);
     if (existing) existing.tab.reveal();
     else {
       panel.show(texture);

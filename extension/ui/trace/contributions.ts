@@ -79,6 +79,20 @@ export const contributions = {
       menus: [onHandleRow('traced', '1_view@2')],
     },
   },
+  settings: {
+    'texscope.trace.capture': {
+      type: 'boolean',
+      default: false,
+      markdownDescription:
+        'Have traced programs copy each shared image at its hand-offs: what the producer left, and what the consumer found. The trace panel shows the frames and how they differ, and reports keep them. It takes effect at once, and costs about one copy of each frame.',
+    },
+    'texscope.trace.alwaysReadFromOutside': {
+      type: 'boolean',
+      default: false,
+      markdownDescription:
+        'Where a traced program gives no frame of its own, preview its texture from outside without asking. That takes the texture over while the program may be using it, which on some GPUs corrupts the picture.',
+    },
+  },
   other: {
     terminal: { profiles: [{ id: TERMINAL_PROFILE, title: 'Texscope Trace', icon: 'pulse' }] },
   },

@@ -1,17 +1,16 @@
 import * as vscode from 'vscode';
-import { TexscopeError } from '../../core/errors';
 import { Emitter } from '../../core/events';
 import type { TraceReport } from '../../core/trace/report/report';
-import { textureLabels } from '../../core/trace/view/labels';
-import type { SharedTexture } from '../../engine/textures/shared-texture';
 import type { Environment } from '../../engine/trace/environment';
 import { TraceHub } from '../../engine/trace/hub';
+import { setting } from '../host/settings';
 import { Throttle } from '../host/throttle';
 import { requireTrust } from '../host/trust';
 import type { UiHost } from '../host/ui-host';
 import { HAS_TRACE, TRACING } from './contributions';
 
 const REFRESH_INTERVAL_MS = 500;
+const CAPTURE = 'texscope.trace.capture';
 
 /** The window's one trace. All its launches share it, so that sides started apart still meet. */
 export class LiveTrace implements vscode.Disposable {
@@ -20,9 +19,16 @@ export class LiveTrace implements vscode.Disposable {
   private readonly changes = new Emitter<void>();
   readonly onDidChange = this.changes.event;
   private readonly refresh = new Throttle(REFRESH_INTERVAL_MS, () => this.update());
-  private readonly previews = new Map<string, Promise<SharedTexture>>();
+  private forcedCaptures = 0;
+  private judging = false;
 
-  constructor(private readonly host: UiHost) {}
+  constructor(private readonly host: UiHost) {
+    host.own(
+      vscode.workspace.onDidChangeConfiguration((event) => {
+        if (event.affectsConfiguration(CAPTURE)) this.applyCapture();
+      }),
+    );
+  }
 
   /** Starts the trace if need be, and returns the variables that put a program under it. */
   environment(base: Environment): Record<string, string> {
@@ -31,6 +37,7 @@ export class LiveTrace implements vscode.Disposable {
       this.hub?.dispose();
       this.hub = new TraceHub(this.host.engine);
       this.hub.onDidChange(() => this.refresh.request());
+      this.applyCapture();
       this.update();
     }
     this.hub.clearAtNextProcess();
@@ -58,22 +65,21 @@ export class LiveTrace implements vscode.Disposable {
     this.update();
   }
 
-  /** Imports a traced texture, until the program frees it. */
-  async open(textureId: string): Promise<SharedTexture> {
-    const { engine } = this.host;
-    const earlier = await this.previews.get(textureId)?.catch(() => undefined);
-    if (earlier && engine.session.get(earlier.id)) return earlier;
-    if (!this.hub?.open)
-      throw new TexscopeError('released', 'The trace has been stopped', 'Trace the program again.');
-    const { textures } = this.hub.report();
-    const name = textureLabels(textures)[textures.findIndex(({ id }) => id === textureId)];
-    const descriptor = {
-      name: `${name ?? 'Texture'} (traced)`,
-      ...this.hub.descriptorOf(textureId),
-    };
-    const importing = engine.import(descriptor, { source: 'traced' });
-    this.previews.set(textureId, importing);
-    return importing;
+  /** For what changes with time alone. */
+  refreshSoon(): void {
+    this.refresh.request();
+  }
+
+  /** Captures every frame during `work`, whatever the setting says. */
+  async withCapture<T>(work: () => Promise<T>): Promise<T> {
+    this.forcedCaptures++;
+    this.applyCapture();
+    try {
+      return await work();
+    } finally {
+      this.forcedCaptures--;
+      this.applyCapture();
+    }
   }
 
   dispose(): void {
@@ -81,22 +87,28 @@ export class LiveTrace implements vscode.Disposable {
     this.refresh.dispose();
   }
 
+  private applyCapture(): void {
+    this.hub?.frames.captureEverything(this.forcedCaptures > 0 || setting(CAPTURE));
+  }
+
+  /** Frames that come meanwhile are judged in the update that follows. */
+  private async judgeFrames(hub: TraceHub): Promise<void> {
+    if (this.judging) return;
+    this.judging = true;
+    const events = this.report?.events;
+    const news = await hub.judgeFrames().finally(() => (this.judging = false));
+    if (news || events !== this.report?.events) this.refresh.request();
+  }
+
   private update(): void {
     const { hub } = this;
     const report = (this.report = hub?.report());
     void vscode.commands.executeCommand('setContext', HAS_TRACE, !!hub);
     void vscode.commands.executeCommand('setContext', TRACING, !!hub?.open);
-    const live = new Set(
-      hub?.open ? report?.textures.filter((it) => it.live).map(({ id }) => id) : [],
-    );
-    for (const [id, preview] of this.previews) {
-      if (live.has(id)) continue;
-      this.previews.delete(id);
-      preview.then((texture) => texture.release()).catch(() => undefined);
-    }
     if (hub?.changesWithTime) this.refresh.request();
     const sites = report?.findings.flatMap((finding) => finding.sites) ?? [];
     void hub?.locate(sites).then((found) => found && this.changes.fire());
+    if (hub) void this.judgeFrames(hub);
     this.changes.fire();
   }
 }

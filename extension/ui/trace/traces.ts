@@ -9,9 +9,8 @@ import { distinctLabels, textureLabels } from '../../core/trace/view/labels';
 import { IGNORE_SETTING, ignoredPatterns } from '../findings/ignoring';
 import type { Problems } from '../findings/problems';
 import { VIEWS } from '../host/contribution-types';
-import { withProgress } from '../host/messages';
 import { answered, choose } from '../host/prompts';
-import { runCommand, type UiHost } from '../host/ui-host';
+import type { UiHost } from '../host/ui-host';
 import type { Previews } from '../preview/previews';
 import { SHOWS_TRACE } from './contributions';
 import { LiveTrace } from './live-trace';
@@ -19,6 +18,7 @@ import { chooseFileType, fileTitle, readReport, writeReport } from './report-fil
 import type { ShownTrace, TraceNode } from './shown-trace';
 import { traceNode } from './trace-nodes';
 import { type PanelFocus, TracePanel } from './trace-panel';
+import { TracedPreviews } from './traced-previews';
 
 const LIVE_ID = 'trace';
 
@@ -34,6 +34,7 @@ export const showTree = () =>
 /** The live trace and the open reports, with the commands on their rows. */
 export class Traces {
   readonly live: LiveTrace;
+  readonly livePreviews: TracedPreviews;
   private readonly files = new Map<string, { uri: vscode.Uri; report: TraceReport }>();
   private readonly shown = new Map<string, ShownTrace>();
   private readonly panels = new Map<string, TracePanel>();
@@ -46,6 +47,7 @@ export class Traces {
     private readonly previews: Previews,
   ) {
     this.live = host.own(new LiveTrace(host));
+    this.livePreviews = new TracedPreviews(host, previews, this.live);
     this.live.onDidChange(() => this.showLive());
     host.own(
       vscode.workspace.onDidChangeConfiguration((event) => {
@@ -62,8 +64,7 @@ export class Traces {
 
   async preview(argument: unknown): Promise<unknown> {
     const { id } = await this.pickTexture(argument, 'Preview Traced Texture', true);
-    const texture = await withProgress('Opening the traced texture', () => this.live.open(id));
-    return runCommand('texscope.preview', texture.id);
+    return this.livePreviews.open(id);
   }
 
   async showTimeline(argument: unknown): Promise<void> {
