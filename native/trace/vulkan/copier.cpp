@@ -68,15 +68,21 @@ VkImageLayout layoutToRead(const VkImageCreateInfo& info, VkImageLayout given) {
   return sampled ? given : VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL;
 }
 
+struct Families {
+  uint32_t source = VK_QUEUE_FAMILY_IGNORED, target = VK_QUEUE_FAMILY_IGNORED;
+};
+
 // Its barriers cover every stage, which chains them to the batch's waits and to its signals.
 struct ImageBarriers {
   const Device& device;
   VkCommandBuffer commands;
   VkImage image;
   VkImageAspectFlags aspects;
+  // This queue's family, as a transfer names it.
+  uint32_t own;
 
-  void add(VkImageLayout from, VkImageLayout to, uint32_t source = VK_QUEUE_FAMILY_IGNORED,
-           uint32_t target = VK_QUEUE_FAMILY_IGNORED) const {
+  // The `last` one also shows the copy to the host.
+  void add(VkImageLayout from, VkImageLayout to, Families families = {}, bool last = false) const {
     // Planes change their layout together.
     constexpr VkImageAspectFlags kColour = VK_IMAGE_ASPECT_COLOR_BIT;
     const VkImageMemoryBarrier barrier{
@@ -85,13 +91,29 @@ struct ImageBarriers {
         .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
         .oldLayout = from,
         .newLayout = to,
-        .srcQueueFamilyIndex = source,
-        .dstQueueFamilyIndex = target,
+        .srcQueueFamilyIndex = families.source,
+        .dstQueueFamilyIndex = families.target,
         .image = image,
         .subresourceRange = {aspects & kPlaneAspects ? kColour : aspects, 0, 1, 0, 1}};
-    device.CmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
-                              VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1,
-                              &barrier);
+    const VkMemoryBarrier toHost{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
+                                 VK_ACCESS_MEMORY_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
+    constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    device.CmdPipelineBarrier(commands, kAll, last ? kAll | VK_PIPELINE_STAGE_HOST_BIT : kAll, 0,
+                              last, &toHost, 0, nullptr, 1, &barrier);
+  }
+
+  // The transfers repeat the program's own, so it does not matter in which half a driver makes
+  // their transition.
+
+  void take(const ImageState& state, VkImageLayout layout) const {
+    if (state.outside) add(state.outside->from, state.layout, {state.outside->family, own});
+    if (!state.outside || layout != state.layout) add(state.layout, layout);
+  }
+
+  void giveBack(const ImageState& state, VkImageLayout layout) const {
+    if (!state.outside) return add(layout, state.layout, {}, true);
+    if (layout != state.outside->from) add(layout, state.outside->from);
+    add(state.outside->from, state.layout, {own, state.outside->family}, true);
   }
 };
 
@@ -178,12 +200,10 @@ Staging* Copier::record(VkImage image, const VkImageCreateInfo& info, const Imag
     return nullptr;
   }
 
-  // The transfers repeat the program's own, so it matters not which half a driver transitions in.
-  const ImageBarriers barriers{device_, commands, image, aspectsOf(info.format)};
   const bool concurrent = info.sharingMode == VK_SHARING_MODE_CONCURRENT;
-  const uint32_t own = concurrent ? VK_QUEUE_FAMILY_IGNORED : family;
-  if (state.outside) barriers.add(state.outside->from, state.layout, state.outside->family, own);
-  barriers.add(state.layout, layout);
+  const ImageBarriers barriers{device_, commands, image, aspectsOf(info.format),
+                               concurrent ? VK_QUEUE_FAMILY_IGNORED : family};
+  barriers.take(state, layout);
   if (shaded) {
     const size_t row = FrameShader::rowBytes(info);
     staging->convertedTo = shader_.record(commands, staging->inputs, info);
@@ -191,13 +211,7 @@ Staging* Copier::record(VkImage image, const VkImageCreateInfo& info, const Imag
   } else {
     recordTransfer(*staging, image, info, layout);
   }
-  barriers.add(layout, state.outside ? state.outside->from : state.layout);
-  if (state.outside) barriers.add(state.outside->from, state.layout, own, state.outside->family);
-
-  const VkMemoryBarrier toHost{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
-                               VK_ACCESS_MEMORY_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
-  device_.CmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
-                             VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0, nullptr, 0, nullptr);
+  barriers.giveBack(state, layout);
   if (staging->made)
     device_.CmdSetEvent(commands, staging->made, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
   if (device_.EndCommandBuffer(commands) != VK_SUCCESS) {
