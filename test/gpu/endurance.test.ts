@@ -41,7 +41,8 @@ function signal(pid: number | undefined, name: string): void {
 describe.skipIf(lacksDrivers())('endurance', () => {
   useDrivers();
 
-  test('10,000 create-import-release cycles leak nothing', { timeout: 600_000 }, async () => {
+  // The counts are exact, so one leak in any kind of cycle shows. The benchmark `cycles` runs long.
+  test('create-import-release cycles leak nothing', async () => {
     const engine = newEngine();
     const devices = Object.values(DEVICE);
     async function cycle(i: number) {
@@ -55,7 +56,7 @@ describe.skipIf(lacksDrivers())('endurance', () => {
     const both = () => [holdings(), holdings(engine.importer.pid)];
     for (let i = 0; i < 10; i++) await cycle(i);
     const before = both();
-    for (let i = 0; i < 10_000; i++) await cycle(i);
+    for (let i = 0; i < 600; i++) await cycle(i);
     await eventually(() => {
       for (const [i, now] of both().entries()) {
         for (const kind in now) expect(now[kind], kind).toBeLessThanOrEqual(before[i][kind]);
