@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { missingBytes } from '../../core/buffer-view';
-import { attachmentUsage } from '../../core/defaults';
+import { drawingObstacle } from '../../core/drawable';
 import { type ErrorCode, TexscopeError, toTexscopeError } from '../../core/errors';
 import { describeShape, type Image, mipShape, packedSize } from '../../core/image';
-import { holdsIntegers } from '../../core/pixels/texels';
 import { locate, type Place } from '../../core/resource';
 import type { Scene } from '../../core/scene';
 import type { TextureRecord } from '../../core/session';
@@ -100,17 +99,7 @@ export class SharedTexture {
   }
 
   async draw(scene: Scene, turn: Partial<Turn> = {}): Promise<void> {
-    const { format } = this.current.descriptor;
-    if (holdsIntegers(format)) {
-      const problem = `The renderer cannot draw into the integers of ${format}`;
-      throw new TexscopeError('unsupported', problem, 'Fill it from an image instead.');
-    }
-    const { bufferSize, depth = 1 } = this.current.descriptor;
-    if (bufferSize !== undefined || depth > 1) {
-      const problem = `The renderer cannot draw into a ${bufferSize ? 'buffer' : 'three-dimensional image'}`;
-      throw new TexscopeError('unsupported', problem, 'Use a two-dimensional image.');
-    }
-    this.requireUsage(attachmentUsage(format));
+    this.checkDrawable();
     await this.modify(turn, (sync) => this.parts.gpu.call('draw', { scene, sync }));
   }
 
@@ -159,6 +148,7 @@ export class SharedTexture {
   async startRenderer(options: RendererOptions = {}): Promise<void> {
     while (this.renderer) await this.stopRenderer();
     this.checkUsable();
+    this.checkDrawable();
     const renderer = new RendererProcess(this.context, this.current.descriptor, options);
     this.renderer = renderer;
     void renderer.ended.then((reason) => {
@@ -243,6 +233,11 @@ export class SharedTexture {
     if (this.current.descriptor.usage.includes(usage)) return;
     const remedy = 'Create it with that usage, and list the usage in its descriptor.';
     throw new TexscopeError('unsupported', `The texture lacks ${usage} usage`, remedy);
+  }
+
+  private checkDrawable(): void {
+    const obstacle = drawingObstacle(this.current.descriptor);
+    if (obstacle) throw obstacle;
   }
 
   private checkUsable(): void {

@@ -1,3 +1,4 @@
+import { drawingObstacle } from '../../core/drawable';
 import { describeTexture } from '../../core/facts/texture';
 import { describeResource } from '../../core/resource';
 import { isFault } from '../../core/rules/finding';
@@ -23,6 +24,11 @@ function status(record: TextureRecord): Look & { readonly word?: string } {
   return { icon: record.origin === 'created' ? 'file-media' : 'sign-in' };
 }
 
+function rendererTraits({ descriptor, renderer }: TextureRecord): string[] {
+  if (renderer) return ['drawable', 'rendering'];
+  return drawingObstacle(descriptor) ? [] : ['drawable', 'still'];
+}
+
 function mutexTraits({ mutex, holdsMutex }: TextureRecord): string[] {
   if (!mutex) return [];
   if (holdsMutex) return ['mutexHeld'];
@@ -44,7 +50,7 @@ export function textureRow(record: TextureRecord): TreeNode {
     tooltip: [label, `${shape}, ${origin} as ${descriptor.handleType}`, failure?.message ?? word]
       .filter((line) => !!line)
       .join('\n'),
-    traits: ['texture', origin, record.renderer ? 'rendering' : 'still', ...mutexTraits(record)],
+    traits: ['texture', origin, ...rendererTraits(record), ...mutexTraits(record)],
   };
 }
 

@@ -1,5 +1,5 @@
 import { TexscopeError } from '../../core/errors';
-import { describeShape } from '../../core/image';
+import { describeResource } from '../../core/resource';
 import type { TextureRecord } from '../../core/session';
 import type { Engine } from '../../engine/engine';
 import type { SharedTexture } from '../../engine/textures/shared-texture';
@@ -35,7 +35,7 @@ export async function pickTexture(
     .map(({ id, label, descriptor, origin }) => ({
       value: id,
       label,
-      description: `${describeShape(descriptor)}, ${origin}`,
+      description: `${describeResource(descriptor)}, ${origin}`,
     }));
   if (choices.length === 0) throw new TexscopeError('bad-input', only?.none ?? '', '');
   const chosen = choices.length === 1 ? choices[0] : await choose(title, choices);

@@ -1,3 +1,4 @@
+import { drawingObstacle } from '../../core/drawable';
 import { attempt } from '../../core/errors';
 import { type Api, API_LABELS } from '../../core/device';
 import { parseCount, parseKey } from '../../core/input/values';
@@ -67,7 +68,12 @@ const rendererForm = (record: TextureRecord, apis: readonly Api[]): Form<Rendere
 
 export function registerRendererCommands(host: UiHost): void {
   const { engine } = host;
-  const pick = (argument: unknown) => pickTexture(engine, argument, { title: 'Start Renderer' });
+  const drawable = {
+    test: ({ descriptor }: TextureRecord) => !drawingObstacle(descriptor),
+    none: 'The renderer can draw into none of the live textures. It needs a flat colour or depth target that holds no integers',
+  };
+  const pick = (argument: unknown) =>
+    pickTexture(engine, argument, { title: 'Start Renderer', only: drawable });
   const trusted = { needsTrust: true };
 
   host.command(

@@ -9,7 +9,7 @@ export const contributions = {
     },
     'texscope.startRendererWithOptions': {
       title: 'Start Renderer with Options',
-      menus: [onHandleRow('texture', '3_content@2')],
+      menus: [onHandleRow('drawable', '3_content@2')],
     },
     'texscope.stopRenderer': {
       title: 'Stop Renderer',
