@@ -8,8 +8,10 @@ export const DEFAULT_FORMAT: FormatName = 'R8G8B8A8_UNORM';
 export const DEFAULT_EXTENT = { width: 1280, height: 720 } as const;
 
 /** Metal is reached through Vulkan, so asking for it is asking for one of its handle types. */
-export const defaultHandleType = (api: Api | undefined) =>
-  api === 'metal' ? ('MTLTEXTURE' as const) : undefined;
+export function defaultHandleType({ api, bufferSize }: Pick<Descriptor, 'api' | 'bufferSize'>) {
+  if (api !== 'metal') return undefined;
+  return bufferSize === undefined ? 'MTLTEXTURE' : 'MTLBUFFER';
+}
 
 /** Few Direct3D 9 drivers have RGBA render targets. */
 export const defaultFormat = (api: Api | undefined): FormatName =>

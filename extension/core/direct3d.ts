@@ -22,6 +22,7 @@ export interface SharedResource {
   readonly height: number;
   readonly mips: number;
   readonly layers: number;
+  readonly depth: number;
   readonly samples: number;
   readonly dxgiFormat: number;
   readonly sampled: boolean;
@@ -31,6 +32,8 @@ export interface SharedResource {
   readonly keyedMutex: boolean;
   readonly miscFlags?: number;
   readonly heapSize?: number;
+  /** Of a buffer, or of a heap that can hold nothing else. */
+  readonly bufferSize?: number;
   /** Whether Direct3D 12 finds Direct3D 11's creation flags on it. Absent where it cannot tell. */
   readonly hasDirect3d11Flags?: boolean;
 }
@@ -123,7 +126,17 @@ function usageOf(resource: SharedResource, format: FormatName = DEFAULT_FORMAT):
 }
 
 function corrections(declared: Descriptor, real: Descriptor): string[] {
-  const fields = ['width', 'height', 'format', 'mips', 'layers', 'handleType'] as const;
+  const fields = [
+    'width',
+    'height',
+    'format',
+    'mips',
+    'layers',
+    'depth',
+    'samples',
+    'bufferSize',
+    'handleType',
+  ] as const;
   return fields.flatMap((field) => {
     const [given, found] = [declared[field], real[field]];
     const differs = given !== undefined && found !== undefined && given !== found;
@@ -134,8 +147,13 @@ function corrections(declared: Descriptor, real: Descriptor): string[] {
 const UNDESCRIBED_IN_HEAP =
   "A heap does not describe its texture, so its flags are assumed. If the picture is wrong, give its resourceFlags: the contents are undefined unless they are the exporter's.";
 
-function heapFindings({ heapSize, renderTarget }: SharedResource, declared: Descriptor): Findings {
+function heapFindings(heap: SharedResource, declared: Descriptor): Findings {
+  const { heapSize, renderTarget, bufferSize } = heap;
   const queried: Descriptor = { handleType: 'D3D12_HEAP', allocationSize: heapSize };
+  if ((declared.bufferSize ?? bufferSize) !== undefined) {
+    const rest = bufferSize && Math.max(1, bufferSize - (declared.offset ?? 0));
+    return { queried, assumed: { bufferSize: rest }, notes: corrections(declared, queried) };
+  }
   const described = (declared.resourceFlags ?? declared.usage) !== undefined;
   return {
     queried,
@@ -144,18 +162,26 @@ function heapFindings({ heapSize, renderTarget }: SharedResource, declared: Desc
   };
 }
 
+function bufferFindings({ bufferSize, storage }: SharedResource, declared: Descriptor): Findings {
+  const queried: Descriptor = {
+    handleType: 'D3D12_RESOURCE',
+    bufferSize,
+    usage: ['TRANSFER_SRC', 'TRANSFER_DST', ...(storage ? ['STORAGE' as const] : [])],
+    offset: 0,
+    dedicated: true,
+  };
+  return { queried, notes: corrections(declared, queried) };
+}
+
 /** The descriptor's fields that follow from what Direct3D opened. */
 export function resourceFindings(
   resource: SharedResource,
   declared: Descriptor,
   kmt: boolean,
 ): Findings {
-  const { kind, width, height, mips, layers, miscFlags } = resource;
+  const { kind, width, height, mips, layers, depth, samples, miscFlags } = resource;
   if (kind === 'd3d12-heap') return heapFindings(resource, declared);
-  if (resource.samples > 1) {
-    const problem = `The texture has ${resource.samples} samples a texel`;
-    throw new TexscopeError('unsupported', problem, 'Resolve it into a plain one, and share that.');
-  }
+  if (resource.bufferSize !== undefined) return bufferFindings(resource, declared);
   const ntType = kind === 'd3d11-texture' ? 'D3D11_TEXTURE' : 'D3D12_RESOURCE';
   const format = formatFindings(resource, declared.format);
   const mutex = declared.keyedMutex;
@@ -164,6 +190,8 @@ export function resourceFindings(
     height,
     mips,
     layers,
+    depth,
+    samples,
     miscFlags,
     ...format.queried,
     handleType: kmt ? 'D3D11_TEXTURE_KMT' : ntType,

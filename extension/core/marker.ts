@@ -1,7 +1,8 @@
 /** Noise that a correct copy preserves bit for bit, to prove that two sides share their memory. */
+import { viewOf } from './bytes';
 import type { Channel } from './formats';
 import { type Image, type ImageShape, packedPlanes, packedSize, type PackedPlane } from './image';
-import { isFloatChannel } from './pixels/channel';
+import { isFloatChannel, readCode } from './pixels/channel';
 import { grouped } from './text';
 
 /** For each byte of a texel, the bits that `pick` selects from each channel. */
@@ -29,17 +30,35 @@ const randomBits = (channel: Channel) =>
 const setBits = (channel: Channel) =>
   isFloatChannel(channel) ? [topOfExponent(channel) - 1] : channel.type === 'snorm' ? [0] : [];
 
+/** Fills texels with noise in the bits of `random`, and returns the generator's next state. */
+function fillWithNoise(texels: Uint8Array, random: Uint8Array, set: Uint8Array, state: number) {
+  for (let at = 0, byte = 0; at < texels.length; at++) {
+    state = (Math.imul(state, 1664525) + 1013904223) | 0;
+    texels[at] = ((state >>> 24) & (random[byte] ?? 0)) | (set[byte] ?? 0);
+    if (++byte === random.length) byte = 0;
+  }
+  return state;
+}
+
+/** The number of bytes that differ in the bits of `mask`, which is as long as one texel. */
+function countDifferences(one: Uint8Array, other: Uint8Array, mask: Uint8Array): number {
+  let differing = 0;
+  for (let at = 0, byte = 0; at < one.length; at++) {
+    if (((one[at] ?? 0) ^ (other[at] ?? 0)) & (mask[byte] ?? 0)) differing++;
+    if (++byte === mask.length) byte = 0;
+  }
+  return differing;
+}
+
+const bytesOf = (data: Uint8Array, { offset, size }: PackedPlane) =>
+  data.subarray(offset, offset + size);
+
 export function marker(shape: ImageShape, seed: number): Uint8Array {
   const data = new Uint8Array(packedSize(shape));
   let state = Math.imul(seed + 1, 0x9e3779b1);
   for (const plane of packedPlanes(shape)) {
     const random = orWhole(plane, texelMask(plane, randomBits));
-    const set = texelMask(plane, setBits);
-    for (let i = 0; i < plane.size; i++) {
-      state = (Math.imul(state, 1664525) + 1013904223) | 0;
-      const byte = i % plane.bytesPerBlock;
-      data[plane.offset + i] = ((state >>> 24) & (random[byte] ?? 0)) | (set[byte] ?? 0);
-    }
+    state = fillWithNoise(bytesOf(data, plane), random, texelMask(plane, setBits), state);
   }
   return data;
 }
@@ -52,12 +71,30 @@ export function differenceFromMarker(written: Uint8Array, seen: Image): string |
       plane,
       texelMask(plane, (channel) => (channel.name === 'X' ? [] : allBits(channel))),
     );
-    for (let i = 0, at = plane.offset; i < plane.size; i++, at++) {
-      const changed = (written[at] ?? 0) ^ (seen.data[at] ?? 0);
-      if (changed & (defined[i % plane.bytesPerBlock] ?? 0)) differing++;
-    }
+    differing += countDifferences(bytesOf(written, plane), bytesOf(seen.data, plane), defined);
   }
   if (differing === 0) return undefined;
   if (seen.data.every((byte) => byte === 0)) return 'it reads as all zeros';
   return `${grouped(differing)} of ${grouped(written.length)} bytes differ`;
+}
+
+/** A depth that passes through a float can move by one step when written, and by one when read. */
+const MOST_STEPS_OFF = 2;
+
+/** Whether `seen` differs from `written`, but only by such rounding of fixed-point depths. */
+export function isRoundedDepth(written: Uint8Array, seen: Image): boolean {
+  const [plane] = packedPlanes(seen);
+  const depth = plane?.channels.find(({ name, type }) => name === 'D' && type === 'unorm');
+  if (!plane || !depth) return false;
+  const [meant, found] = [viewOf(written), viewOf(seen.data)];
+  let largest = 0;
+  for (let at = 0; at < plane.size; at += plane.bytesPerBlock) {
+    largest = Math.max(largest, Math.abs(readCode(meant, at, depth) - readCode(found, at, depth)));
+  }
+  const stencil = written.subarray(plane.size);
+  return (
+    largest > 0 &&
+    largest <= MOST_STEPS_OFF &&
+    stencil.every((byte, i) => byte === seen.data[plane.size + i])
+  );
 }

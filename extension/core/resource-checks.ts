@@ -10,7 +10,6 @@ import {
 } from './drm-modifiers';
 import { TexscopeError } from './errors';
 import { FORMATS } from './formats';
-import { HANDLE_TYPES } from './handle-types';
 import { packedPlanes } from './image';
 import {
   CUBE_FACES,
@@ -20,6 +19,7 @@ import {
   SAMPLE_COUNTS,
   unusualField,
 } from './resource';
+import { apiHolds, handleTypeHolds, KINDS } from './resource-kinds';
 import type { TextureRecord } from './session';
 import { grouped, listed } from './text';
 
@@ -177,20 +177,20 @@ export function checkHonourable(descriptor: Described, { api }: Pick<Device, 'ap
   const field = unusualField(descriptor);
   if (!field) return;
   const { handleType } = descriptor;
+  const { apis, handleRemedy } = KINDS[field];
   const what = field === 'DISJOINT' ? 'the flag DISJOINT' : `"${field}"`;
-  if (api !== 'vulkan' && !(api === 'opengl' && field === 'depth')) {
-    const problem = `Texscope cannot honour ${what} in ${API_LABELS[api]}`;
-    throw new TexscopeError('unsupported', problem, 'Use Vulkan.');
+  if (handleType && !handleTypeHolds(field, handleType)) {
+    const problem = `Texscope cannot honour ${what} with the handle type ${handleType}`;
+    throw new TexscopeError('unsupported', problem, handleRemedy);
   }
-  if (!handleType) return;
-  const { kind, opaque } = HANDLE_TYPES[handleType];
-  if (kind === 'fd' || (field !== 'DISJOINT' && kind !== 'metal' && (opaque || kind === 'pointer')))
-    return;
-  throw new TexscopeError(
-    'unsupported',
-    `Texscope cannot honour ${what} with the handle type ${handleType}`,
-    field === 'DISJOINT' ? 'Use OPAQUE_FD or DMA_BUF.' : 'Use an opaque handle type.',
-  );
+  if (!apiHolds(field, api)) {
+    const problem = `Texscope cannot honour ${what} in ${API_LABELS[api]}`;
+    throw new TexscopeError(
+      'unsupported',
+      problem,
+      `Use ${listed(apis.map((one) => API_LABELS[one]))}.`,
+    );
+  }
 }
 
 export function checkBufferView(descriptor: FullDescriptor): void {

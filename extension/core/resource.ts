@@ -38,8 +38,10 @@ export const isCube = ({ flags }: Pick<Descriptor, 'flags'>): boolean =>
 export const isDisjoint = ({ flags }: Pick<Descriptor, 'flags'>): boolean =>
   !!flags?.includes('DISJOINT');
 
+export type UnusualField = 'samples' | 'depth' | 'bufferSize' | 'DISJOINT';
+
 /** The descriptor field that makes it more than a flat image in one allocation, if one does. */
-export function unusualField(descriptor: Described) {
+export function unusualField(descriptor: Described): UnusualField | undefined {
   if (descriptor.bufferSize !== undefined) return 'bufferSize';
   if ((descriptor.samples ?? 1) > 1) return 'samples';
   if ((descriptor.depth ?? 1) > 1) return 'depth';

@@ -6,6 +6,7 @@ import { describeModifier, MODIFIER_INVALID, MODIFIER_LINEAR } from './drm-modif
 import { TexscopeError } from './errors';
 import { type FormatName, FORMATS } from './formats';
 import { HANDLE_TYPES } from './handle-types';
+import { handleTypeHolds } from './resource-kinds';
 import { listed } from './text';
 
 export interface RouteWish
@@ -89,7 +90,9 @@ function bufferRoutes(
   direction: Direction,
   wish: RouteWish,
 ): Routes {
-  const offered = distinct(rows.map(({ handleType }) => handleType));
+  const offered = distinct(rows.map(({ handleType }) => handleType)).filter((handleType) =>
+    handleTypeHolds('bufferSize', handleType),
+  );
   const [best, ...others] = offered
     .filter((handleType) => handleType === (wish.handleType ?? handleType))
     .map((handleType): Route => ({

@@ -1,5 +1,7 @@
 #include "direct3d/d3d11_context.h"
 
+#include <d3dcompiler.h>
+
 #include "backend/depth_stencil.h"
 
 namespace texscope::direct3d {
@@ -21,6 +23,10 @@ Context11::Context11(IDXGIAdapter1* adapter) {
         "D3D11CreateDevice");
   const D3D11_QUERY_DESC event{D3D11_QUERY_EVENT};
   check(device->CreateQuery(&event, &done_), "CreateQuery");
+  if (const auto recent = tryAs<ID3D11Device5>(device)) {
+    // Headers disagree on the value of D3D11_FENCE_FLAG_NONE. A failure leaves the fence null.
+    recent->CreateFence(0, D3D11_FENCE_FLAG{}, IID_PPV_ARGS(&fence_));
+  }
 }
 
 ComPtr<ID3D11Texture2D> Context11::createTexture(const D3D11_TEXTURE2D_DESC& description) {
@@ -29,13 +35,43 @@ ComPtr<ID3D11Texture2D> Context11::createTexture(const D3D11_TEXTURE2D_DESC& des
   return texture;
 }
 
+ComPtr<ID3DBlob> compileShader(std::string_view hlsl, const char* entry, const char* profile) {
+  ComPtr<ID3DBlob> code;
+  check(TEXSCOPE_ENTRY("d3dcompiler_47.dll", D3DCompile)(hlsl.data(), hlsl.size(), nullptr, nullptr,
+                                                         nullptr, entry, profile, 0, 0, &code,
+                                                         nullptr),
+        "D3DCompile");
+  return code;
+}
+
+ComPtr<ID3D11VertexShader> Context11::createVertexShader(const ComPtr<ID3DBlob>& code) {
+  ComPtr<ID3D11VertexShader> shader;
+  check(
+      device->CreateVertexShader(code->GetBufferPointer(), code->GetBufferSize(), nullptr, &shader),
+      "CreateVertexShader");
+  return shader;
+}
+
+ComPtr<ID3D11PixelShader> Context11::createPixelShader(std::string_view hlsl, const char* entry) {
+  const ComPtr<ID3DBlob> code = compileShader(hlsl, entry, "ps_4_0");
+  ComPtr<ID3D11PixelShader> shader;
+  check(
+      device->CreatePixelShader(code->GetBufferPointer(), code->GetBufferSize(), nullptr, &shader),
+      "CreatePixelShader");
+  return shader;
+}
+
 void Context11::finish() {
   commands->End(done_.Get());
+  if (fence_) {
+    check(as<ID3D11DeviceContext4>(commands, "fences")->Signal(fence_.Get(), ++submitted_),
+          "Signal");
+  }
   commands->Flush();
   awaitGpu([this] {
     const HRESULT result = commands->GetData(done_.Get(), nullptr, 0, 0);
     check(result, "GetData");
-    return result == S_OK;
+    return result == S_OK && (!fence_ || fence_->GetCompletedValue() >= submitted_);
   });
   check(device->GetDeviceRemovedReason(), "GetDeviceRemovedReason");
 }

@@ -12,14 +12,20 @@ class Context11 {
   explicit Context11(IDXGIAdapter1* adapter);
 
   ComPtr<ID3D11Texture2D> createTexture(const D3D11_TEXTURE2D_DESC& description);
+  ComPtr<ID3D11VertexShader> createVertexShader(const ComPtr<ID3DBlob>& code);
+  ComPtr<ID3D11PixelShader> createPixelShader(std::string_view hlsl, const char* entry);
   // Flushes and waits: until then, other devices see nothing of the work.
   void finish();
+  bool hasFences() const { return fence_ != nullptr; }
 
   ComPtr<ID3D11Device> device;
   ComPtr<ID3D11DeviceContext> commands;
 
  private:
   ComPtr<ID3D11Query> done_;
+  // Where the runtime has fences. Under DXVK, lavapipe answers the query while it is still drawing.
+  ComPtr<ID3D11Fence> fence_;
+  uint64_t submitted_ = 0;
 };
 
 // A texture that carries texels between the CPU and one mip level at a time.
@@ -44,6 +50,8 @@ class Staging11 {
   uint32_t mip_ = 0;
   std::vector<uint8_t> packed_;
 };
+
+ComPtr<ID3DBlob> compileShader(std::string_view hlsl, const char* entry, const char* profile);
 
 // One sample, default usage, and no flags.
 D3D11_TEXTURE2D_DESC plainDescription(const ImageSpec& spec);

@@ -47,12 +47,7 @@ class Backend11 final : public DxgiBackend {
     adapter.apiVersion = featureLevelText(level);
     adapter.maxExtent = level >= D3D_FEATURE_LEVEL_11_0 ? D3D11_REQ_TEXTURE2D_U_OR_V_DIMENSION
                                                         : D3D10_REQ_TEXTURE2D_U_OR_V_DIMENSION;
-    const auto recent = tryAs<ID3D11Device5>(context.device);
-    ComPtr<ID3D11Fence> fence;
-    // Headers disagree on the value of D3D11_FENCE_FLAG_NONE.
-    if (recent && SUCCEEDED(recent->CreateFence(0, D3D11_FENCE_FLAG{}, IID_PPV_ARGS(&fence)))) {
-      adapter.semaphores = {kFenceSupport};
-    }
+    if (context.hasFences()) adapter.semaphores = {kFenceSupport};
   }
 
   std::unique_ptr<Device> open(uint32_t adapter) override {

@@ -66,6 +66,7 @@ SharedResource describeShared(ID3D11Texture2D* texture) {
 
 Texture11::Texture11(Context11& context, const ImageSpec& spec, const Handles* imported)
     : Texture(spec), context_(context), staging_(context, spec_) {
+  if (spec.samples > 1) Samples11::checkSupport(context, spec);
   if (imported) {
     texture_ = openShared(context, os::toHandle(imported->memory), spec.handleType.kind == "nt");
   } else {
@@ -73,6 +74,7 @@ Texture11::Texture11(Context11& context, const ImageSpec& spec, const Handles* i
   }
   const SharedResource real = describeShared(texture_.Get());
   real.expect(spec);
+  if (spec.samples > 1) samples_.emplace(context, spec_, texture_.Get());
   if (real.keyedMutex) mutex_ = as<IDXGIKeyedMutex>(texture_, "a keyed mutex");
   if (spec.semaphore) shareFence(imported);
   facts_.dedicated = facts_.requiresDedicated = true;
@@ -81,6 +83,7 @@ Texture11::Texture11(Context11& context, const ImageSpec& spec, const Handles* i
 
 Texture11::~Texture11() {
   renderer_.reset();
+  samples_.reset();
   swapChain_.Reset();
   mutex_.Reset();
   texture_.Reset();
@@ -94,6 +97,7 @@ void Texture11::exportTexture() {
   }
   const bool nt = spec_.handleType.kind == "nt";
   D3D11_TEXTURE2D_DESC description = plainDescription(spec_);
+  description.SampleDesc.Count = spec_.samples;
   description.BindFlags = bindFlags(spec_);
   // A depth texture can be sampled only if it is typeless.
   if (description.Format == DXGI_FORMAT_D16_UNORM) description.Format = DXGI_FORMAT_R16_TYPELESS;
@@ -182,19 +186,29 @@ void Texture11::access(const Sync& sync, bool writes, const std::function<void()
 }
 
 void Texture11::read(Subresource where, const Sync& sync, const TexelReader& reader) {
-  access(sync, false, [&] { staging_.copyFrom(texture_.Get(), where); });
+  access(sync, false, [&] {
+    if (!samples_) return staging_.copyFrom(texture_.Get(), where);
+    samples_->flatten(where);
+    staging_.copyFrom(samples_->plain(), {});
+  });
   reader(staging_.fetch());
 }
 
 void Texture11::write(Subresource where, const Sync& sync, std::span<const uint8_t> texels) {
-  access(sync, true, [&] { staging_.upload(texture_.Get(), where, texels); });
+  access(sync, true, [&] {
+    if (!samples_) return staging_.upload(texture_.Get(), where, texels);
+    staging_.upload(samples_->plain(), {}, texels);
+    samples_->spread(where);
+  });
 }
 
 void Texture11::draw(const Scene& scene, const Sync& sync) {
   if (!renderer_) renderer_ = std::make_unique<Renderer>(context_, spec_);
   ID3D11Texture2D* drawn = renderer_->draw(scene);
   access(sync, true, [&] {
-    context_.commands->CopySubresourceRegion(texture_.Get(), 0, 0, 0, 0, drawn, 0, nullptr);
+    ID3D11Texture2D* target = samples_ ? samples_->plain() : texture_.Get();
+    context_.commands->CopySubresourceRegion(target, 0, 0, 0, 0, drawn, 0, nullptr);
+    if (samples_) samples_->spread({});
   });
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "direct3d/d3d11_samples.h"
 #include "direct3d/fence.h"
 #include "direct3d/renderer.h"
 
@@ -40,6 +41,8 @@ class Texture11 final : public Texture {
   os::UniqueHandle owned_;
   SharedFence<ID3D11Fence> fence_;
   Staging11 staging_;
+  // Only for a multisampled texture.
+  std::optional<Samples11> samples_;
   std::unique_ptr<Renderer> renderer_;
   ComPtr<IDXGISwapChain1> swapChain_;
 };

@@ -61,9 +61,13 @@ class Device12 final : public DxgiDevice {
     ComPtr<ID3D12Heap> heap;
     check(context_.device->OpenSharedHandle(handle, IID_PPV_ARGS(&heap)), "OpenSharedHandle");
     const D3D12_HEAP_DESC description = heap->GetDesc();
-    return {.kind = "d3d12-heap",
-            .renderTarget = !(description.Flags & D3D12_HEAP_FLAG_DENY_RT_DS_TEXTURES),
-            .heapSize = static_cast<Size>(description.SizeInBytes)};
+    SharedResource shared{
+        .kind = "d3d12-heap",
+        .renderTarget = !(description.Flags & D3D12_HEAP_FLAG_DENY_RT_DS_TEXTURES),
+        .heapSize = static_cast<Size>(description.SizeInBytes)};
+    constexpr auto kOnlyBuffers = D3D12_HEAP_FLAG_ALLOW_ONLY_BUFFERS;
+    if ((description.Flags & kOnlyBuffers) == kOnlyBuffers) shared.bufferSize = shared.heapSize;
+    return shared;
   }
 
  private:

@@ -27,7 +27,7 @@ class Context12 {
 
 SharedResource describeShared(ID3D12Resource* resource);
 
-// A committed resource, or one placed in a heap. Between accesses its state is COMMON.
+// A texture or a buffer, committed or placed in a heap. Between accesses its state is COMMON.
 class Texture12 final : public Texture {
  public:
   // Exports a new texture if `imported` is null.
@@ -40,17 +40,21 @@ class Texture12 final : public Texture {
   std::optional<uint64_t> semaphoreValue() override { return fence_.value(); }
 
  private:
-  // Where each plane of one subresource lies in a buffer that the CPU can map.
+  // Where each plane of one subresource lies in a buffer that the CPU can map. The rows of a
+  // shared buffer lie there tightly packed, and need no locations.
   struct Transfer {
     std::vector<D3D12_TEXTURE_COPY_LOCATION> inTexture, inBuffer;
     std::vector<PackedPlane> planes;
     ID3D12Resource* buffer = nullptr;
+    UINT slice = 0;
   };
 
   void placeInHeap(const Handles* imported);
   void shareFence(const Handles* imported);
   os::UniqueHandle exportHandle(ID3D12DeviceChild* object, const std::string& name);
+  ID3D12Resource* stagingBuffer(uint64_t size, D3D12_HEAP_TYPE direction);
   Transfer plan(Subresource where, D3D12_HEAP_TYPE direction);
+  void copyRows(ID3D12Resource* packed, bool writes);
   void copy(const Transfer& transfer, bool writes);
   void forEachPlane(const Transfer& transfer,
                     const std::function<void(const PackedPlane&, void*, size_t)>& visit);

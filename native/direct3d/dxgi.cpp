@@ -85,12 +85,19 @@ std::string featureLevelText(uint32_t level) {
 }
 
 void SharedResource::expect(const ImageSpec& spec) const {
-  if (width == spec.width && height == spec.height && mips == spec.mips && layers == spec.layers) {
+  if (bufferSize || spec.bufferSize) {
+    if (bufferSize == spec.bufferSize) return;
+    throw Error("size-mismatch",
+                "The handle holds " + (bufferSize ? "a buffer of " + grouped(*bufferSize) + " bytes"
+                                                  : "a texture, not a buffer"));
+  }
+  if (width == spec.width && height == spec.height && depth == spec.depth && mips == spec.mips &&
+      layers == spec.layers && samples == spec.samples) {
     return;
   }
   throw Error("size-mismatch", "The handle holds a " + std::to_string(width) + "x" +
                                    std::to_string(height) + " texture, not a " + spec.shape() +
-                                   " one with those mip levels and layers");
+                                   " one with those mip levels, layers and samples");
 }
 
 }  // namespace texscope::direct3d

@@ -30,14 +30,15 @@ std::string featureLevelText(uint32_t level);
 // extension/core/direct3d.ts declares the same shape.
 struct SharedResource {
   std::string kind;
-  uint32_t width = 0, height = 0, mips = 0, layers = 0, samples = 0, dxgiFormat = 0;
+  uint32_t width = 0, height = 0, mips = 0, layers = 0, depth = 1, samples = 0, dxgiFormat = 0;
   bool sampled = false, storage = false, renderTarget = false, depthStencil = false;
   bool keyedMutex = false;
   std::optional<uint32_t> miscFlags;
-  std::optional<Size> heapSize;
+  std::optional<Size> heapSize, bufferSize;
   std::optional<bool> hasDirect3d11Flags;
-  TEXSCOPE_FIELDS(kind, width, height, mips, layers, samples, dxgiFormat, sampled, storage,
-                  renderTarget, depthStencil, keyedMutex, miscFlags, heapSize, hasDirect3d11Flags)
+  TEXSCOPE_FIELDS(kind, width, height, mips, layers, depth, samples, dxgiFormat, sampled, storage,
+                  renderTarget, depthStencil, keyedMutex, miscFlags, heapSize, bufferSize,
+                  hasDirect3d11Flags)
 
   // A copy of another size than the texture's would fail without a word.
   void expect(const ImageSpec& spec) const;

@@ -1,7 +1,5 @@
 #include "direct3d/renderer.h"
 
-#include <d3dcompiler.h>
-
 namespace texscope::direct3d {
 namespace {
 
@@ -34,15 +32,6 @@ float4 shadePixel(Varying input) : SV_Target {
 }
 )hlsl";
 
-ComPtr<ID3DBlob> compile(const char* entry, const char* profile) {
-  ComPtr<ID3DBlob> code;
-  check(TEXSCOPE_ENTRY("d3dcompiler_47.dll", D3DCompile)(kShaders.data(), kShaders.size(), nullptr,
-                                                         nullptr, nullptr, entry, profile, 0, 0,
-                                                         &code, nullptr),
-        "D3DCompile");
-  return code;
-}
-
 }  // namespace
 
 Renderer::Renderer(Context11& context, const ImageSpec& spec)
@@ -72,14 +61,9 @@ Renderer::Renderer(Context11& context, const ImageSpec& spec)
 
 void Renderer::createShaders() {
   ID3D11Device* device = context_.device.Get();
-  const ComPtr<ID3DBlob> vertex = compile("placeVertex", "vs_4_0");
-  const ComPtr<ID3DBlob> pixel = compile("shadePixel", "ps_4_0");
-  check(device->CreateVertexShader(vertex->GetBufferPointer(), vertex->GetBufferSize(), nullptr,
-                                   &vertexShader_),
-        "CreateVertexShader");
-  check(device->CreatePixelShader(pixel->GetBufferPointer(), pixel->GetBufferSize(), nullptr,
-                                  &pixelShader_),
-        "CreatePixelShader");
+  const ComPtr<ID3DBlob> vertex = compileShader(kShaders, "placeVertex", "vs_4_0");
+  vertexShader_ = context_.createVertexShader(vertex);
+  pixelShader_ = context_.createPixelShader(kShaders, "shadePixel");
   const D3D11_INPUT_ELEMENT_DESC inputs[] = {{"POSITION", 0, DXGI_FORMAT_R32G32B32_FLOAT, 0, 0},
                                              {"NORMAL", 0, DXGI_FORMAT_R32G32B32_FLOAT, 0, 12},
                                              {"COLOR", 0, DXGI_FORMAT_R32G32B32_FLOAT, 0, 24}};

@@ -25,8 +25,11 @@ Exports& exports() {
 }
 
 std::string describe(const ImageSpec& spec) {
+  // A buffer may be viewed in any shape.
+  if (spec.bufferSize) return grouped(*spec.bufferSize) + "-byte " + spec.handleType.name;
+  const std::string samples = spec.samples > 1 ? ", samples " + std::to_string(spec.samples) : "";
   return spec.shape() + " " + spec.handleType.name + " (mips " + std::to_string(spec.mips) +
-         ", layers " + std::to_string(spec.layers) + ")";
+         ", layers " + std::to_string(spec.layers) + samples + ")";
 }
 
 }  // namespace

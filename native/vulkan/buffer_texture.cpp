@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "backend/buffer_rows.h"
 #include "vulkan/image.h"
 
 namespace texscope::vulkan {
@@ -36,10 +37,7 @@ BufferTexture::BufferTexture(Context& context, std::shared_ptr<Staging> staging,
     throw Error("unsupported", "A " + spec.handleType.name + " holds one plain image",
                 "Leave out the mips, layers, offset and semaphore.");
   }
-  for (const PackedPlane& plane : spec.packedPlanes(0)) {
-    facts_.planes.push_back({static_cast<Size>(plane.offset), static_cast<Size>(plane.rowBytes())});
-  }
-  if (spec.bufferSize && spec.planes.size() == facts_.planes.size()) facts_.planes = spec.planes;
+  facts_.planes = bufferPlanes(spec);
   share(sharing, imported);
   semaphore_ = semaphoreOf(context.physical, spec, imported);
   if (imported) return;
@@ -64,8 +62,8 @@ void BufferTexture::share(const Sharing& sharing, const Handles* imported) {
   context_.vk.vkGetBufferMemoryRequirements(context_.device, buffer_, &needs);
   facts_.requiredSize = static_cast<Size>(needs.size);
   facts_.alignment = static_cast<Size>(needs.alignment);
-  facts_.requiresDedicated = offered.dedicatedOnly;
-  facts_.dedicated = offered.dedicatedOnly || spec_.dedicated.value_or(false);
+  facts_.requiresDedicated = offered.dedicatedOnly || spec_.handleType.dedicated.value_or(false);
+  facts_.dedicated = *facts_.requiresDedicated || spec_.dedicated.value_or(false);
   if (*facts_.dedicated && (spec_.offset || spec_.handleType.kind == "pointer")) {
     throw Error("unsupported", "A dedicated buffer has no offset, and cannot be host memory",
                 "Use offset 0 and another handle type.");
@@ -110,20 +108,8 @@ void BufferTexture::passOwnership(VkCommandBuffer commands, uint32_t fromFamily,
 
 std::vector<VkBufferCopy> BufferTexture::rowsToPacked() const {
   std::vector<VkBufferCopy> regions;
-  const std::vector<PackedPlane> planes = spec_.packedPlanes(0);
-  for (size_t i = 0; i < planes.size(); ++i) {
-    const VkDeviceSize rowBytes = planes[i].rowBytes();
-    for (uint32_t y = 0; y < planes[i].height; ++y) {
-      const auto from =
-          static_cast<VkDeviceSize>(facts_.planes[i].offset + y * facts_.planes[i].rowPitch);
-      if (from >= size_) throw Error("size-mismatch", "A row lies outside the buffer");
-      const VkDeviceSize size = std::min(rowBytes, size_ - from);
-      if (y > 0 && regions.back().srcOffset + regions.back().size == from) {
-        regions.back().size += size;
-      } else {
-        regions.push_back({from, planes[i].offset + y * rowBytes, size});
-      }
-    }
+  for (const ByteRun& run : bufferRuns(spec_, size_)) {
+    regions.push_back({run.inBuffer, run.inPacked, run.size});
   }
   return regions;
 }

@@ -25,7 +25,6 @@ class BufferTexture final : public Texture {
  private:
   void passOwnership(VkCommandBuffer commands, uint32_t fromFamily, uint32_t toFamily) const;
   void share(const Sharing& sharing, const Handles* imported);
-  // From the buffer to packed texels. A last row that passes the buffer's end is cut short.
   std::vector<VkBufferCopy> rowsToPacked() const;
   void copy(const Sync& sync, VkBuffer from, VkBuffer to, std::span<const VkBufferCopy> regions);
 

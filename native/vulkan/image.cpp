@@ -40,13 +40,7 @@ bool isDisjoint(const ImageSpec& spec) { return spec.flags & VK_IMAGE_CREATE_DIS
 // A modifier has features of its own, and the query for the image covers those.
 void checkDisjoint(const Physical& physical, const ImageSpec& spec) {
   if (!isDisjoint(spec) || usesModifier(spec)) return;
-  VkFormatProperties properties;
-  vkGetPhysicalDeviceFormatProperties(physical.handle, static_cast<VkFormat>(spec.format.vulkan),
-                                      &properties);
-  const VkFormatFeatureFlags offered = spec.tiling == VK_IMAGE_TILING_LINEAR
-                                           ? properties.linearTilingFeatures
-                                           : properties.optimalTilingFeatures;
-  if (offered & VK_FORMAT_FEATURE_DISJOINT_BIT) return;
+  if (tilingFeatures(physical, spec) & VK_FORMAT_FEATURE_DISJOINT_BIT) return;
   throw Error("unsupported",
               physical.adapter.name + " has no DISJOINT images of " + spec.format.name,
               "Share each plane as a texture of its own.");

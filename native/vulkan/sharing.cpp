@@ -54,6 +54,14 @@ Owned<VkDeviceMemory> Allocation::allocateExportable() {
   return allocate();
 }
 
+VkFormatFeatureFlags tilingFeatures(const Physical& physical, const ImageSpec& spec) {
+  VkFormatProperties properties;
+  vkGetPhysicalDeviceFormatProperties(physical.handle, static_cast<VkFormat>(spec.format.vulkan),
+                                      &properties);
+  return spec.tiling == VK_IMAGE_TILING_LINEAR ? properties.linearTilingFeatures
+                                               : properties.optimalTilingFeatures;
+}
+
 VkExternalMemoryFeatureFlags externalBufferFeatures(const Physical& physical,
                                                     VkExternalMemoryHandleTypeFlagBits type,
                                                     VkBufferUsageFlags usage) {

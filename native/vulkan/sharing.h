@@ -55,6 +55,9 @@ inline Capability capabilityOf(VkExternalMemoryFeatureFlags features) {
           .dedicatedOnly = (features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0};
 }
 
+// What the format can do in linear or optimal tiling, whichever `spec` has.
+VkFormatFeatureFlags tilingFeatures(const Physical& physical, const ImageSpec& spec);
+
 VkExternalMemoryFeatureFlags externalBufferFeatures(const Physical& physical,
                                                     VkExternalMemoryHandleTypeFlagBits type,
                                                     VkBufferUsageFlags usage);

@@ -23,8 +23,8 @@ bool hasObjects(const Physical& physical) {
 
 // What Metal requires of a texture that an IOSurface backs.
 bool fitsSurface(const ImageSpec& spec) {
-  return isTexture(spec) && spec.mips == 1 && spec.layers == 1 && !spec.format.isDepth() &&
-         spec.tiling == VK_IMAGE_TILING_OPTIMAL;
+  return isTexture(spec) && spec.mips == 1 && spec.layersAt(0) == 1 && spec.samples == 1 &&
+         !spec.format.isDepth() && spec.tiling == VK_IMAGE_TILING_OPTIMAL;
 }
 
 std::string uuidOf(const Context& context) {
@@ -208,7 +208,7 @@ const Sharing& MetalSharing::variant(Context& context, const ImageSpec& spec,
     if (!objects) throw Error("unsupported", lack + ", which an IOSurface needs");
     if (fitsSurface(spec)) return kSurfaceImport;
     throw Error("bad-input", "An IOSurface holds one colour image, as an optimal MTLTEXTURE",
-                "Leave out the mips, layers and tiling.");
+                "Leave out the mips, layers, depth, samples and tiling.");
   }
   metal::findExport(imported->memory, spec, uuidOf(context));
   if (!isTexture(spec) || importsTextures(context, spec)) return kSharing;

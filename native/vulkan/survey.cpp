@@ -22,13 +22,7 @@ bool knowsFormat(const Physical& physical, const Format& format) {
 
 // Some drivers accept any usage in an image query, so the format's own features are checked too.
 bool formatAllowsUsage(const Physical& physical, const ImageSpec& spec) {
-  VkFormatProperties properties;
-  vkGetPhysicalDeviceFormatProperties(physical.handle, static_cast<VkFormat>(spec.format.vulkan),
-                                      &properties);
-  const VkFormatFeatureFlags offered = spec.tiling == VK_IMAGE_TILING_LINEAR
-                                           ? properties.linearTilingFeatures
-                                           : properties.optimalTilingFeatures;
-  return (featuresFor(spec.usage) & ~offered) == 0;
+  return (featuresFor(spec.usage) & ~tilingFeatures(physical, spec)) == 0;
 }
 
 // What the driver's queries say of the tiling, or of any of its modifiers.

@@ -64,6 +64,7 @@ describe.skipIf(lacksDrivers())('routes', () => {
         'MTLTEXTURE, R8G8B8A8_UNORM, optimal, in one process, mips and layers',
         'MTLHEAP, G8_B8R8_2PLANE_420_UNORM, optimal, in one process',
         'MTLBUFFER, R8G8B8A8_UNORM, linear, in one process',
+        'MTLBUFFER, R8G8B8A8_UNORM, linear, in one process, as a buffer',
         'DMA_BUF, R8G8B8A8_UNORM, drm_format_modifier, rendered',
         'DMA_BUF, G8_B8R8_2PLANE_420_UNORM, drm_format_modifier',
         'OPAQUE_FD, R8G8B8A8_UNORM, optimal, timeline OPAQUE_FD semaphore',

@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
 import { bufferView, missingBytes } from '../../extension/core/buffer-view';
 import { descriptorFromFields } from '../../extension/core/input/descriptor';
+import { resourceFindings } from '../../extension/core/direct3d';
+import { drawingObstacle } from '../../extension/core/drawable';
+import { isRoundedDepth, marker } from '../../extension/core/marker';
 import { checkHonourable, checkPossible } from '../../extension/core/resource-checks';
 import { recording } from './trace/recording';
 
@@ -37,8 +40,45 @@ test.each([
 test('an API or a handle type that cannot hold a resource says which field is the cause', () => {
   expect(() => checkHonourable({ depth: 2 }, { api: 'd3d11' })).toThrow('"depth" in Direct3D 11');
   expect(() =>
-    checkHonourable({ bufferSize: 4, handleType: 'D3D12_RESOURCE' }, { api: 'vulkan' }),
-  ).toThrow('"bufferSize" with the handle type D3D12_RESOURCE');
+    checkHonourable({ bufferSize: 4, handleType: 'D3D11_TEXTURE' }, { api: 'vulkan' }),
+  ).toThrow('"bufferSize" with the handle type D3D11_TEXTURE');
+});
+
+test('a multisampled Direct3D texture is what Direct3D says, whatever was declared', () => {
+  const resource = { kind: 'd3d12-resource', dxgiFormat: 28, depth: 1, samples: 4 };
+  const { queried, notes } = resourceFindings(resource, { samples: 2 }, false);
+  expect(notes).toEqual([expect.stringContaining('given as 2, but Direct3D says 4')]);
+  expect(() => checkHonourable(queried, { api: 'vulkan' })).not.toThrow();
+  expect(() => checkHonourable(queried, { api: 'd3d12' })).toThrow('Use Vulkan or Direct3D 11');
+});
+
+test.each([
+  [{ format: 'R32_UINT' }, 'integers'],
+  [{ format: 'BC7_UNORM_BLOCK' }, 'compressed'],
+  [{ bufferSize: 4 }, 'buffer'],
+  [{ depth: 2 }, 'three-dimensional'],
+  [{ format: 'D32_SFLOAT' }, 'lacks DEPTH_STENCIL_ATTACHMENT'],
+])('the renderer says why it cannot draw into %j', (fields, words) => {
+  const target = { format: 'R8G8B8A8_UNORM', usage: ['COLOR_ATTACHMENT'] };
+  expect(drawingObstacle(target)).toBeUndefined();
+  expect(drawingObstacle({ ...target, ...fields }).problem).toContain(words);
+});
+
+test('depths that are only rounded are told from any other difference', () => {
+  const shape = { width: 4, height: 4, format: 'D24_UNORM_S8_UINT' } as const;
+  const written = marker(shape, 1);
+  const withFlipped = (at: number, bits: number) =>
+    isRoundedDepth(written, {
+      ...shape,
+      data: written.map((byte, i) => (i === at ? byte ^ bits : byte)),
+    });
+  expect(withFlipped(4, 1)).toBe(true);
+  expect([
+    withFlipped(4, 0),
+    withFlipped(4, 4),
+    withFlipped(5, 1),
+    withFlipped(64, 1),
+  ]).not.toContain(true);
 });
 
 test.each([1, 255, 256, 257, 1_000_003, 2 ** 29])('a view shows all of %i bytes', (bufferSize) => {

@@ -14,6 +14,8 @@ const ROUTES = [
   'vulkan:0 to vulkan:0: OPAQUE_WIN32_KMT, R8G8B8A8_UNORM, optimal, dedicated',
   'vulkan:0 to vulkan:0: HOST_ALLOCATION, R8G8B8A8_UNORM, linear',
   'vulkan:0 to opengl:0: OPAQUE_WIN32, R8G8B8A8_UNORM, optimal, dedicated',
+  'vulkan:0 to vulkan:0: OPAQUE_WIN32, R8G8B8A8_UNORM, optimal, three-dimensional',
+  'vulkan:0 to vulkan:0: OPAQUE_WIN32, R8G8B8A8_UNORM, optimal, as a buffer',
   'WPF chain: d3d9:0 to d3d11:0 to vulkan:0, then resized',
   'WinUI chain: vulkan:0 to d3d11:0, then resized',
 ];
@@ -23,6 +25,19 @@ const ROUTES_OF_STAND_INS = [
   'd3d12:0 to d3d12:0: D3D12_RESOURCE, G8_B8R8_2PLANE_420_UNORM, optimal',
   'd3d11:0 to opengl:0: D3D11_TEXTURE, R8G8B8A8_UNORM, optimal, keyed mutex',
   'vulkan:0 to vulkan:0: OPAQUE_WIN32, R8G8B8A8_UNORM, optimal, binary OPAQUE_WIN32_KMT semaphore',
+  ...['D3D12_RESOURCE', 'D3D12_HEAP'].flatMap((type) =>
+    ['d3d12:0', 'vulkan:0'].flatMap((importer) =>
+      ['three-dimensional', 'as a buffer'].map(
+        (kind) => `d3d12:0 to ${importer}: ${type}, R8G8B8A8_UNORM, optimal, ${kind}`,
+      ),
+    ),
+  ),
+];
+/** The stand-ins run no shader, and have no samples. */
+const ROUTES_OF_DXVK = [
+  'd3d11:0 to d3d11:0: D3D11_TEXTURE, R8G8B8A8_UNORM, optimal, multisampled',
+  'd3d11:0 to vulkan:0: D3D11_TEXTURE_KMT, R8G8B8A8_UNORM, optimal, multisampled',
+  'vulkan:0 to vulkan:0: OPAQUE_WIN32, R8G8B8A8_UNORM, optimal, multisampled',
 ];
 
 describe.skipIf(lacksWine())('the command line on Windows', () => {
@@ -30,13 +45,11 @@ describe.skipIf(lacksWine())('the command line on Windows', () => {
     const { status, stdout, stderr } = await windowsSession().runCli(['selftest', '--json']);
     expect(stdout, stderr).not.toBe('');
     const { rows } = JSON.parse(stdout);
-    // DXVK reads D16 back through a shader, and a few texels come out different.
-    const excused = (route: string) => !ON_STAND_INS && /^d3d11.*D16_UNORM/.test(route);
-    expect(rows.filter((row) => row.status === 'failed' && !excused(row.route))).toEqual([]);
+    expect(rows.filter((row) => row.status === 'failed')).toEqual([]);
     const passed = rows.filter((row) => row.status === 'passed').map((row) => row.route);
-    const expected = [...ROUTES, ...(ON_STAND_INS ? ROUTES_OF_STAND_INS : [])];
+    const expected = [...ROUTES, ...(ON_STAND_INS ? ROUTES_OF_STAND_INS : ROUTES_OF_DXVK)];
     expect(expected.filter((route) => !passed.includes(route))).toEqual([]);
-    expect(status).toBe(rows.some((row) => row.status === 'failed') ? 1 : 0);
+    expect(status).toBe(0);
   });
 
   test('a renderer draws into an editor by its handle, and can be killed and restarted', async () => {

@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { lacksWine, needsStandIns } from '../support/wine';
+import { lacksWine, needsDxvk, needsStandIns } from '../support/wine';
 import { testScenarios } from '../support/wine/scenarios';
 
 describe.skipIf(lacksWine())('in a host that is not called node.exe', () =>
@@ -7,6 +7,10 @@ describe.skipIf(lacksWine())('in a host that is not called node.exe', () =>
 );
 
 describe.skipIf(lacksWine())('with no Vulkan', () => testScenarios('withoutVulkan', 'no-vulkan'));
+
+describe.skipIf(needsDxvk('multisampled and depth textures'))('on DXVK', () =>
+  testScenarios('resources'),
+);
 
 describe.skipIf(needsStandIns('a machine with other drivers'))('on a machine with', () => {
   describe('two adapters', () => testScenarios('twoAdapters', 'two-adapters'));

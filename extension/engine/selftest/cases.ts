@@ -4,11 +4,13 @@ import { modifierName } from '../../core/drm-modifiers';
 import { toTexscopeError } from '../../core/errors';
 import { type FormatName, FORMATS, USUAL_FORMAT_NAMES } from '../../core/formats';
 import { ignoresOffsets } from '../../core/image-checks';
+import type { UnusualField } from '../../core/resource';
+import { holds } from '../../core/resource-kinds';
 import { isMetal } from '../../core/routes';
 import { hex } from '../../core/text';
 import type { Engine } from '../engine';
 import type { SelfTestCase } from './case';
-import { roundTrip, type RoundTrip } from './round-trip';
+import { RoundedDepth, roundTrip, type RoundTrip } from './round-trip';
 import { chainCases } from './windows-chains';
 
 /** Every format takes the plain route; these also take each variation of it. */
@@ -18,6 +20,34 @@ const NV12 = 'G8_B8R8_2PLANE_420_UNORM';
 const OFFSET = 131_072;
 
 type RouteName = Pick<Capability, 'handleType' | 'format' | 'tiling'>;
+
+/** Each kind that both APIs can carry by this route. */
+function kindsOfResource({
+  exporter,
+  importer,
+  route,
+}: RoundTrip): [boolean, string, Partial<RoundTrip>][] {
+  const { handleType, tiling } = route;
+  const isOpaque = handleType === 'OPAQUE_FD' || handleType === 'OPAQUE_WIN32';
+  const isTried = tiling === 'OPTIMAL' && (isOpaque || handleType.startsWith('D3D'));
+  const carries = (field: UnusualField) =>
+    isTried && [exporter, importer].every(({ api }) => holds(field, api, handleType));
+  const rows = { bufferSize: 2 ** 18, tiling: undefined, planes: [{ offset: 64, rowPitch: 1280 }] };
+  return [
+    [carries('samples'), 'multisampled', { create: { samples: 4, layers: isOpaque ? 2 : 1 } }],
+    [
+      carries('depth') && (importer.api !== 'opengl' || handleType === 'OPAQUE_FD'),
+      'three-dimensional',
+      { create: { depth: 5, mips: 2 } },
+    ],
+    [
+      isTried && exporter.api === 'vulkan' && importer.api === 'vulkan',
+      'cube',
+      { create: { width: 37, height: 37, flags: ['CUBE_COMPATIBLE'], pixels: undefined } },
+    ],
+    [carries('bufferSize') || handleType === 'MTLBUFFER', 'as a buffer', { create: rows }],
+  ];
+}
 
 function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
   const { exporter, importer, route } = base;
@@ -61,28 +91,7 @@ function variations(base: RoundTrip): [string, Partial<RoundTrip>][] {
     ],
     [route.renderable, 'rendered', { render: true }],
   ];
-  if (optimal && route.handleType === 'OPAQUE_FD') {
-    wanted.push(
-      [inVulkan, 'multisampled', { create: { samples: 4, layers: 2 } }],
-      [true, 'three-dimensional', { create: { depth: 5, mips: 2 } }],
-      [
-        inVulkan,
-        'cube',
-        { create: { width: 37, height: 37, flags: ['CUBE_COMPATIBLE'], pixels: undefined } },
-      ],
-      [
-        inVulkan,
-        'as a buffer',
-        {
-          create: {
-            bufferSize: 2 ** 18,
-            tiling: undefined,
-            planes: [{ offset: 64, rowPitch: 1280 }],
-          },
-        },
-      ],
-    );
-  }
+  wanted.push(...kindsOfResource(base));
   for (const { handleType, type, exportable } of exporter.semaphores) {
     const importable = importer.semaphores.some(
       (other) => other.importable && other.handleType === handleType && other.type === type,
@@ -125,6 +134,7 @@ function metalVariations(base: RoundTrip): [string, Partial<RoundTrip>][] {
  */
 function refusal({ importer, route, create }: RoundTrip, thrown: unknown): string {
   const { code, problem } = toTexscopeError(thrown);
+  if (thrown instanceof RoundedDepth) return `${problem}.`;
   const unclaimed = !!create || (importer.api === 'opengl' && route.handleType.startsWith('D3D'));
   if (unclaimed && (code === 'unsupported' || code === 'limit-exceeded')) return `${problem}.`;
   throw thrown;

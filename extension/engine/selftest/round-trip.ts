@@ -1,7 +1,7 @@
 import type { Capability, Device } from '../../core/device';
 import { TexscopeError } from '../../core/errors';
 import { blockExtent, type Image, mipShape } from '../../core/image';
-import { differenceFromMarker, marker } from '../../core/marker';
+import { differenceFromMarker, isRoundedDepth, marker } from '../../core/marker';
 import { everyPlace, type Place } from '../../core/resource';
 import { spinningModel } from '../../core/scene';
 import type { CreateOptions } from '../textures/create-texture';
@@ -20,6 +20,16 @@ export interface RoundTrip {
   /** Import a Metal object itself, and not its IOSurface. */
   readonly byPointer?: boolean;
   readonly render?: boolean;
+}
+
+/** DXVK copies depth to and from a staging texture with a shader, as floats. */
+export class RoundedDepth extends TexscopeError {
+  constructor(format: string) {
+    super(
+      'unsupported',
+      `The memory is shared, but this Direct3D 11 cannot copy ${format} exactly: some depths come out a step or two off`,
+    );
+  }
 }
 
 /** An odd number of blocks each way, so that a wrong row pitch shows. */
@@ -93,6 +103,8 @@ async function passMarker(from: SharedTexture, to: SharedTexture, seed: number, 
     if (guarded && frame.synchronisation.by === 'nothing') {
       throw new TexscopeError('timeout', frame.synchronisation.reason);
     }
+    const byDirect3d11 = [from, to].some(({ record }) => record.device.api === 'd3d11');
+    if (byDirect3d11 && isRoundedDepth(texels, frame)) throw new RoundedDepth(frame.format);
     expectShared(texels, frame, writer);
   }
 }

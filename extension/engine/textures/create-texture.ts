@@ -77,8 +77,7 @@ const defaultExtent = (options: CreateOptions) =>
 
 export async function createTexture(context: EngineContext, id: string, options: CreateOptions) {
   const { width = defaultExtent(options).width, height = defaultExtent(options).height } = options;
-  const { format = defaultFormat(options.api), handleType = defaultHandleType(options.api) } =
-    options;
+  const { format = defaultFormat(options.api), handleType = defaultHandleType(options) } = options;
   const wish = { ...options, width, height, format, handleType, ...bufferView(options) };
   const noun = wish.bufferSize === undefined ? ' texture' : '';
   return attempt(`create a ${describeResource(wish)}${noun}`, async () => {

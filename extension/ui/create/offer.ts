@@ -5,6 +5,7 @@ import { FORMATS } from '../../core/formats';
 import { HANDLE_TYPES } from '../../core/handle-types';
 import { blockExtent, type ImageShape, maxMips, packedSize } from '../../core/image';
 import { CUBE_FACES } from '../../core/resource';
+import { holds } from '../../core/resource-kinds';
 import type { CreateOptions } from '../../engine/textures/create-texture';
 
 export interface Exporter {
@@ -36,15 +37,16 @@ function narrow<Field extends 'format' | 'handleType' | 'tiling'>(
 
 /** The kinds of resource that can take this route. Only the driver knows about each for certain. */
 function kindsFor({ api }: Device, { format, handleType, tiling, renderable }: Capability): Kind[] {
-  if (api !== 'vulkan' || !handleType.startsWith('OPAQUE') || tiling !== 'OPTIMAL') return ['flat'];
+  if (handleType === 'MTLBUFFER') return ['flat', 'buffer'];
+  if (tiling !== 'OPTIMAL' || handleType === 'DMA_BUF') return ['flat'];
   const { kind, planes } = FORMATS[format];
   const offers: [Kind, boolean][] = [
     ['flat', true],
-    ['multisampled', renderable],
-    ['volume', kind === 'color'],
-    ['cube', kind !== 'video'],
-    ['buffer', true],
-    ['disjoint', kind === 'video' && planes.length > 1 && handleType === 'OPAQUE_FD'],
+    ['multisampled', renderable && holds('samples', api, handleType)],
+    ['volume', kind === 'color' && holds('depth', api, handleType)],
+    ['cube', kind !== 'video' && api === 'vulkan'],
+    ['buffer', holds('bufferSize', api, handleType)],
+    ['disjoint', kind === 'video' && planes.length > 1 && holds('DISJOINT', api, handleType)],
   ];
   return offers.flatMap(([name, offered]) => (offered ? [name] : []));
 }

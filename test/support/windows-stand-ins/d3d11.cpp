@@ -104,6 +104,9 @@ struct Device11 : Object {
         (payload->header->kind != Kind::kTexture11 && payload->header->kind != Kind::kResource12)) {
       return E_INVALIDARG;
     }
+    // A buffer has no format. Neither it nor a volume is a 2D texture.
+    const Shape& shape = payload->header->shape;
+    if (!shape.dxgiFormat || shape.depth > 1) return E_NOINTERFACE;
     return (new Texture11(payload, *this, pending))->give(id, out);
   }
 
@@ -192,6 +195,9 @@ Device11::Device11(uint32_t adapter, bool debug)
         v.CreateBuffer = child, v.CreateComputeShader = child;
         v.CheckFormatSupport = [](auto*, auto, UINT* support) {
           return *support = D3D11_FORMAT_SUPPORT_RENDER_TARGET, S_OK;
+        };
+        v.CheckMultisampleQualityLevels = [](auto*, auto, UINT count, UINT* levels) {
+          return *levels = count == 1, S_OK;
         };
         v.GetFeatureLevel = [](auto*) { return D3D_FEATURE_LEVEL_11_1; };
         v.GetDeviceRemovedReason = kSucceeds;

@@ -14,11 +14,18 @@ struct Shareable : Object {
 };
 
 Shape shapeOf(const D3D12_RESOURCE_DESC& d) {
-  return {static_cast<uint32_t>(d.Width), d.Height, d.MipLevels, d.DepthOrArraySize, d.Format};
+  Shape shape{static_cast<uint32_t>(d.Width), d.Height, d.MipLevels, d.DepthOrArraySize, d.Format};
+  if (d.Dimension == D3D12_RESOURCE_DIMENSION_TEXTURE3D) std::swap(shape.layers, shape.depth);
+  return shape;
+}
+
+bool isBuffer(const D3D12_RESOURCE_DESC& d) {
+  return d.Dimension == D3D12_RESOURCE_DIMENSION_BUFFER;
 }
 
 // With room for the padding that a Vulkan driver asks for.
 size_t allocationSize(const D3D12_RESOURCE_DESC& description) {
+  if (isBuffer(description)) return roundUp(description.Width, kPlacement);
   Shape padded = shapeOf(description);
   padded.width = roundUp(padded.width, 64);
   padded.height = roundUp(padded.height, 64);
@@ -26,9 +33,11 @@ size_t allocationSize(const D3D12_RESOURCE_DESC& description) {
 }
 
 // Direct3D 12 numbers the planes of a video format as subresources, after all the others.
-Plane planeOf(const Shape& shape, uint8_t* image, UINT index) {
+Plane planeOf(const Shape& shape, uint8_t* image, UINT index, UINT slice = 0) {
   const UINT each = shape.mips * shape.layers;
   Plane plane = shape.subresource(image, index % each);
+  plane.rows /= shape.slicesAt(index % shape.mips);
+  plane.data += slice * plane.rows * plane.pitch;
   if (shape.dxgiFormat != DXGI_FORMAT_NV12) return plane;
   const size_t luma = plane.rows * 2 / 3;
   if (index >= each) plane.data += luma * plane.pitch;
@@ -99,11 +108,11 @@ struct Fence12 : Shareable {
   }
 };
 
-Plane locate(const D3D12_TEXTURE_COPY_LOCATION& place, const Plane& like) {
+Plane locate(const D3D12_TEXTURE_COPY_LOCATION& place, const Plane& like, UINT slice) {
   const Resource12& resource = of<Resource12>(place.pResource);
   uint8_t* data = resource.payload->data() + resource.offset;
   if (place.Type == D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX) {
-    return planeOf(shapeOf(resource.description), data, place.SubresourceIndex);
+    return planeOf(shapeOf(resource.description), data, place.SubresourceIndex, slice);
   }
   return like.at(data + place.PlacedFootprint.Offset, place.PlacedFootprint.Footprint.RowPitch);
 }
@@ -119,11 +128,17 @@ struct CommandList : Object {
 };
 
 void copyRegion(ID3D12GraphicsCommandList* self, const D3D12_TEXTURE_COPY_LOCATION* to, UINT, UINT,
-                UINT, const D3D12_TEXTURE_COPY_LOCATION* from, const D3D12_BOX*) {
+                UINT z, const D3D12_TEXTURE_COPY_LOCATION* from, const D3D12_BOX* box) {
   const bool writes = to->Type == D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX;
   const auto &texture = writes ? *to : *from, &buffer = writes ? *from : *to;
-  const Plane rows = locate(texture, {});
+  const UINT slice = writes ? z : box ? box->front : 0;
+  const Plane rows = locate(texture, {}, slice);
   const auto& place = buffer.PlacedFootprint;
+  const Shape shape = shapeOf(of<Resource12>(texture.pResource).description);
+  const UINT slices = shape.slicesAt(texture.SubresourceIndex % shape.mips);
+  const UINT copied = writes ? place.Footprint.Depth : box ? box->back - box->front : slices;
+  REQUIRE(copied == 1 && slice < slices && (writes || !z),
+          "the stand-ins copy one slice that exists at a time", void());
   REQUIRE(of<Resource12>(texture.pResource).state ==
               (writes ? D3D12_RESOURCE_STATE_COPY_DEST : D3D12_RESOURCE_STATE_COPY_SOURCE),
           "a copy needs its texture in the copy state", void());
@@ -132,7 +147,18 @@ void copyRegion(ID3D12GraphicsCommandList* self, const D3D12_TEXTURE_COPY_LOCATI
                   of<Resource12>(buffer.pResource).description.Width,
           "a footprint is aligned, and within its buffer", void());
   of<CommandList>(self).commands.push_back(
-      [a = locate(*to, rows), b = locate(*from, rows)] { copyPlane(a, b); });
+      [a = locate(*to, rows, slice), b = locate(*from, rows, slice)] { copyPlane(a, b); });
+}
+
+void copyBytes(ID3D12GraphicsCommandList* self, ID3D12Resource* target, UINT64 toOffset,
+               ID3D12Resource* source, UINT64 fromOffset, UINT64 size) {
+  const Resource12 &to = of<Resource12>(target), &from = of<Resource12>(source);
+  REQUIRE(isBuffer(to.description) && toOffset + size <= to.description.Width &&
+              isBuffer(from.description) && fromOffset + size <= from.description.Width,
+          "CopyBufferRegion stays within two buffers", void());
+  of<CommandList>(self).commands.push_back([a = to.payload->data() + to.offset + toOffset,
+                                            b = from.payload->data() + from.offset + fromOffset,
+                                            size] { std::memcpy(a, b, size); });
 }
 
 CommandList::CommandList() {
@@ -162,6 +188,7 @@ CommandList::CommandList() {
           of<CommandList>(self).moved.push_back(&resource);
         };
         v.CopyTextureRegion = copyRegion;
+        v.CopyBufferRegion = copyBytes;
         v.CopyResource = [](auto* self, auto* target, auto* source) {
           const Resource12 &to = of<Resource12>(target), &from = of<Resource12>(source);
           const Shape shape = shapeOf(to.description);
@@ -209,18 +236,18 @@ struct Device12 : Object {
   const uint32_t adapter;
 };
 
-bool isShareableTexture(const D3D12_RESOURCE_DESC& d) {
+bool isShareable(const D3D12_RESOURCE_DESC& d) {
+  if (isBuffer(d)) return !(d.Flags & ~D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS);
   return shapeOf(d).texelBytes() && !(d.Flags & D3D12_RESOURCE_FLAG_ALLOW_DEPTH_STENCIL);
 }
 
 HRESULT createCommitted(ID3D12Device* self, const D3D12_HEAP_PROPERTIES* heap,
                         D3D12_HEAP_FLAGS flags, const D3D12_RESOURCE_DESC* d, D3D12_RESOURCE_STATES,
                         const D3D12_CLEAR_VALUE*, REFIID id, void** out) {
-  const bool shared = flags & D3D12_HEAP_FLAG_SHARED,
-             buffer = d->Dimension == D3D12_RESOURCE_DIMENSION_BUFFER;
+  const bool shared = flags & D3D12_HEAP_FLAG_SHARED;
   REQUIRE(!shared || heap->Type == D3D12_HEAP_TYPE_DEFAULT, "a shared heap is not CPU-accessible",
           E_INVALIDARG);
-  if (!buffer && !isShareableTexture(*d)) return E_INVALIDARG;
+  if (!isShareable(*d)) return E_INVALIDARG;
   const UINT target =
       d->Flags & D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET ? D3D11_BIND_RENDER_TARGET : 0;
   const Shared payload = Payload::create(
@@ -230,7 +257,7 @@ HRESULT createCommitted(ID3D12Device* self, const D3D12_HEAP_PROPERTIES* heap,
        .bindFlags = D3D11_BIND_SHADER_RESOURCE | target,
        // Direct3D 11 then sees no difference from a texture of its own.
        .miscFlags = D3D11_RESOURCE_MISC_SHARED | D3D11_RESOURCE_MISC_SHARED_NTHANDLE,
-       .size = buffer ? d->Width : shapeOf(*d).size()});
+       .size = isBuffer(*d) ? d->Width : shapeOf(*d).size()});
   return (new Resource12(payload, shared, *d))->give(id, out);
 }
 
@@ -241,10 +268,11 @@ HRESULT createPlaced(ID3D12Device*, ID3D12Heap* heap, UINT64 offset, const D3D12
           "a placed resource is aligned, and within its heap", E_INVALIDARG);
   Header& header = *payload->header;
   const bool target = d->Flags & D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET;
-  REQUIRE(!(header.heapFlags & (target ? D3D12_HEAP_FLAG_DENY_RT_DS_TEXTURES
-                                       : D3D12_HEAP_FLAG_DENY_NON_RT_DS_TEXTURES)),
-          "a heap allows the kind of texture that is placed in it", E_INVALIDARG);
-  REQUIRE(!header.shape.width || header.placedAt != offset ||
+  REQUIRE(!(header.heapFlags & (isBuffer(*d) ? D3D12_HEAP_FLAG_DENY_BUFFERS
+                                : target     ? D3D12_HEAP_FLAG_DENY_RT_DS_TEXTURES
+                                             : D3D12_HEAP_FLAG_DENY_NON_RT_DS_TEXTURES)),
+          "a heap allows the kind of resource that is placed in it", E_INVALIDARG);
+  REQUIRE(!header.shape.width || isBuffer(*d) || header.placedAt != offset ||
               (header.shape == shapeOf(*d) && header.placedFlags == d->Flags),
           "a placed texture inherits another's contents only if their descriptions are equal",
           E_INVALIDARG);
@@ -262,11 +290,13 @@ HRESULT openHandle12(ID3D12Device* self, HANDLE handle, REFIID id, void** out) {
     return E_INVALIDARG;
   if (header.kind == Kind::kHeap) return (new Heap(payload, true))->give(id, out);
   const Shape& s = header.shape;
-  D3D12_RESOURCE_DESC d{D3D12_RESOURCE_DIMENSION_TEXTURE2D,
+  D3D12_RESOURCE_DESC d{!s.dxgiFormat ? D3D12_RESOURCE_DIMENSION_BUFFER
+                        : s.depth > 1 ? D3D12_RESOURCE_DIMENSION_TEXTURE3D
+                                      : D3D12_RESOURCE_DIMENSION_TEXTURE2D,
                         0,
                         s.width,
                         s.height,
-                        static_cast<UINT16>(s.layers),
+                        static_cast<UINT16>(s.layers * s.depth),
                         static_cast<UINT16>(s.mips),
                         static_cast<DXGI_FORMAT>(s.dxgiFormat),
                         {1, 0}};
@@ -276,11 +306,14 @@ HRESULT openHandle12(ID3D12Device* self, HANDLE handle, REFIID id, void** out) {
 }
 
 void getFootprints(ID3D12Device*, const D3D12_RESOURCE_DESC* d, UINT index, UINT, UINT64 offset,
-                   D3D12_PLACED_SUBRESOURCE_FOOTPRINT* place, UINT*, UINT64*, UINT64* size) {
+                   D3D12_PLACED_SUBRESOURCE_FOOTPRINT* place, UINT* rowCount, UINT64*,
+                   UINT64* size) {
   const Plane rows = planeOf(shapeOf(*d), nullptr, index);
-  *place = {offset, {d->Format, static_cast<UINT>(d->Width), static_cast<UINT>(rows.rows), 1}};
+  const UINT slices = shapeOf(*d).slicesAt(index % d->MipLevels);
+  *place = {offset, {d->Format, static_cast<UINT>(d->Width), static_cast<UINT>(rows.rows), slices}};
   place->Footprint.RowPitch = roundUp(rows.rowBytes, D3D12_TEXTURE_DATA_PITCH_ALIGNMENT);
-  *size = place->Footprint.RowPitch * (rows.rows - 1) + rows.rowBytes;
+  if (rowCount) *rowCount = rows.rows;
+  if (size) *size = place->Footprint.RowPitch * (rows.rows * slices - 1) + rows.rowBytes;
 }
 
 // ID3D12CompatibilityDevice, which mingw-w64 does not declare.
@@ -351,7 +384,7 @@ Device12::Device12(uint32_t adapter) : adapter(adapter) {
           return *handle ? S_OK : DXGI_ERROR_NAME_ALREADY_EXISTS;
         };
         v.GetResourceAllocationInfo = [](auto*, auto* out, UINT, UINT, auto* d) {
-          return &(*out = {isShareableTexture(*d) ? allocationSize(*d) : UINT64_MAX, kPlacement});
+          return &(*out = {isShareable(*d) ? allocationSize(*d) : UINT64_MAX, kPlacement});
         };
         v.CheckFeatureSupport = [](auto*, auto, void* data, UINT) {
           static_cast<D3D12_FEATURE_DATA_FORMAT_SUPPORT*>(data)->Support1 =

@@ -66,7 +66,7 @@ Plane Shape::subresource(uint8_t* image, uint32_t index) const {
   Plane plane{image};
   for (uint32_t i = 0; i <= index; ++i) {
     const size_t rowBytes = std::max(width >> i % mips, 1u) * texelBytes();
-    const size_t rows = std::max(height >> i % mips, 1u);
+    const size_t rows = std::max(height >> i % mips, 1u) * slicesAt(i % mips);
     plane = {plane.data + plane.rows * plane.pitch, rowBytes,
              dxgiFormat == kNv12 ? rows * 3 / 2 : rows, rowBytes};
   }

@@ -20,6 +20,7 @@
 
 #include <windows.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <functional>
@@ -57,12 +58,13 @@ void copyPlane(const Plane& to, const Plane& from);
 
 // Shared images are tightly packed: by layer, then mip level, then plane.
 struct Shape {
-  uint32_t width, height, mips, layers, dxgiFormat;
+  uint32_t width, height, mips, layers, dxgiFormat, depth = 1;
 
   bool operator==(const Shape&) const = default;
   // 0 for a format that the stand-ins lack.
   uint32_t texelBytes() const;
-  // The planes of one subresource, one after the other, as rows of one length.
+  uint32_t slicesAt(uint32_t mip) const { return std::max(depth >> mip, 1u); }
+  // The planes or slices of one subresource, one after the other, as rows of one length.
   Plane subresource(uint8_t* image, uint32_t index) const;
   size_t size() const;
   // Whether texels can be copied between the two.

@@ -54,6 +54,14 @@ struct Memory {
   uint32_t type = 0;
   bool nv = false, imported = false, handleMade = false;
   VkImage dedicated = VK_NULL_HANDLE;
+  VkBuffer dedicatedBuffer = VK_NULL_HANDLE;
+};
+
+// A shared buffer. `mapped` is its private memory in the real driver.
+struct Buffer {
+  uint32_t types = 0;
+  size_t size = 0;
+  uint8_t *shared = nullptr, *mapped = nullptr;
 };
 
 struct Image {
@@ -93,6 +101,7 @@ class Table {
 
 inline Table<VkDeviceMemory, Memory> memories;
 inline Table<VkImage, Image> images;
+inline Table<VkBuffer, Buffer> sharedBuffers;
 inline Table<VkDevice, std::set<std::string>> enabledExtensions;
 
 }  // namespace stand_in

@@ -114,9 +114,23 @@ HOOK(VkResult, GetPhysicalDeviceImageFormatProperties2,
   if (!features || machineHas("nv-only")) return VK_ERROR_FORMAT_NOT_SUPPORTED;
   FIND(properties, VkExternalImageFormatProperties, EXTERNAL_IMAGE_FORMAT_PROPERTIES)
       ->externalMemoryProperties = {features, type, type};
-  return REAL(GetPhysicalDeviceImageFormatProperties)(gpu, info->format, info->type, info->tiling,
-                                                      info->usage, info->flags,
-                                                      &properties->imageFormatProperties);
+  const VkResult result = REAL(GetPhysicalDeviceImageFormatProperties)(
+      gpu, info->format, info->type, info->tiling, info->usage, info->flags,
+      &properties->imageFormatProperties);
+  // A payload is filled by copies, which cannot reach single samples.
+  properties->imageFormatProperties.sampleCounts = VK_SAMPLE_COUNT_1_BIT;
+  return result;
+}
+
+HOOK(void, GetPhysicalDeviceExternalBufferProperties,
+     (VkPhysicalDevice gpu, const VkPhysicalDeviceExternalBufferInfo* info,
+      VkExternalBufferProperties* properties)) {
+  const uint32_t type = info->handleType;
+  if (!(type & kWin32Types))
+    return REAL(GetPhysicalDeviceExternalBufferProperties)(gpu, info, properties);
+  const bool lacks = (type & kTextureTypes) || machineHas("nv-only");
+  properties->externalMemoryProperties = {
+      lacks ? 0 : featuresOf(type, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TILING_OPTIMAL), type, type};
 }
 
 HOOK(VkResult, GetPhysicalDeviceExternalImageFormatPropertiesNV,

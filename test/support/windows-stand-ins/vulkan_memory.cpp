@@ -1,4 +1,4 @@
-// Images, and their memory's export, import and binding.
+// Images and buffers, and their memory's export, import and binding.
 #include "vulkan.h"
 
 namespace stand_in {
@@ -32,7 +32,7 @@ HOOK(VkResult, CreateImage,
   const auto* dedicated =
       FIND(info, VkDedicatedAllocationImageCreateInfoNV, DEDICATED_ALLOCATION_IMAGE_CREATE_INFO_NV);
   images[*image] = {{info->extent.width, info->extent.height, info->mipLevels, info->arrayLayers,
-                     dxgiFormatOf(info->format)},
+                     dxgiFormatOf(info->format), info->extent.depth},
                     types,
                     nv != nullptr,
                     dedicated && dedicated->dedicatedAllocation};
@@ -58,6 +58,47 @@ HOOK(void, GetImageMemoryRequirements2,
      (VkDevice device, const VkImageMemoryRequirementsInfo2* info, VkMemoryRequirements2* needs)) {
   REAL(GetImageMemoryRequirements2)(device, info, needs);
   needs->memoryRequirements.memoryTypeBits = kImageTypeBits;
+}
+
+HOOK(VkResult, CreateBuffer,
+     (VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* heap,
+      VkBuffer* buffer)) {
+  const auto* external =
+      FIND(info, VkExternalMemoryBufferCreateInfo, EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
+  const uint32_t types = external ? external->handleTypes & kWin32Types : 0;
+  VALID(!(types & kTextureTypes), "VUID-VkBufferCreateInfo-pNext-00920");
+  VkBufferCreateInfo plain = *info;
+  if (types) plain.pNext = nullptr;
+  if (const VkResult result = REAL(CreateBuffer)(device, &plain, heap, buffer)) return result;
+  if (types) sharedBuffers[*buffer] = {types, info->size};
+  return VK_SUCCESS;
+}
+
+HOOK(void, DestroyBuffer, (VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* heap)) {
+  sharedBuffers.erase(buffer);
+  REAL(DestroyBuffer)(device, buffer, heap);
+}
+
+HOOK(void, GetBufferMemoryRequirements,
+     (VkDevice device, VkBuffer buffer, VkMemoryRequirements* needs)) {
+  REAL(GetBufferMemoryRequirements)(device, buffer, needs);
+  if (sharedBuffers.has(buffer)) needs->memoryTypeBits = kImageTypeBits;
+}
+
+HOOK(VkResult, BindBufferMemory,
+     (VkDevice device, VkBuffer handle, VkDeviceMemory bound, VkDeviceSize offset)) {
+  if (memories.has(bound)) {
+    const Memory& memory = memories[bound];
+    Buffer& buffer = sharedBuffers[handle];
+    VALID(buffer.types & memory.type, "VUID-vkBindBufferMemory-memory-02985");
+    VALID(!memory.dedicatedBuffer || (memory.dedicatedBuffer == handle && !offset),
+          "VUID-vkBindBufferMemory-memory-01508");
+    VALID(offset + buffer.size <= memory.payload->header->size, "a buffer lies within its payload");
+    buffer.shared = memory.payload->data() + offset;
+    REAL(MapMemory)(device, bound, offset, VK_WHOLE_SIZE, 0,
+                    reinterpret_cast<void**>(&buffer.mapped));
+  }
+  return REAL(BindBufferMemory)(device, handle, bound, offset);
 }
 
 HOOK(VkResult, GetMemoryWin32HandlePropertiesKHR,
@@ -87,7 +128,9 @@ VkResult checkImport(const VkMemoryAllocateInfo& info, const Memory& memory, boo
       "VUID-VkMemoryAllocateInfo-memoryTypeIndex-00645");
   VALID(resource || info.allocationSize == header.size,
         "VUID-VkMemoryAllocateInfo-allocationSize-00647");
-  VALID(!resource || header.shape.matches(images[memory.dedicated].shape),
+  VALID(!resource || !header.shape.dxgiFormat == !!memory.dedicatedBuffer,
+        "a buffer is imported as a buffer, and a texture as an image");
+  VALID(!resource || memory.dedicatedBuffer || header.shape.matches(images[memory.dedicated].shape),
         "an image has the size and format of the Direct3D resource");
   return VK_SUCCESS;
 }
@@ -112,13 +155,15 @@ HOOK(VkResult, AllocateMemory,
   const auto* ownNv = FIND(info, VkDedicatedAllocationMemoryAllocateInfoNV,
                            DEDICATED_ALLOCATION_MEMORY_ALLOCATE_INFO_NV);
   memory.dedicated = ownNv ? ownNv->image : own ? own->image : VK_NULL_HANDLE;
+  if (own) memory.dedicatedBuffer = own->buffer;
   VALID(!ownNv || images[ownNv->image].nvDedicated,
         "VUID-VkDedicatedAllocationMemoryAllocateInfoNV-image-00650");
   const auto features = featuresOf(memory.type, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TILING_OPTIMAL);
   VALID(features & (memory.imported ? VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT
                                     : VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT),
         "VUID-VkExportMemoryAllocateInfo-handleTypes-09860");
-  VALID(memory.dedicated || !(features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT),
+  VALID(memory.dedicated || memory.dedicatedBuffer ||
+            !(features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT),
         "VUID-VkMemoryAllocateInfo-pNext-00639");
   if (memory.imported) {
     VALID(!in || !in->name || !in->handle, "VUID-VkImportMemoryWin32HandleInfoKHR-handle-01441");

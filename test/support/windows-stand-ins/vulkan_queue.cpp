@@ -9,6 +9,7 @@ namespace {
 
 struct Transfers {
   std::vector<VkImage> acquired, released;
+  std::vector<VkBuffer> acquiredBuffers, releasedBuffers;
 };
 
 Table<VkCommandBuffer, Transfers> transfers;
@@ -42,10 +43,12 @@ void recordTransfer(VkCommandBuffer commands, const VkImageMemoryBarrier& barrie
   waitForAll(commands);
   for (uint32_t index = 0; index < shape.mips * shape.layers; ++index) {
     const Plane rows = shape.subresource(nullptr, index);
+    const uint32_t slices = shape.slicesAt(index % shape.mips);
     const VkBufferImageCopy region{
         .bufferOffset = reinterpret_cast<size_t>(rows.data),
         .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, index % shape.mips, index / shape.mips, 1},
-        .imageExtent = {uint32_t(rows.rowBytes / shape.texelBytes()), uint32_t(rows.rows), 1}};
+        .imageExtent = {uint32_t(rows.rowBytes / shape.texelBytes()), uint32_t(rows.rows / slices),
+                        slices}};
     const VkImageLayout any = VK_IMAGE_LAYOUT_GENERAL;
     in ? REAL(CmdCopyBufferToImage)(commands, image.buffer, barrier.image, any, 1, &region)
        : REAL(CmdCopyImageToBuffer)(commands, barrier.image, any, image.buffer, 1, &region);
@@ -63,6 +66,13 @@ HOOK(void, CmdPipelineBarrier,
                            count, barriers);
   for (const VkImageMemoryBarrier& barrier : std::span(barriers, count)) {
     if (images.has(barrier.image)) recordTransfer(commands, barrier);
+  }
+  for (const VkBufferMemoryBarrier& barrier : std::span(buffers, bufferCount)) {
+    if (!sharedBuffers.has(barrier.buffer)) continue;
+    if (barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL)
+      transfers[commands].acquiredBuffers.push_back(barrier.buffer);
+    if (barrier.dstQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL)
+      transfers[commands].releasedBuffers.push_back(barrier.buffer);
   }
 }
 
@@ -212,8 +222,16 @@ VkResult runTransfers(VkQueue queue, const VkSubmitInfo& submit, VkFence fence) 
     image.found.assign(shared, shared + image.shape.size());
     std::memcpy(image.mapped, image.found.data(), image.found.size());
   }
+  for (const VkBuffer handle : moved.acquiredBuffers) {
+    const Buffer& buffer = sharedBuffers[handle];
+    std::memcpy(buffer.mapped, buffer.shared, buffer.size);
+  }
   if (const VkResult result = REAL(QueueSubmit)(queue, 1, &submit, fence)) return result;
   const VkResult result = REAL(QueueWaitIdle)(queue);
+  for (const VkBuffer handle : moved.releasedBuffers) {
+    const Buffer& buffer = sharedBuffers[handle];
+    std::memcpy(buffer.shared, buffer.mapped, buffer.size);
+  }
   for (const VkImage handle : moved.released) {
     const Image& image = images[handle];
     if (!image.found.empty() && !std::memcmp(image.found.data(), image.mapped, image.found.size()))

@@ -17,6 +17,12 @@ export function needsStandIns(what: string): boolean {
   return lacksWine() || !ON_STAND_INS;
 }
 
+/** For `skipIf`, on what the stand-ins cannot do. */
+export function needsDxvk(what: string): boolean {
+  if (ON_STAND_INS) console.warn(`Skipped on the stand-ins: ${what} need DXVK.`);
+  return lacksWine() || ON_STAND_INS;
+}
+
 export const windowsFixture = (name: string) => fixture(name, 'win32-x64');
 
 const textOf = (file: string) => (existsSync(file) ? readFileSync(file, 'utf8') : '');

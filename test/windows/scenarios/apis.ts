@@ -1,7 +1,10 @@
-/** Which API opens a Direct3D handle, on machines where Vulkan cannot. */
+/** Which API opens a Direct3D handle, and what each can do with it. */
 import assert from 'node:assert/strict';
 import { describeTexture } from '../../../extension/core/facts/texture';
 import { parseDescriptor } from '../../../extension/core/input/descriptor';
+import { differenceFromMarker, marker } from '../../../extension/core/marker';
+import { spinningModel } from '../../../extension/core/scene';
+import type { CreateOptions } from '../../../extension/engine/textures/create-texture';
 import type { SharedTexture } from '../../../extension/engine/textures/shared-texture';
 import { SpoutSection } from '../../../extension/ui/spout/spout-section';
 import {
@@ -96,6 +99,35 @@ export const direct3d12: Record<string, Scenario> = {
     }
   },
 
+  async 'a bare buffer or volume says what it is'({ engine }) {
+    const bare = async (options: CreateOptions) => {
+      const { handle, pid } = (await engine.create({ api: 'd3d12', ...options })).record.descriptor;
+      return { handle, pid };
+    };
+    const bytes = PEER_TEXELS.slice(0, 1000);
+    const buffer = await bare({ bufferSize: 1000, pixels: bytes });
+    const heap = await bare({ bufferSize: 1000, pixels: bytes, handleType: 'D3D12_HEAP' });
+    const volume = await bare({ ...FILLED, depth: 3 });
+    for (const api of ['vulkan', 'd3d12'] as const) {
+      const whole = await engine.import(buffer, { api });
+      assertHas(whole.record, {
+        descriptor: { bufferSize: 1000 },
+        sources: { bufferSize: 'queried' },
+      });
+      assert.deepEqual((await whole.read()).data, Uint8Array.of(...bytes, ...new Uint8Array(24)));
+      const view = { width: 2, height: 2, planes: [{ offset: 7, rowPitch: 100 }] };
+      const rows = await engine.import({ ...heap, ...view }, { api });
+      assert.deepEqual(
+        [...(await rows.read()).data],
+        [7, 8, 107, 108].map((at) => bytes[at]),
+      );
+      const slices = await engine.import(volume, { api });
+      assertHas(slices.record.descriptor, { depth: 3, layers: 1 });
+      assert.deepEqual((await slices.read()).data, PEER_TEXELS);
+    }
+    await assert.rejects(engine.import(buffer, { api: 'd3d11' }), /"bufferSize" in Direct3D 11/);
+  },
+
   async "a texture in a heap is given its exporter's flags, and no others"({
     engine,
     program,
@@ -128,5 +160,64 @@ export const direct3d12: Record<string, Scenario> = {
     await assert.rejects(texture.write(PEER_TEXELS, { timeoutMs: 500 }), {
       code: 'semaphore-timeout',
     });
+  },
+};
+
+const SAMPLES = [0, 1, 2, 3];
+const FORMATS = [
+  'B8G8R8A8_UNORM',
+  'R8G8B8A8_SRGB',
+  'R16G16B16A16_SFLOAT',
+  'R32_UINT',
+  'R16G16_SINT',
+] as const;
+
+/** The stand-ins have no samples and no depth. */
+export const resources: Record<string, Scenario> = {
+  async 'a bare multisampled texture gives each sample to Direct3D 11 and Vulkan'({ engine }) {
+    for (const format of FORMATS) {
+      const shape = { width: 37, height: 21, format };
+      const created = await engine.create({ ...shape, api: 'd3d11', samples: 4 });
+      for (const sample of SAMPLES) await created.write(marker(shape, sample), { sample });
+      const { handle, pid } = created.record.descriptor;
+      for (const api of ['d3d11', 'vulkan'] as const) {
+        const imported = await engine.import({ handle, pid }, { api });
+        assertHas(imported.record, { descriptor: { samples: 4 }, sources: { samples: 'queried' } });
+        for (const sample of SAMPLES) {
+          const difference = differenceFromMarker(
+            marker(shape, sample),
+            await imported.read({ sample }),
+          );
+          assert.equal(difference, undefined, `${format} in ${api}: ${difference}`);
+        }
+      }
+    }
+  },
+
+  async 'a plain read resolves the samples, and a drawing sets them all'({ engine }) {
+    const shape = { width: 37, height: 21, format: 'R8G8B8A8_UNORM' } as const;
+    const texture = await engine.create({ ...shape, api: 'd3d11', samples: 4, pattern: 'black' });
+    await texture.write(new Uint8Array(37 * 21 * 4).fill(200), { sample: 1 });
+    assert.equal((await texture.read()).data[0], 50);
+    await texture.draw(spinningModel(1, shape));
+    assert.deepEqual(
+      [...(await texture.read({ sample: 3 })).data.subarray(0, 4)],
+      [18, 20, 28, 255],
+    );
+  },
+
+  // DXVK writes depth by drawing, and lavapipe sets an event before its drawing has ended.
+  async 'a write of depth has ended when it returns'({ engine }) {
+    const shape = { width: 2048, height: 2048, format: 'D32_SFLOAT' } as const;
+    const created = await engine.create({ ...shape, api: 'd3d11' });
+    const imported = await engine.import(created.record.descriptor, {
+      api: 'vulkan',
+      isolate: false,
+    });
+    const markers = [marker(shape, 0), marker(shape, 1)];
+    for (let round = 0; round < 6; round++) {
+      await created.write(markers[round % 2]);
+      assert.equal(differenceFromMarker(markers[round % 2], await imported.read()), undefined);
+    }
   },
 };
