@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import * as vscode from 'vscode';
+import type { OpenPreview } from '../../extension/ui/preview/previews';
 import { command, eventually, fixture, texscope, workspaceFile } from '../support/vscode/in-host';
 import { sharedPattern } from '../support/trace/pattern';
 
@@ -94,6 +95,43 @@ const expectProblems = (...rules: string[]) =>
     );
     terminal.sendText('');
     await eventually(() => assert.deepEqual(api.textures(), []));
+  });
+
+  it('previews a running texture from its own frames, and a still one only if allowed', async () => {
+    const tabs = () =>
+      vscode.window.tabGroups.all.flatMap((it) => it.tabs.map(({ label }) => label));
+    const trace = async (line: string) => {
+      await command('texscope.openTracedTerminal');
+      vscode.window.terminals.at(-1)!.sendText(`${line} name=scene importer.format=43`);
+      await expectProblems('srgb-mismatch');
+    };
+    await trace(`'${fixture('trace_pairs')}' frames count=100000 rest=20`);
+    await command('texscope.previewTraced');
+    const live = await eventually(async () => {
+      assert.deepEqual(tabs(), ['scene (live)']);
+      return (await command('texscope.previewTraced')) as OpenPreview;
+    });
+    await eventually(() => assert.ok(live.metrics()!.framesDrawn > 3));
+    assert.equal(live.metrics()!.readbacks, 0);
+
+    vscode.window.terminals.at(-1)!.dispose();
+    const api = await texscope();
+    await eventually(() => assert.deepEqual(api.textures(), []));
+    await command('workbench.action.closeAllEditors');
+    await command('texscope.clearTrace');
+    await expectProblems();
+    await trace(`'${SHARE}' pause=imported`);
+    await command('texscope.previewTraced');
+    await command('texscope.preview', api.textures()[0].id);
+    assert.deepEqual(tabs(), []);
+    const settings = vscode.workspace.getConfiguration('texscope.trace');
+    await settings.update('alwaysReadFromOutside', true, true);
+    try {
+      await command('texscope.previewTraced');
+      await eventually(() => assert.deepEqual(tabs(), ['scene (traced)']));
+    } finally {
+      await settings.update('alwaysReadFromOutside', undefined, true);
+    }
   });
 
   it('follows a Node debug launch to its children, while the switch is on', async () => {

@@ -58,6 +58,7 @@ describe.skipIf(lacks('root with mount namespaces', canBeStranger()))('for a str
     const panel = await window().webview('.timeline canvas');
     await panel.locator('.selection', { hasText: /Reads.*consumer\.cpp.*access-race/s }).waitFor();
     await panel.locator('.differs', { hasText: 'B8G8R8A8_UNORM' }).waitFor();
+    await panel.locator('figcaption', { hasText: 'Red and blue are swapped' }).first().waitFor();
     await window().page.locator('.editor-group-container.active .squiggly-error').first().waitFor();
     expect(await window().editorText()).toContain('FAULT');
     await window().command('Texscope: Clear Trace');

@@ -67,6 +67,31 @@ test('Trace a Program names the fault, marks the field, and previews with one cl
   await window().command('View: Close All Editors');
 });
 
+test('a texture with no mutex is previewed from inside, and from outside only on request', async () => {
+  const pairs = fixture('trace_pairs');
+  await window().command('Texscope: Trace a Program');
+  await window().prompt('Trace a Program');
+  await window().enter(
+    `sh -c "'${pairs}' frames name=moving count=100000 rest=50 & '${SHARE}' name=still pause=imported"`,
+  );
+  await window().row('moving250x250').click();
+  const live = await window().webview('.stage canvas');
+  await live.getByText('Captured').waitFor();
+  const before = await centre();
+  await eventually(async () => expect(await centre()).not.toEqual(before));
+  await window().command('View: Close All Editors');
+
+  await window().row('still250x250').click();
+  const question = window().notification('opens at its next hand-off');
+  await question.getByRole('button', { name: 'Read from Outside' }).click();
+  await (await window().webview('.stage canvas')).getByText('Not synchronised').waitFor();
+
+  await window().command('Terminal: Kill All Terminals');
+  await window().command('Texscope: Stop Tracing');
+  await window().command('Texscope: Clear Trace');
+  await window().command('View: Close All Editors');
+});
+
 test("a report's panel leads to the source and to the frames, and a quick fix ignores a finding", async () => {
   const { page, folder } = window();
   await window().command('Texscope: Open Trace Report...');

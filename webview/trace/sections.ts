@@ -18,6 +18,8 @@ export interface SectionHost {
 
 /** The timeline has the others, and asks only for the pictures that are in view. */
 const MOST_HAND_OFFS = 100;
+const NO_FRAMES =
+  'To see what each side left and found, turn on the setting texscope.trace.capture, or trace with --capture.';
 
 const notes = (texts: readonly string[]) =>
   texts.map((text) => html`<p class="caveat dim">${text}</p>`);
@@ -63,7 +65,9 @@ function findingSection({ overview, timeline }: PanelTrace, host: SectionHost) {
 
 function frameSection(trace: PanelTrace, texture: number, card: TextureCard, host: SectionHost) {
   const all = handOffsOf(trace.timeline, texture);
-  if (all.length + card.frameNotes.length === 0) return nothing;
+  if (all.length + card.frameNotes.length === 0) {
+    return trace.timeline.frames.length > 0 ? nothing : notes([NO_FRAMES]);
+  }
   const half = MOST_HAND_OFFS / 2;
   const handOffs = all.filter((_, i) => i < half || i >= all.length - half);
   const figure = (frame: FrameFacts) => {
@@ -92,7 +96,7 @@ function frameSection(trace: PanelTrace, texture: number, card: TextureCard, hos
   </div>`;
   return html`<section aria-label="Frames">
     <h2>Frames<span class="dim">${card.label}</span></h2>
-    ${all.length > 0 ? table : nothing} ${notes(card.frameNotes)}
+    ${notes(card.frameNotes)} ${all.length > 0 ? table : nothing}
   </section>`;
 }
 

@@ -28,6 +28,7 @@ export class FrameWatches {
 
   captureEverything(on: boolean): void {
     this.everything = on;
+    this.model.expectAllFrames(on);
     this.update();
   }
 

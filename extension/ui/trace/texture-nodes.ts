@@ -1,10 +1,11 @@
 /** A trace's textures as rows of the tree. */
 import { describePeer } from '../../core/mutex-text';
 import { bySeverity, type Finding, isFault } from '../../core/rules/finding';
+import { grouped } from '../../core/text';
 import type { ReportSide, ReportTexture } from '../../core/trace/report/report';
 import { comparedFields, describeSide, shapeOf } from '../../core/trace/report/texture-text';
 import { distinctLabels, textureGroups, textureLabels } from '../../core/trace/view/labels';
-import { leadingTo, SEVERITY_LOOKS, valueNode } from '../findings/finding-nodes';
+import { leadingTo, sentenceNodes, SEVERITY_LOOKS, valueNode } from '../findings/finding-nodes';
 import type { TreeNode } from '../host/tree-node';
 import type { ShownTrace, TraceNode } from './shown-trace';
 
@@ -59,6 +60,27 @@ function fieldNodes(id: string, texture: ReportTexture): TreeNode[] {
   return [...marked, { ...others, description: agree, children: () => rest }];
 }
 
+/** Absent where nothing was captured. */
+function framesNode(id: string, trace: ShownTrace, texture: ReportTexture): TraceNode[] {
+  const { frames = [], frameNotes = [] } = texture;
+  if (frames.length + frameNotes.length === 0) return [];
+  const sentences = () => frameNotes.flatMap((note, i) => sentenceNodes(`${id}/frames${i}`, note));
+  return [
+    {
+      id: `${id}/frames`,
+      label: 'Frames',
+      description: `${grouped(frames.length)} kept`,
+      icon: 'device-camera',
+      tooltip: 'Opens the trace panel on this texture',
+      command: 'texscope.openTracePanel',
+      trace,
+      traced: texture,
+      expanded: true,
+      children: frameNotes.length > 0 ? sentences : undefined,
+    },
+  ];
+}
+
 async function textureChildren(
   id: string,
   trace: ShownTrace,
@@ -86,6 +108,7 @@ async function textureChildren(
     ...(shared ? [] : [unknownExporter]),
     ...sides.map((side, i) => sideNode(`${id}/side${i}`, texture, side, labels[i] ?? '')),
     ...fieldNodes(id, texture),
+    ...framesNode(id, trace, texture),
     ...(mutex ? [{ ...valueNode(`${id}/mutex`, 'Keyed mutex', mutex), icon: 'lock' }] : []),
     ...semaphores.map((text, i) => ({
       ...valueNode(

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { TexscopeError, toTexscopeError } from '../../core/errors';
-import { listed } from '../../core/text';
+import { listed, quoted } from '../../core/text';
 import type { LiveFrame } from '../../core/trace/frames/texture-frames';
 import type { ReportTexture } from '../../core/trace/report/report';
 import { shapeOf } from '../../core/trace/report/texture-text';
@@ -143,7 +143,11 @@ export class TracedPreviews {
       this.previews.guard(imported, () => {
         if (setting(ALWAYS_READ)) return true;
         const actions = this.outsideActions(texture.id, imported);
-        notify('warning', `${label} belongs to a running program. ${OUTSIDE_RISK}`, actions);
+        notify(
+          'warning',
+          `${quoted(label)} belongs to a running program. ${OUTSIDE_RISK}`,
+          actions,
+        );
         return false;
       });
     }
@@ -154,8 +158,8 @@ export class TracedPreviews {
     const refusals = watch.refusals();
     const why =
       refusals.length > 0
-        ? `The program cannot copy ${label}, because ${listed(refusals, 'and')}.`
-        : `The preview of ${label} opens at its next hand-off, when the program can copy it safely.`;
+        ? `The program cannot copy ${quoted(label)}, because ${listed(refusals, 'and')}.`
+        : `The preview of ${quoted(label)} opens at its next hand-off, when the program can copy it safely.`;
     const stop: Actions = refusals.length > 0 ? {} : { 'Stop Waiting': () => this.stopWaiting(id) };
     if (refusals.length > 0) this.unwatch(id);
     if (imported) {

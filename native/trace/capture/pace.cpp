@@ -65,7 +65,8 @@ uint32_t claim(uint32_t image, uint64_t bytes) {
 void reportHandOff(uint32_t image, uint32_t queue, Stage stage, uint32_t ticket, uint32_t site) {
   events::HandOff event{.id = image, .queue = queue, .site = site, .stage = stage};
   if (ticket) event.ticket = ticket;
-  emitIfRoom(event);
+  // A lost one would pair the wrong frames, so it must be counted.
+  emitActivity(event, system::now());
 }
 
 void refuse(uint32_t image, const char* reason) {

@@ -18,6 +18,7 @@ const ERRORS = {
 
 export const OPENGL: ApiTraits = {
   swizzles: true,
+  capturesFrames: true,
   addressesPlanes: true,
   texturesEndWithMemory: true,
   withoutModifier: 'Leave the modifier attributes out when there is none.',

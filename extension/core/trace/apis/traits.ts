@@ -31,6 +31,9 @@ export interface ApiTraits {
   /** Its timelines may be set back. */
   readonly rewindsTimelines?: boolean;
 
+  /** Its tracer can copy an image at a hand-off. */
+  readonly capturesFrames?: boolean;
+
   /** The calls that advice names. */
   readonly calls: {
     /** Makes the host wait until its work has finished. */

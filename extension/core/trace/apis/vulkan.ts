@@ -20,6 +20,7 @@ export const VULKAN: ApiTraits = {
   citesVulkan: true,
   transfersOwnership: true,
   statesDedication: true,
+  capturesFrames: true,
   calls: {
     finish: 'vkWaitForFences or vkQueueWaitIdle',
     signal: "pSignalSemaphores of the work's submit",

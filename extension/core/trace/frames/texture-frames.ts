@@ -27,7 +27,7 @@ export class TextureFrames {
   private readonly arrivals = new Emitter<LiveFrame>();
   readonly onFrame = this.arrivals.event;
   private readonly oddities: Oddity[] = [];
-  private readonly serials = new WeakMap<Copier, { left: number; found: number }>();
+  private serials = new WeakMap<Copier, { left: number; found: number }>();
   private early: HandOff[] = [];
   private recent: HandOff[] = [];
   private lastNumber = 0;
@@ -52,6 +52,12 @@ export class TextureFrames {
     this.serials.set(by, serials);
     this.seen++;
     return { number: this.lastNumber, serial: ++serials[stage] };
+  }
+
+  /** Some hand-offs have gone unseen, so what is found next belongs to no frame that is known. */
+  interrupt(): void {
+    this.lastLeaver = undefined;
+    this.serials = new WeakMap();
   }
 
   refuse(by: Copier, reason: string): void {
@@ -146,7 +152,9 @@ export class TextureFrames {
       if (place >= 0 && place < count) keepAround(place, place);
     }
     for (const oddity of studySequence(recent)) {
-      const isTold = oddities.some(({ kind, by }) => kind === oddity.kind && by === oddity.by);
+      const isTold = oddities.some(
+        ({ kind, by, to }) => by === oddity.by && (kind === oddity.kind || to === oddity.to),
+      );
       if (isTold || placeOf(oddity.from) >= count || oddities.length >= MOST_NOTES) continue;
       oddities.push(oddity);
       keepAround(placeOf(oddity.from), placeOf(oddity.to));

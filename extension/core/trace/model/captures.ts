@@ -1,11 +1,14 @@
 /** Joins each hand-off, in the order of the queues' work, with the copy that follows it. */
+import { API_LABELS } from '../../device';
 import { formatByCode, isReadable } from '../../formats';
 import { type Image, packedSize } from '../../image';
 import { formatOf } from '../../rules/side';
+import { traitsOf } from '../apis';
 import type { Entry } from '../events/entry';
 import type { EventOf } from '../events/events';
 import { FrameBudget, Shot } from '../frames/shot';
 import { TextureFrames } from '../frames/texture-frames';
+import { isComplete } from '../uses/step';
 import type { Activity } from './activity';
 import { type Binding, objectOf, type Surface, type TracedProcess } from './objects';
 import { momentsOf } from './surfaces';
@@ -33,6 +36,8 @@ function imageOf({ resource: { side } }: Binding, { vulkanFormat, data }: FrameE
 }
 
 export class Captures {
+  /** Whether every texture's frames are wanted. */
+  everything = false;
   private readonly budget = new FrameBudget();
   private readonly awaited = new WeakMap<TracedProcess, Map<number, Awaited>>();
 
@@ -40,6 +45,18 @@ export class Captures {
 
   framesOf(surface: Surface): TextureFrames {
     return (surface.frames ??= new TextureFrames(this.budget, () => momentsOf(surface)));
+  }
+
+  /** Call it as capture is turned on for a texture. */
+  resume(surface: Surface): void {
+    if (this.everything) return;
+    surface.frames?.interrupt();
+    this.nameIncapable(surface);
+  }
+
+  noteBind(process: TracedProcess, { id }: EventOf<'bind'>): void {
+    const surface = objectOf(process, id, 'resource')?.binding?.surface;
+    if (surface && this.everything) this.nameIncapable(surface);
   }
 
   noteHandOff(process: TracedProcess, entry: Entry<EventOf<'hand-off'>>): void {
@@ -52,6 +69,7 @@ export class Captures {
     if (ticket !== undefined) this.expect(process, ticket, awaited);
     this.activity.inTurn(queue, () => {
       const frames = this.framesOf(binding.surface);
+      if (stage === 'found' && !isComplete(binding)) frames.interrupt();
       const numbers = frames.count(binding, stage);
       awaited.place = numbers && { frames, ...numbers };
       this.complete(awaited);
@@ -71,6 +89,16 @@ export class Captures {
   noteRefusal(process: TracedProcess, { id, reason }: EventOf<'uncapturable'>): void {
     const binding = objectOf(process, id, 'resource')?.binding;
     if (binding) this.refuse(binding, reason);
+  }
+
+  /** A side whose API has no capture cannot say so itself. */
+  private nameIncapable(surface: Surface): void {
+    for (const binding of surface.bindings) {
+      const { side } = binding.resource;
+      if (!side.api || side.isBuffer || traitsOf(side).capturesFrames) continue;
+      if (binding.holding.process.own) continue;
+      this.refuse(binding, `Texscope captures no frames in ${API_LABELS[side.api]}`);
+    }
   }
 
   private refuse(binding: Binding, reason: string): void {

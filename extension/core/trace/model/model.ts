@@ -201,6 +201,7 @@ export class TraceModel {
       }
       case 'bind':
         this.sharing.bind(process, entry, event);
+        this.captures.noteBind(process, event);
         break;
       case 'name':
       case 'unseen':
@@ -291,10 +292,17 @@ export class TraceModel {
     return previewOf(this.payloads.surfaces.find(({ id }) => id === textureId));
   }
 
+  /** Only tells the model; the programs learn of it from the hub. */
+  expectAllFrames(on: boolean): void {
+    for (const surface of on ? this.payloads.surfaces : []) this.captures.resume(surface);
+    this.captures.everything = on;
+  }
+
   /** What it takes to follow one texture's frames. */
   watch(textureId: string) {
     const surface = this.payloads.surfaces.find(({ id }) => id === textureId);
     if (!surface) throw new TexscopeError('released', 'The trace keeps this texture no longer', '');
+    this.captures.resume(surface);
     return {
       frames: this.captures.framesOf(surface),
       lastWrite: () => surface.lastWrite?.time ?? 0,
