@@ -85,7 +85,8 @@ export class Backlog {
     }
     this.times.set(times.subarray(first));
     this.threads.set(threads.subarray(first));
-    events.splice(0, first);
+    for (let at = first; at < end; at++) events[at - first] = events[at] ?? PASSED;
+    events.length = end - first;
     [this.first, this.end] = [0, end - first];
   }
 }

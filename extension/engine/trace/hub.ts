@@ -23,8 +23,9 @@ import { Symbols } from './symbols';
 
 const BUSY_INTERVAL_MS = 25;
 const IDLE_INTERVAL_MS = 100;
-/** However many events come, reading them takes at most a third of the time. */
+/** Reading events takes at most a third of the time, unless the rings would overflow meanwhile. */
 const REST_PER_WORK = 2;
+const LONGEST_REST_MS = 50;
 
 function remove(folder: string): void {
   try {
@@ -230,7 +231,8 @@ export class TraceHub {
       const began = performance.now();
       this.round();
       const interval = this.streams.busy ? BUSY_INTERVAL_MS : IDLE_INTERVAL_MS;
-      if (this.open) this.schedule(Math.max(interval, (performance.now() - began) * REST_PER_WORK));
+      const rest = Math.min((performance.now() - began) * REST_PER_WORK, LONGEST_REST_MS);
+      if (this.open) this.schedule(Math.max(interval, rest));
     }, delay).unref();
   }
 

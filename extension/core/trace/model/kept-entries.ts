@@ -68,25 +68,37 @@ export class Timeline {
   /** Gives up the oldest of its recent entries; by default, all that it is not sure of. */
   drop(count = this.surplus): void {
     if (count === 0) return;
-    const { early, recent, missing, budget } = this;
-    const moments = new Set(early.length < HEAD + MOST_AROUND_FINDINGS ? this.moments() : []);
-    const isMoment = (index: number) => moments.size > 0 && moments.has(recent[index]?.time ?? NaN);
-    recent.slice(0, count).forEach((entry, index) => {
+    const { early, recent, budget } = this;
+    const hasRoom = () => early.length < HEAD + MOST_AROUND_FINDINGS;
+    const moments = new Set(hasRoom() ? this.moments() : []);
+    const isMoment = (index: number) => moments.has(recent[index]?.time ?? NaN);
+    const [from, to] = [recent[0]?.time ?? 0, recent[count + CONTEXT]?.time ?? Infinity];
+    // Nearly always, nothing among them is worth keeping.
+    const keepsAny = this.toKeep > 0 || [...moments].some((time) => from <= time && time <= to);
+    if (!keepsAny) this.skip(count, recent[count]);
+    for (const [index, entry] of keepsAny ? recent.slice(0, count).entries() : []) {
       if (isMoment(index + CONTEXT)) this.toKeep = 2 * CONTEXT + 1;
       else if (isMoment(index)) this.toKeep = Math.max(this.toKeep, CONTEXT + 1);
-      const kept = this.toKeep > 0 && early.length < HEAD + MOST_AROUND_FINDINGS;
-      if (kept) {
+      if (this.toKeep > 0 && hasRoom()) {
         this.toKeep--;
+        this.inGap = false;
         early.push(entry);
       } else {
-        if (!this.inGap) missing.push({ from: early.at(-1)?.time ?? 0, to: 0, entries: 0 });
-        const gap = missing.at(-1);
-        if (gap) [gap.to, gap.entries] = [recent[index + 1]?.time ?? 0, gap.entries + 1];
+        this.toKeep = 0;
+        this.skip(1, recent[index + 1]);
       }
-      this.inGap = !kept;
-    });
+    }
     recent.splice(0, count);
     budget.used -= count;
     if (this.surplus === 0) budget.users.delete(this);
+  }
+
+  private skip(count: number, next: Entry | undefined): void {
+    if (!this.inGap) this.missing.push({ from: this.early.at(-1)?.time ?? 0, to: 0, entries: 0 });
+    this.inGap = true;
+    const gap = this.missing.at(-1);
+    if (!gap) return;
+    gap.to = next?.time ?? 0;
+    gap.entries += count;
   }
 }
