@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { SHIM_ENV } from '../support/drm-shim';
 import { served, useDrivers } from '../support/engine';
-import { eventually, runCli, temporaryFolder } from '../support/programs';
+import { eventually, fixture, runCli, temporaryFolder } from '../support/programs';
+import { traced, validationMessages, words } from '../support/trace';
 
 const SHAPE = ['--size', '250x130', '--format', 'B8G8R8A8_UNORM'];
 const OWN = 'vulkan:0 to vulkan:0:';
@@ -61,6 +62,29 @@ describe.each(['RADV', 'NVK'] as const)('%s', (driver) => {
       routes.filter((route) => /^vulkan:0 to vulkan:0.*, modifier /.test(route)).length,
     ).toBeGreaterThan(4);
   });
+
+  test.each(['modern=1 layout=5', 'usage=0x6', 'importer.way=overwrites'])(
+    "a traced program's frames are copied with no further validation message: %s",
+    async (options) => {
+      const layers = { VK_INSTANCE_LAYERS: 'VK_LAYER_KHRONOS_validation' };
+      const args = words(`frames count=3 device=${driver} ${options}`);
+      async function runWith(capture: boolean) {
+        const ending = await traced(
+          fixture('trace_pairs'),
+          args,
+          { ...env, ...layers },
+          { capture },
+        );
+        const said = validationMessages(ending.stdout + ending.stderr).sort();
+        return { hub: ending.hub, outcome: { status: ending.status, said } };
+      }
+      const [on, off] = [await runWith(true), await runWith(false)];
+      // The program has messages of its own here, since it chooses its memory for software drivers.
+      expect(on.outcome).toEqual({ ...off.outcome, status: 0 });
+      const { frames = [] } = (await on.hub.fullReport()).textures[0];
+      expect(new Set(frames.map(({ stage }) => stage))).toEqual(new Set(['left', 'found']));
+    },
+  );
 
   if (driver === 'NVK') {
     test('disjoint planes are created and imported, without the validation layer', async () => {

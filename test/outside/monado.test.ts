@@ -42,6 +42,7 @@ const sharedOf = ({ textures }: TraceReport) => textures.filter(({ sides }) => s
 
 test('their six images are matched, and the compositor never acquires them', async () => {
   const hub = newHub();
+  hub.frames.captureEverything(true);
   const session = await runSession(hub.launch, () => {
     hub.flush();
     const reads = sharedOf(hub.report()).map(
@@ -59,6 +60,11 @@ test('their six images are matched, and the compositor never acquires them', asy
   expect(sharedOf(report).map(({ sides }) => sides.map(({ process }) => process))).toEqual(
     Array(6).fill(['monado-service', 'hello_xr']),
   );
+  for (const { frames = [] } of sharedOf(report)) {
+    expect(new Set(frames.map(({ role, stage }) => `${role} ${stage}`))).toEqual(
+      new Set(['importer left', 'exporter found']),
+    );
+  }
   // Nothing holds an image while the compositor reads it. On a busy machine it can stall for so long
   // that hello_xr comes round to that image again, and then the two really do race.
   const races = report.findings.filter(({ rule }) => rule === 'access-race');

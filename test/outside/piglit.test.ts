@@ -35,6 +35,14 @@ async function tracePiglit(name: string, env: NodeJS.ProcessEnv) {
   for (const { sides } of report.textures) {
     expect(sides.slice(0, 2).map(({ values }) => values.api)).toEqual(['Vulkan', 'OpenGL']);
   }
+
+  const captured = await traceCommand([program, ...args], env, ['--capture']);
+  expect(captured.stdout.slice(0, bare.stdout.length)).toBe(bare.stdout);
+  expect(kindsOf(captured.report)).toEqual(kindsOf(report));
+  const { textures } = captured.report;
+  const notes = textures.flatMap(({ frameNotes = [] }) => frameNotes);
+  expect(notes.filter((note) => !note.includes('glReadPixels cannot give its format'))).toEqual([]);
+  expect(textures.some(({ frames }) => frames?.length)).toBe(!name.includes('buf'));
   return { stdout, report };
 }
 
