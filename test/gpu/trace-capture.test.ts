@@ -8,7 +8,7 @@ import { parseReport } from '../../extension/core/trace/report/report';
 import { lacksDrivers } from '../support/drivers';
 import { useDrivers } from '../support/engine';
 import { eventually, fixture, runCli, temporaryFolder } from '../support/programs';
-import { newHub, sourceLine, traced, validationMessages, words } from '../support/trace';
+import { newHub, SHARE, sourceLine, traced, validationMessages, words } from '../support/trace';
 import { play, playBare, VK, type Way } from '../support/trace-opengl';
 import { sharedPattern } from '../support/trace/pattern';
 
@@ -96,6 +96,14 @@ describe.skipIf(skip)('Vulkan', () => {
     const { frames } = await captured('depth-test format=130 usage=0x23 modern=1');
     expect(frames[0]).toMatchObject({ stage: 'left', format: 'D32_SFLOAT_S8_UINT' });
     expect(frames.map(bytesOf).map(({ length }) => length)).toContain(250 * 250 * 5);
+  });
+
+  test('copies each plane of NV12, between a shared semaphore and its wait', async () => {
+    const options = words('device=Swift format=1000156003 semaphore=1');
+    const { hub } = await traced(SHARE, options, {}, CAPTURE);
+    const frames = (await hub.fullReport()).textures[0].frames!.map(bytesOf);
+    expect(frames.map(({ length }) => length)).toEqual([93_750, 93_750]);
+    expect(frames[1].subarray(0, 62_500).equals(sharedPattern(0).subarray(0, 62_500))).toBe(true);
   });
 
   test('says why it cannot copy an image', async () => {
@@ -223,6 +231,13 @@ describe.skipIf(skip)('OpenGL', () => {
     const { stdout, report } = await play(script, 'libOpenGL', {}, CAPTURE);
     expect(stdout).toBe((await playBare(script)).stdout);
     expect(report.textures[0].frames!.slice(1, 3).map(filledWith)).toEqual([[0x40], [0x80]]);
+  });
+
+  test('copies depth as floats', async () => {
+    const script = 'format=126 glFormat=0x8cac usage=0x23 gl:attachDepth gl:clearDepth gl:finish';
+    const { report, stdout } = await play(script, 'libOpenGL', {}, CAPTURE);
+    const [frame] = report.textures[0].frames!;
+    expect([stdout, frame.format, firstTexel(frame)[0]]).toEqual(['', 'D32_SFLOAT', 0.5]);
   });
 
   test('still has its race named', async () => {

@@ -18,13 +18,16 @@ describe.skipIf(skip)('AddressSanitizer and UBSan find nothing', () => {
     expect(routes.length).toBeGreaterThan(90);
   });
 
-  test.each(['mutex=m rounds=3', 'importer.api=egl'])('in a trace: %s', async (options) => {
-    const bare = await run(SHARE, words(options));
-    const args = [SANITIZED_CLI, 'trace', '--', SHARE, ...words(options)];
-    expect(await run(process.execPath, args, { env: sanitizerEnv() })).toMatchObject({
-      status: 0,
-      stdout: expect.stringContaining(bare.stdout),
-      stderr: expect.stringMatching(/^texscope: Traced 2 processes.*no faults\.\n$/),
-    });
-  });
+  test.each(['mutex=m rounds=3', 'importer.api=egl'])(
+    'in a trace with capture: %s',
+    async (options) => {
+      const bare = await run(SHARE, words(options));
+      const args = [SANITIZED_CLI, 'trace', '--capture', '--', SHARE, ...words(options)];
+      expect(await run(process.execPath, args, { env: sanitizerEnv() })).toMatchObject({
+        status: 0,
+        stdout: expect.stringContaining(bare.stdout),
+        stderr: expect.stringMatching(/^texscope: Traced 2 processes.*no faults\.\n$/),
+      });
+    },
+  );
 });
