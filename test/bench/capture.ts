@@ -8,18 +8,15 @@ import { type Benchmark, type Measurement, median } from './benchmark';
 
 const COUNT = 21;
 const REST_MS = 70;
-const ROUNDS = 5;
+const ROUNDS = 7;
 const SIZE = ['width=1920', 'height=1080'];
+const IN_VULKAN = [fixture('trace_hand_offs'), ...SIZE, `count=${COUNT}`, `rest=${REST_MS}`];
 
 /** With `copies`, the program copies each frame to the host itself. */
 const PROGRAMS = {
-  Vulkan: (copies: boolean) => [
-    fixture('trace_hand_offs'),
-    ...SIZE,
-    `count=${COUNT}`,
-    `rest=${REST_MS}`,
-    ...(copies ? ['copy=1'] : []),
-  ],
+  Vulkan: (copies: boolean) => [...IN_VULKAN, ...(copies ? ['copy=1'] : [])],
+  // An image that may not be copied is read by a shader.
+  VulkanSampled: (copies: boolean) => [...IN_VULKAN, copies ? 'copy=1' : 'usage=0x6'],
   OpenGl: (copies: boolean) => [
     fixture('trace_gl_exporter'),
     `importer=${fixture('trace_gl_libOpenGL')}`,

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { Emitter } from '../../core/events';
 import type { TraceReport } from '../../core/trace/report/report';
@@ -10,6 +11,8 @@ import type { UiHost } from '../host/ui-host';
 import { HAS_TRACE, TRACING } from './contributions';
 
 const REFRESH_INTERVAL_MS = 500;
+/** However many frames come, comparing them takes at most a fifth of the time. */
+const REST_PER_JUDGING = 4;
 const CAPTURE = 'texscope.trace.capture';
 
 /** The window's one trace. All its launches share it, so that sides started apart still meet. */
@@ -96,8 +99,11 @@ export class LiveTrace implements vscode.Disposable {
     if (this.judging) return;
     this.judging = true;
     const events = this.report?.events;
-    const news = await hub.judgeFrames().finally(() => (this.judging = false));
-    if (news || events !== this.report?.events) this.refresh.request();
+    const began = performance.now();
+    if (await hub.judgeFrames()) this.refresh.request();
+    await sleep((performance.now() - began) * REST_PER_JUDGING);
+    this.judging = false;
+    if (events !== this.report?.events) this.refresh.request();
   }
 
   private update(): void {

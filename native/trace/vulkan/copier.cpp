@@ -247,6 +247,12 @@ void Copier::abandon(Staging& staging) {
 void Copier::deliver() {
   const std::lock_guard guard(mutex_);
   for (const auto& staging : stagings_) deliver(*staging);
+  if (capture::isOn()) return;
+  std::erase_if(stagings_, [this](const auto& staging) {
+    if (staging->state != Staging::State::Free) return false;
+    destroy(*staging);
+    return true;
+  });
 }
 
 void Copier::deliver(Staging& staging) {

@@ -34,7 +34,8 @@ class Copier {
   void noteSubmitted(Staging& staging, VkQueue queue);
   void abandon(Staging& staging);
 
-  // Passes on the copies that have been made. It never waits.
+  // Passes on the copies that have been made. It never waits. Once capture is off, it also
+  // gives their memory back.
   void deliver();
 
  private:
