@@ -20,7 +20,6 @@ export const OPENGL: ApiTraits = {
   swizzles: true,
   capturesFrames: true,
   addressesPlanes: true,
-  texturesEndWithMemory: true,
   withoutModifier: 'Leave the modifier attributes out when there is none.',
   implicitlySynchronised: ['DMA_BUF'],
   calls: {

@@ -14,8 +14,6 @@ export interface ApiTraits {
   readonly swizzles?: boolean;
   /** It opens each plane of an image at that plane's own offset. */
   readonly addressesPlanes?: boolean;
-  /** Its deletion of a texture is not always traced, so a texture ends with its memory. */
-  readonly texturesEndWithMemory?: boolean;
   /**
    * It creates and opens resources together with their memory. The handle tells it the type and the
    * description, so it declares neither.

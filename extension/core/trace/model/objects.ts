@@ -80,8 +80,6 @@ export interface Holding {
   freed?: { readonly time: number; readonly site?: CallSite };
   /** The first image or buffer that was bound to it. */
   firstBinding?: Binding;
-  /** The ids of the textures that end with it. */
-  textures?: Set<number>;
 }
 
 /** An image or a buffer. */

@@ -80,7 +80,6 @@ export class Sharing {
     if (!traitsOf(resource.side).opensWholeResources || offset > 0) timeline.add(entry);
     if (resource.side.hasKeyedMutex) payload.mutex ??= new TracedMutex('native', payload);
     if (holding.side.imports) this.direct3d.noteImport(holding);
-    if (traitsOf(resource.side).texturesEndWithMemory) (holding.textures ??= new Set()).add(id);
   }
 
   /** Takes in a debug name, or word that some uses are not seen. */
@@ -150,14 +149,12 @@ export class Sharing {
         break;
       case 'memory':
         object.live = false;
-        for (const texture of object.textures ?? []) this.destroy(process, texture, time);
         this.payloads.review(object.payload);
         break;
       case 'resource': {
         const { binding, side } = object;
         object.live = false;
         object.ended = time;
-        binding?.holding.textures?.delete(id);
         if (binding) binding.holding.payload.changed = true;
         else
           this.settle(
