@@ -5,15 +5,13 @@
 #include <algorithm>
 #include <chrono>
 
-#include "vulkan_side.h"
+#include "lone_export.h"
 
 int main(int, char** arguments) {
   const Options options{arguments};
   VulkanSide side(options);
-  const VkImage image = side.createImage();
-  const VkDeviceMemory memory = side.allocateExportable(side.sizeOf(image), VK_NULL_HANDLE);
-  CHECK(vkBindImageMemory(side.device, image, memory, 0));
-  close(side.exportFd(memory));
+  const LoneExport exported(side);
+  const VkImage image = exported.image;
   constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
   side.begin();
   side.barrier(image, VK_IMAGE_LAYOUT_UNDEFINED, kGeneral);
@@ -41,6 +39,4 @@ int main(int, char** arguments) {
   }
   std::ranges::sort(times);
   printf("{\"ms\":%.4f,\"texel\":%u}\n", times[times.size() / 2], frame.back());
-  vkDestroyImage(side.device, image, nullptr);
-  vkFreeMemory(side.device, memory, nullptr);
 }

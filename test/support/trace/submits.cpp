@@ -1,13 +1,12 @@
 // Many small submits on a shared image: acquire, clear, release, wait. Prints the milliseconds
 // that they took, and the most memory that the process held, in KiB.
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <ctime>
 #include <utility>
 #include <vector>
 
-#include "vulkan_side.h"
+#include "lone_export.h"
 
 static double milliseconds() {
   timespec now;
@@ -33,10 +32,8 @@ static VkCommandBuffer recordRead(VulkanSide& side, VkImage image) {
 int main(int, char** arguments) {
   const Options options{arguments};
   VulkanSide side(options);
-  const VkImage image = side.createImage();
-  const VkDeviceMemory memory = side.allocateExportable(side.sizeOf(image), VK_NULL_HANDLE);
-  CHECK(vkBindImageMemory(side.device, image, memory, 0));
-  close(side.exportFd(memory));
+  const LoneExport exported(side);
+  const VkImage image = exported.image;
   const VkImageLayout general = VK_IMAGE_LAYOUT_GENERAL;
   side.begin();
   side.barrier(image, VK_IMAGE_LAYOUT_UNDEFINED, general);
@@ -68,6 +65,4 @@ int main(int, char** arguments) {
   rusage usage;
   getrusage(RUSAGE_SELF, &usage);
   printf("{\"ms\":%.3f,\"peakKib\":%ld}\n", took, usage.ru_maxrss);
-  vkDestroyImage(side.device, image, nullptr);
-  vkFreeMemory(side.device, memory, nullptr);
 }
