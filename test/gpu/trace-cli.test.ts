@@ -1,4 +1,11 @@
-import { chmodSync, chownSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  copyFileSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report/report';
@@ -108,6 +115,15 @@ describe.skipIf(skip)('texscope trace', () => {
       status: 2,
       stderr: expect.stringContaining('it is set-uid or set-gid'),
     });
+  });
+
+  test('leaves its files as they were if the program cannot start', async () => {
+    const cwd = temporaryFolder();
+    writeFileSync(join(cwd, 'old.html'), 'the last run');
+    const flags = ['--report', 'new.json', '--html', 'old.html'];
+    expect((await runCli(['trace', ...flags, './missing'], { cwd })).status).toBe(2);
+    expect(readdirSync(cwd)).toEqual(['old.html']);
+    expect(readFileSync(join(cwd, 'old.html'), 'utf8')).toBe('the last run');
   });
 
   test('refuses a report path before it runs anything', async () => {
