@@ -75,6 +75,31 @@ const expectProblems = (...rules: string[]) =>
     assert.deepEqual([uri.fsPath, problem.range.start.line], [source.fsPath, 1]);
   });
 
+  it('lists what is below the level of failOn as information', async () => {
+    const findings = ['error', 'warning'].map((severity) => ({
+      rule: 'format-mismatch',
+      severity,
+      message: severity,
+      sites: [],
+    }));
+    const file = workspaceFile('levels.json');
+    await vscode.workspace.fs.writeFile(
+      file,
+      Buffer.from(JSON.stringify({ version: 1, findings })),
+    );
+    await command('texscope.openTraceReport', file);
+    for (const [level, ...expected] of [
+      ['error', 'Error', 'Information'],
+      ['never', 'Information', 'Information'],
+      [undefined, 'Error', 'Warning'],
+    ]) {
+      await vscode.workspace.getConfiguration().update('texscope.trace.failOn', level);
+      const shown = () =>
+        problems().map(({ problem }) => vscode.DiagnosticSeverity[problem.severity]);
+      await eventually(() => assert.deepEqual(shown(), expected));
+    }
+  });
+
   it('previews a texture from a traced terminal, and lets go when the program frees it', async () => {
     await command('texscope.openTracedTerminal');
     const terminal = vscode.window.terminals.at(-1)!;

@@ -118,6 +118,32 @@ test("a report's panel leads to the source and to the frames, and a quick fix ig
   const preview = await window().webview('.verdict');
   await preview.locator('.verdict', { hasText: 'Red and blue are swapped' }).waitFor();
   await window().command('View: Close All Editors');
+});
+
+test('the report outlasts a reload, is exported, and has its finding back', async () => {
+  const { page, folder } = window();
+  await window().command('Texscope: Open Trace Panel');
+  await window().webview('.hand-offs img');
+  await window().command('Developer: Reload Window');
+  await page.waitForEvent('load');
+  const panel = await window().webview('.hand-offs img');
+  await panel.getByText('ignored by access-race:player').waitFor();
+
+  await window().command('Texscope: Export Trace...');
+  await window().pick('SARIF');
+  await window().prompt('Save SARIF');
+  await window().enter(join(folder, 'out.sarif'));
+  const { runs } = await eventually(() =>
+    JSON.parse(readFileSync(join(folder, 'out.sarif'), 'utf8')),
+  );
+  expect(runs[0].results.filter(({ suppressions }) => suppressions?.length)).toMatchObject([
+    { ruleId: 'access-race' },
+  ]);
+
+  await window().expand(/^Ignored/);
+  await window().menu(window().row(/^access-race/), 'Stop Ignoring');
+  await window().row('1 error, 1 warning').waitFor();
+  expect(JSON.parse(readFileSync(join(folder, '.vscode', 'settings.json'), 'utf8'))).toEqual({});
   await window().menu(window().row(/^ci\.json/), 'Close Report');
 });
 

@@ -15,6 +15,7 @@ function receive(message: ToPanel): void {
     panel?.thumbnails.receive(message.key, message.url);
     return;
   }
+  editor.setState(message.saved);
   if (panel) panel.update(message.trace);
   else panel = new Panel(message.trace, post);
   if (message.focus) panel.focusOn(message.focus);

@@ -1,11 +1,19 @@
 import * as vscode from 'vscode';
 import type { CallSite, Finding } from '../../core/rules/finding';
 import { explanation, findingLines } from '../../core/rules/finding-text';
+import { FAIL_LEVELS, type FailLevel, failsAt } from '../../core/trace/report/ignore';
+import { setting } from '../host/settings';
 import { locationOf } from './source-files';
 
 export const SCHEME = 'texscope-findings';
 const MOST_CALLERS = 3;
 const { Error: ERROR, Warning: WARNING, Information: INFO } = vscode.DiagnosticSeverity;
+
+export const FAIL_ON_SETTING = 'texscope.trace.failOn';
+
+/** A settings file may hold anything. */
+const failLevel = () =>
+  FAIL_LEVELS.find((level) => level === setting(FAIL_ON_SETTING)) ?? 'warning';
 
 const shortName = (name: string) =>
   name.replaceAll('(anonymous namespace)::', '').replace(/(?<=\w)\(.*/, '');
@@ -29,8 +37,9 @@ function related(site: CallSite, withCall: boolean): vscode.DiagnosticRelatedInf
   });
 }
 
-function toDiagnostic(finding: Finding, range: vscode.Range): vscode.Diagnostic {
-  const severity = { error: ERROR, warning: WARNING, info: INFO }[finding.severity];
+function toDiagnostic(finding: Finding, range: vscode.Range, failOn: FailLevel): vscode.Diagnostic {
+  const fault = finding.severity === 'error' ? ERROR : WARNING;
+  const severity = failsAt(failOn, finding) ? fault : INFO;
   const message = [finding.message, ...explanation(finding)].join('\n');
   return Object.assign(new vscode.Diagnostic(range, message, severity), {
     source: 'Texscope',
@@ -61,18 +70,19 @@ export class Problems implements vscode.Disposable {
 
   /** Replaces the findings of one trace or texture. */
   show(id: string, title: string, findings: readonly Finding[], { traced = false } = {}): void {
-    const signature = findings.flatMap(findingLines).join('\n');
+    const failOn = traced ? failLevel() : 'warning';
+    const signature = findings.flatMap((finding) => [failOn, ...findingLines(finding)]).join('\n');
     const before = this.groups.get(id);
     if (signature === (before?.signature ?? '')) return;
     const uri = vscode.Uri.from({ scheme: SCHEME, path: title.replace(/[\\/]/g, '_'), query: id });
     const lines: string[] = [];
     const diagnostics = findings.map((finding): Group['diagnostics'][number] => {
       const source = finding.sites[0] && locationOf(finding.sites[0]);
-      if (source) return [source.uri, [toDiagnostic(finding, source.range)]];
+      if (source) return [source.uri, [toDiagnostic(finding, source.range, failOn)]];
       const own = findingLines(finding);
       const range = new vscode.Range(lines.length, 0, lines.length, own[0]?.length ?? 0);
       lines.push(...own, '');
-      return [uri, [toDiagnostic(finding, range)]];
+      return [uri, [toDiagnostic(finding, range, failOn)]];
     });
     if (findings.length === 0) this.groups.delete(id);
     else {

@@ -1,5 +1,7 @@
+import * as vscode from 'vscode';
 import type { Problems } from '../findings/problems';
 import type { HandleTree } from '../handles/handle-tree';
+import { TRACE_PANEL } from '../host/columns';
 import type { UiHost } from '../host/ui-host';
 import type { Previews } from '../preview/previews';
 import { TracedTerminals } from './terminals';
@@ -34,5 +36,10 @@ export function registerTracing(
   host.command('texscope.closeTraceReport', (row) => traces.close(row));
   host.command('texscope.stopTracing', () => traces.live.stop());
   host.command('texscope.clearTrace', () => traces.live.clear());
+  host.own(
+    vscode.window.registerWebviewPanelSerializer(TRACE_PANEL, {
+      deserializeWebviewPanel: (tab, saved: unknown) => traces.restorePanel(tab, saved),
+    }),
+  );
   return traces;
 }

@@ -8,6 +8,8 @@ export interface ShownTrace {
   readonly title: string;
   readonly report: SiftedReport;
   readonly state: 'listening' | 'stopped' | 'saved';
+  /** The URI of a saved report. */
+  readonly file?: string;
   /** A saved report has its source lines already. */
   readonly locate?: Locate;
 }

@@ -22,7 +22,7 @@ function sideNode(id: string, texture: ReportTexture, side: ReportSide, label: s
   return {
     id,
     label,
-    description: [describePeer({ pid: side.pid, name: side.process }), values.api, state]
+    description: [values.api, describePeer({ pid: side.pid, name: side.process }), state]
       .filter(Boolean)
       .join(', '),
     icon: role === 'exporter' ? 'sign-out' : 'sign-in',

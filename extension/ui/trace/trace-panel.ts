@@ -23,9 +23,18 @@ const THUMBNAIL_SIDE = 208;
 /** However large a live trace grows, showing it takes at most a fifth of the time. */
 const REST_PER_WORK = 4;
 
+/** The page keeps the zoom and the selection while a source file covers it. */
+export const newTraceTab = (
+  title: string,
+  place: { viewColumn: vscode.ViewColumn; preserveFocus?: boolean },
+): vscode.WebviewPanel =>
+  vscode.window.createWebviewPanel(TRACE_PANEL, title, place, {
+    retainContextWhenHidden: true,
+    enableFindWidget: true,
+  });
+
 /** One editor tab, which shows one trace for as long as that lasts. */
 export class TracePanel {
-  readonly tab: vscode.WebviewPanel;
   private state: 'loading' | 'busy' | 'idle' | 'closed' = 'loading';
   private stale = true;
   private focus?: PanelFocus;
@@ -36,16 +45,8 @@ export class TracePanel {
     private readonly host: UiHost,
     private readonly previews: Previews,
     private trace: ShownTrace,
-    place: { viewColumn: vscode.ViewColumn; preserveFocus?: boolean },
+    readonly tab: vscode.WebviewPanel,
   ) {
-    // The page keeps the zoom and the selection while a source file covers it.
-    const options = { retainContextWhenHidden: true, enableFindWidget: true };
-    const tab = (this.tab = vscode.window.createWebviewPanel(
-      TRACE_PANEL,
-      trace.title,
-      place,
-      options,
-    ));
     tab.iconPath = vscode.Uri.joinPath(host.context.extensionUri, 'media', 'trace.svg');
     tab.webview.onDidReceiveMessage((message: unknown) => {
       const parsed = fromPanel.safeParse(message);
@@ -111,6 +112,7 @@ export class TracePanel {
     const meant = ofRule.find(({ message }) => message === finding?.message) ?? ofRule[0];
     this.post({
       type: 'trace',
+      saved: { file: trace.file },
       trace: { overview: overviewOf(report), timeline: timelineData(report) },
       focus: focus && {
         finding: meant && report.findings.indexOf(meant),

@@ -6,8 +6,9 @@ import { sift } from '../../core/trace/report/ignore';
 import type { TraceReport } from '../../core/trace/report/report';
 import { shapeOf, textureText } from '../../core/trace/report/texture-text';
 import { distinctLabels, textureLabels } from '../../core/trace/view/labels';
+import { savedPanel } from '../../core/trace/view/panel-protocol';
 import { IGNORE_SETTING, ignoredPatterns } from '../findings/ignoring';
-import type { Problems } from '../findings/problems';
+import { FAIL_ON_SETTING, type Problems } from '../findings/problems';
 import { VIEWS } from '../host/contribution-types';
 import { answered, choose } from '../host/prompts';
 import type { UiHost } from '../host/ui-host';
@@ -17,7 +18,7 @@ import { LiveTrace } from './live-trace';
 import { chooseFileType, fileTitle, readReport, writeReport } from './report-files';
 import type { ShownTrace, TraceNode } from './shown-trace';
 import { traceNode } from './trace-nodes';
-import { type PanelFocus, TracePanel } from './trace-panel';
+import { newTraceTab, type PanelFocus, TracePanel } from './trace-panel';
 import { TracedPreviews } from './traced-previews';
 
 const LIVE_ID = 'trace';
@@ -51,7 +52,7 @@ export class Traces {
     this.live.onDidChange(() => this.showLive());
     host.own(
       vscode.workspace.onDidChangeConfiguration((event) => {
-        if (!event.affectsConfiguration(IGNORE_SETTING)) return;
+        if (![IGNORE_SETTING, FAIL_ON_SETTING].some((id) => event.affectsConfiguration(id))) return;
         this.showLive();
         this.showFiles();
       }),
@@ -100,12 +101,18 @@ export class Traces {
   }
 
   async open(argument: unknown): Promise<void> {
-    const file = await readReport(argument);
-    const id = `report ${file.uri.toString()}`;
-    this.files.set(id, file);
-    this.showFiles();
+    const id = await this.load(argument);
     await showTree();
     this.showPanel(id, {});
+  }
+
+  /** Takes over a tab from before the window was reloaded. A live trace has not outlasted that. */
+  async restorePanel(tab: vscode.WebviewPanel, saved: unknown): Promise<void> {
+    const file = savedPanel.safeParse(saved).data?.file;
+    const id = file && (await this.host.attempt(() => this.load(vscode.Uri.parse(file))));
+    const trace = id && !this.panels.has(id) ? this.shown.get(id) : undefined;
+    if (trace) this.fillPanel(tab, trace);
+    else tab.dispose();
   }
 
   /** Without a row, it closes them all. */
@@ -121,6 +128,15 @@ export class Traces {
   /** The live trace first. */
   private get all(): ShownTrace[] {
     return [LIVE_ID, ...this.files.keys()].flatMap((id) => this.shown.get(id) ?? []);
+  }
+
+  /** Reads a report into the tree and Problems, and returns its id. */
+  private async load(argument: unknown): Promise<string> {
+    const file = await readReport(argument);
+    const id = `report ${file.uri.toString()}`;
+    this.files.set(id, file);
+    this.showFiles();
+    return id;
   }
 
   private showLive(): void {
@@ -143,9 +159,15 @@ export class Traces {
       ([, { uri }]) => fileTitle(uri),
       ([, { uri }]) => `in ${plainText(uri.path.split('/').at(-2) ?? '')}`,
     );
-    files.forEach(([id, { report }], index) => {
+    files.forEach(([id, { uri, report }], index) => {
       const title = titles[index] ?? '';
-      this.put(id, { id, title, report: sift(report, ignoredPatterns()), state: 'saved' });
+      this.put(id, {
+        id,
+        title,
+        report: sift(report, ignoredPatterns()),
+        state: 'saved',
+        file: uri.toString(),
+      });
     });
   }
 
@@ -173,11 +195,15 @@ export class Traces {
     let panel = this.panels.get(id);
     if (panel)
       panel.tab.reveal(place.preserveFocus ? place.viewColumn : undefined, place.preserveFocus);
-    else {
-      this.panels.set(id, (panel = new TracePanel(this.host, this.previews, trace, place)));
-      panel.tab.onDidDispose(() => this.panels.delete(id));
-    }
+    else panel = this.fillPanel(newTraceTab(trace.title, place), trace);
     panel.focusOn(focus);
+  }
+
+  private fillPanel(tab: vscode.WebviewPanel, trace: ShownTrace): TracePanel {
+    const panel = new TracePanel(this.host, this.previews, trace, tab);
+    this.panels.set(trace.id, panel);
+    tab.onDidDispose(() => this.panels.delete(trace.id));
+    return panel;
   }
 
   /** With the findings that are ignored, and with every source line. */

@@ -21,6 +21,9 @@ export const fromPanel = z.discriminatedUnion('type', [
 
 export type FromPanel = z.infer<typeof fromPanel>;
 
+/** What the page has VS Code keep, so that a report's panel outlasts a reload of the window. */
+export const savedPanel = z.object({ file: z.optional(z.string()) });
+
 export interface PanelTrace {
   readonly overview: Overview;
   readonly timeline: TimelineData;
@@ -33,5 +36,10 @@ export interface Focus {
 }
 
 export type ToPanel =
-  | { readonly type: 'trace'; readonly trace: PanelTrace; readonly focus?: Focus }
+  | {
+      readonly type: 'trace';
+      readonly trace: PanelTrace;
+      readonly focus?: Focus;
+      readonly saved?: z.infer<typeof savedPanel>;
+    }
   | { readonly type: 'picture'; readonly key: string; readonly url: string };
