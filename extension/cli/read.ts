@@ -76,10 +76,10 @@ export function addReadCommand(program: Command): void {
     .option('--mip <level>', 'the mip level to read (default: 0)', parseIndex)
     .option('--layer <layer>', 'the array layer to read (default: 0)', parseIndex)
     .option('--slice <slice>', 'the slice of a three-dimensional image (default: 0)', parseIndex)
-    .addOption(
-      new Option('--face <face>', 'the face of a cube; --layer then counts cubes').choices(
-        CUBE_FACES,
-      ),
+    .option(
+      '--face <face>',
+      `the face of a cube, ${listed(CUBE_FACES)}; --layer then counts cubes`,
+      (text) => text.toUpperCase(),
     )
     .option('--sample <sample>', 'one sample of each texel (default: resolve them)', parseIndex)
     .addOption(

@@ -1,12 +1,16 @@
 /** A buffer has no shape, so Texscope views it as the rows of an image. */
-import type { Descriptor } from './descriptor';
+import type { Descriptor, PlaneLayout } from './descriptor';
 import { TexscopeError } from './errors';
 import { FORMATS } from './formats';
 import { blockExtent, describeShape, type ImageShape, packedPlanes } from './image';
-import { LIMITS } from './limits';
+import type { Point } from './preview/geometry';
+import type { Layout } from './preview/layout';
 import { grouped } from './text';
 
-const DEFAULT_WIDTH = 256;
+const LEAST_WIDTH = 16;
+
+/** The power of two that makes `count` blocks about square, so that a fitted view shows them largest. */
+const squareWidth = (count: number) => Math.max(LEAST_WIDTH, 2 ** Math.ceil(Math.log2(count) / 2));
 
 type Viewed = Pick<Descriptor, 'width' | 'height' | 'format' | 'planes'>;
 
@@ -25,8 +29,7 @@ export function bufferView(given: Viewed & Pick<Descriptor, 'bufferSize'>): Imag
   const block = blockExtent(format);
   const bytes = Math.max(1, bufferSize - (first?.offset ?? 0));
   const count = Math.ceil(bytes / bytesPerBlock);
-  const rowsAtMost = given.height ?? LIMITS.extent / 2 / block.height;
-  const wrapped = Math.max(given.height ? 1 : DEFAULT_WIDTH, Math.ceil(count / rowsAtMost));
+  const wrapped = given.height ? Math.ceil(count / given.height) : squareWidth(count);
   const blocks = first ? Math.floor(first.rowPitch / bytesPerBlock) : Math.min(count, wrapped);
   const { width = Math.max(1, blocks) * block.width } = given;
   const pitch = first?.rowPitch || Math.ceil(width / block.width) * bytesPerBlock;
@@ -56,3 +59,21 @@ export function missingBytes(view: ImageShape & Pick<Descriptor, 'planes' | 'buf
 /** The buffer's own bytes, where a read has filled up the last row with zeros. */
 export const withoutFilling = (view: Parameters<typeof missingBytes>[0], data: Uint8Array) =>
   data.subarray(0, data.length - missingBytes(view));
+
+/**
+ * Where a texel begins in the buffer, whose `rows` were read as the packed texels of `view`, and
+ * those as `layout`. Undefined unless both have one plane.
+ */
+export function offsetInBuffer(
+  view: ImageShape,
+  rows: PlaneLayout,
+  layout: Layout,
+  { x, y }: Point,
+): number | undefined {
+  const [[packed, ...more], [plane, ...others]] = [packedPlanes(view), layout.planes];
+  if (!packed || !plane || more.length + others.length > 0) return undefined;
+  const at =
+    Math.floor(y / plane.blockHeight) * plane.rowPitch +
+    Math.floor(x / plane.blockWidth) * plane.bytesPerBlock;
+  return rows.offset + Math.floor(at / packed.rowPitch) * rows.rowPitch + (at % packed.rowPitch);
+}

@@ -4,7 +4,7 @@ import type { Device } from './device';
 import { FORMATS } from './formats';
 import { blockExtent, describeShape, maxMips, packedSize } from './image';
 import { LIMITS } from './limits';
-import { describeResource, isDisjoint, leastResourceMemory } from './resource';
+import { describeAs, isDisjoint, leastResourceMemory } from './resource';
 import { checkBufferView, checkHonourable, checkPossible } from './resource-checks';
 import { grouped, roundedBytes } from './text';
 
@@ -80,7 +80,7 @@ export function checkPayloadSize(image: FullDescriptor, payloadSize: number | un
   const holds = `but the handle holds ${grouped(payloadSize)}`;
   if (image.offset + needed > payloadSize) {
     const place = image.offset ? ` from offset ${grouped(image.offset)}` : '';
-    const problem = `A ${describeResource(image)}${image.bufferSize ? '' : ' image'} needs ${grouped(needed)} bytes${place}`;
+    const problem = `A ${describeAs('image', image)} needs ${grouped(needed)} bytes${place}`;
     throw new TexscopeError('size-mismatch', `${problem}, ${holds}`);
   }
   if (image.allocationSize !== undefined && image.allocationSize > payloadSize) {

@@ -69,6 +69,14 @@ export function describeResource(resource: Resource): string {
   return describeShape(resource) + kind;
 }
 
+/** The same within a sentence, where an image is called `noun`: "8x8 R8_UNORM image with 4 samples". */
+export function describeAs(noun: string, resource: Resource): string {
+  const { samples = 1, bufferSize } = resource;
+  if (bufferSize !== undefined || isCube(resource)) return describeResource(resource);
+  const flat = `${describeResource({ ...resource, samples: 1 })} ${noun}`;
+  return samples > 1 ? `${flat} with ${samples} samples` : flat;
+}
+
 function checkIndex(what: string, index: number, count: number): void {
   if (Number.isInteger(index) && index >= 0 && index < count) return;
   const remedy = `It has ${counted(count, what)}, counted from 0.`;
@@ -94,6 +102,13 @@ export function locate(resource: Resource, place: Place): Subresource {
   const { mip = 0, slice = 0, face, sample } = place;
   const layer = face ? layerOfFace(resource, face, place.layer ?? 0) : (place.layer ?? 0);
   checkIndex('mip level', mip, mips);
+  if (depth > 1 && layer > 0) {
+    throw new TexscopeError(
+      'bad-input',
+      'A three-dimensional image has no layers',
+      'Ask for a slice.',
+    );
+  }
   checkIndex('layer', layer, layers);
   checkIndex('slice', slice, Math.max(1, depth >> mip));
   checkIndex('sample', sample ?? 0, samples);
@@ -113,9 +128,13 @@ export const everyPlace = (resource: Resource): (Place & { mip: number })[] =>
   ).flat();
 
 /** "slice 3 of ", for what a read chose among several pictures that the user may not know of. */
-export function describePlace(resource: Resource, { slice = 0, face, sample }: Place): string {
+export function describePlace(
+  resource: Resource,
+  { layer = 0, slice = 0, face, sample }: Place,
+): string {
   if ((resource.depth ?? 1) > 1) return `slice ${slice} of `;
-  if ((resource.samples ?? 1) === 1) return face ? `face ${face} of ` : '';
+  if (isCube(resource)) return `face ${face ?? CUBE_FACES[layer % CUBE_FACES.length] ?? ''} of `;
+  if ((resource.samples ?? 1) === 1) return '';
   return sample === undefined && resolves(resource)
     ? 'the resolve of '
     : `sample ${sample ?? 0} of `;

@@ -4,7 +4,7 @@ import type { Api, Capability, Device } from './device';
 import { type DeviceIds, deviceMismatch, differingId } from './device-identity';
 import { describeModifier, MODIFIER_INVALID, MODIFIER_LINEAR } from './drm-modifiers';
 import { TexscopeError } from './errors';
-import { type FormatName, FORMATS } from './formats';
+import { type FormatName, FORMATS, shortFormatName } from './formats';
 import { HANDLE_TYPES } from './handle-types';
 import { handleTypeHolds } from './resource-kinds';
 import { listed } from './text';
@@ -40,7 +40,9 @@ const MOST_FORMATS_NAMED = 5;
 /** A few of the offered formats, those of the wanted kind first, and then how many more there are. */
 function formatsLike(wanted: FormatName, offered: readonly string[]): string[] {
   const isAlike = (name: string) => FORMATS[name as FormatName].kind === FORMATS[wanted].kind;
-  const sorted = [...offered.filter(isAlike), ...offered.filter((name) => !isAlike(name))];
+  const sorted = [...offered.filter(isAlike), ...offered.filter((name) => !isAlike(name))].map(
+    (name) => shortFormatName(name as FormatName),
+  );
   const rest = sorted.length - MOST_FORMATS_NAMED;
   if (rest < 2) return sorted;
   return [

@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
-import { bufferView, missingBytes } from '../../extension/core/buffer-view';
+import { bufferView, missingBytes, offsetInBuffer } from '../../extension/core/buffer-view';
 import { descriptorFromFields } from '../../extension/core/input/descriptor';
 import { resourceFindings } from '../../extension/core/direct3d';
 import { drawingObstacle } from '../../extension/core/drawable';
 import { isRoundedDepth, marker } from '../../extension/core/marker';
+import { interpret } from '../../extension/core/preview/layout';
 import { checkHonourable, checkPossible } from '../../extension/core/resource-checks';
 import { recording } from './trace/recording';
 
@@ -85,6 +86,17 @@ test.each([1, 255, 256, 257, 1_000_003, 2 ** 29])('a view shows all of %i bytes'
   const view = bufferView({ bufferSize })!;
   expect(view.width * view.height - missingBytes({ ...view, bufferSize })).toBe(bufferSize);
   expect(Math.max(view.width, view.height)).toBeLessThanOrEqual(32_768);
+});
+
+test("a texel's offset follows the buffer's rows, however they are read", () => {
+  const view = { width: 4, height: 3, format: 'R32_SFLOAT' } as const;
+  const at = (reinterpretation, x, y) =>
+    offsetInBuffer(view, { offset: 100, rowPitch: 64 }, interpret(view, reinterpretation).layout, {
+      x,
+      y,
+    });
+  expect(at({}, 3, 2)).toBe(100 + 2 * 64 + 12);
+  expect(at({ format: 'R16_UINT', width: 3 }, 0, 3)).toBe(100 + 64 + 2);
 });
 
 test('a view with a row outside its buffer is refused', () => {

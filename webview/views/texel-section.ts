@@ -1,7 +1,12 @@
 import { html, nothing } from 'lit/html.js';
+import { offsetInBuffer } from '../../extension/core/buffer-view';
+import type { Point } from '../../extension/core/preview/geometry';
+import { interpret } from '../../extension/core/preview/layout';
 import type { Readout } from '../../extension/core/preview/readout';
+import { grouped } from '../../extension/core/text';
 import type { Viewer } from '../actions/action';
 import type { Actions } from '../actions/all';
+import type { Model } from '../model';
 import { togglePin } from '../stage/pointer';
 import { hoveredProbe, pinnedProbes, type Probe } from '../texels';
 import { button, type Content, foldingSection, icon } from './controls';
@@ -39,6 +44,15 @@ function values(readout: Readout | undefined, caption?: string): Content {
 
 const tables = ({ readouts: [own, other] }: Probe) => [values(own), values(other, 'Reference')];
 
+/** A buffer's user thinks in bytes, not in rows. */
+function place({ state: { texture }, choices }: Model, point: Point): Content {
+  const rows = texture?.bufferRows;
+  const at =
+    rows &&
+    offsetInBuffer(texture, rows, interpret(texture, choices.reinterpretation).layout, point);
+  return at === undefined ? nothing : html`<span class="dim">byte ${grouped(at)}</span>`;
+}
+
 export function texelSection({ model, lens }: Viewer, { texels }: Actions) {
   const hovered = hoveredProbe(model);
   const pins = pinnedProbes(model).map((probe, index) => {
@@ -49,6 +63,7 @@ export function texelSection({ model, lens }: Viewer, { texels }: Actions) {
         <button class="link" title="Go to this texel" @click=${() => lens.goTo(probe.point)}>
           ${x}, ${y}
         </button>
+        ${place(model, probe.point)}
         <span class="spacer"></span>
         <button
           title="Remove this pin"
@@ -68,7 +83,9 @@ export function texelSection({ model, lens }: Viewer, { texels }: Actions) {
     html`<article class="hovered" aria-label="Under the pointer">
         ${
           hovered
-            ? html`<header>${hovered.point.x}, ${hovered.point.y}</header>
+            ? html`<header>
+                  ${hovered.point.x}, ${hovered.point.y} ${place(model, hovered.point)}
+                </header>
                 ${tables(hovered)}`
             : html`<p class="dim">Point at a texel to read it. Click to pin it.</p>`
         }

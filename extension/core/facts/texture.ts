@@ -61,6 +61,7 @@ function memoryFacts({ descriptor, device, memory, sources }: TextureRecord): Fa
     : memory.prefersDedicated
       ? 'preferred'
       : undefined;
+  const noun = descriptor.bufferSize ? 'Buffer' : 'Image';
   const use = dedicated === undefined ? undefined : dedicated ? 'used' : 'not used';
   return [
     fact(
@@ -69,8 +70,8 @@ function memoryFacts({ descriptor, device, memory, sources }: TextureRecord): Fa
       knownBytes(descriptor.allocationSize),
       sources.allocationSize,
       [
-        fact('offset', 'Image offset', knownBytes(descriptor.offset), sources.offset),
-        optional('required', 'Image needs', knownBytes(memory.requiredSize), 'queried'),
+        fact('offset', `${noun} offset`, knownBytes(descriptor.offset), sources.offset),
+        optional('required', `${noun} needs`, knownBytes(memory.requiredSize), 'queried'),
         optional('alignment', 'Alignment', knownBytes(memory.alignment), 'queried'),
         ...(descriptor.planeMemory ?? []).map(({ handle = descriptor.handle, offset = 0 }, i) =>
           fact(
@@ -123,7 +124,7 @@ function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
     const [name, code = 0] = formatCode(format, api) ?? [];
     return optional(api, label, name && `${prefix}${name} (${code < 0x1000 ? code : hex(code)})`);
   };
-  const planes = descriptor.planes?.map(({ offset, rowPitch }, i) =>
+  const planes = (descriptor.planes ?? []).map(({ offset, rowPitch }, i) =>
     fact(
       `plane${i}`,
       `Plane ${i}`,
@@ -131,39 +132,43 @@ function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
       sources.planes,
     ),
   );
-  return [
-    ...(bufferSize ? [fact('buffer', 'Buffer', knownBytes(bufferSize), sources.bufferSize)] : []),
-    fact(
-      'size',
-      bufferSize ? 'Viewed as' : 'Size',
-      `${width}x${height}${depth > 1 ? `x${depth}` : ''}`,
-      sources.width,
-      [
-        samples > 1 && fact('samples', 'Samples', String(samples), sources.samples),
-        isCube(descriptor) && fact('cubes', 'Cubes', String(Math.floor(layers / 6)), sources.flags),
-        mips > 1 && fact('mips', 'Mip levels', String(mips), sources.mips),
-        layers > 1 && fact('layers', 'Array layers', String(layers), sources.layers),
-      ],
+  const formatFact = fact('format', 'Format', format.name, sources.format, [
+    optional(
+      'colorSpace',
+      'Colour space',
+      colorSpace && `${colorSpace.matrix}, ${colorSpace.range} range`,
+      sources.colorSpace,
     ),
-    fact('format', 'Format', format.name, sources.format, [
-      optional(
-        'colorSpace',
-        'Colour space',
-        colorSpace && `${colorSpace.matrix}, ${colorSpace.range} range`,
-        sources.colorSpace,
-      ),
-      alias('dxgi', 'DXGI', 'DXGI_FORMAT_'),
-      alias('d3d9', 'Direct3D 9', 'D3DFMT_'),
-      alias('metal', 'Metal', 'MTLPixelFormat'),
-      alias('gl', 'OpenGL', 'GL_'),
-      alias('drm', 'DRM', 'DRM_FORMAT_'),
+    alias('dxgi', 'DXGI', 'DXGI_FORMAT_'),
+    alias('d3d9', 'Direct3D 9', 'D3DFMT_'),
+    alias('metal', 'Metal', 'MTLPixelFormat'),
+    alias('gl', 'OpenGL', 'GL_'),
+    alias('drm', 'DRM', 'DRM_FORMAT_'),
+  ]);
+  const usage = joined(descriptor.usage);
+  // A buffer has no tiling and no layout.
+  if (bufferSize) {
+    return [
+      fact('buffer', 'Buffer', knownBytes(bufferSize), sources.bufferSize),
+      fact('size', 'Viewed as', `${width}x${height}`, sources.width, planes),
+      formatFact,
+      fact('usage', 'Usage', usage, sources.usage),
+    ];
+  }
+  return [
+    fact('size', 'Size', `${width}x${height}${depth > 1 ? `x${depth}` : ''}`, sources.width, [
+      samples > 1 && fact('samples', 'Samples', String(samples), sources.samples),
+      isCube(descriptor) && fact('cubes', 'Cubes', String(Math.floor(layers / 6)), sources.flags),
+      mips > 1 && fact('mips', 'Mip levels', String(mips), sources.mips),
+      layers > 1 && fact('layers', 'Array layers', String(layers), sources.layers),
     ]),
+    formatFact,
     fact('tiling', 'Tiling', descriptor.tiling, sources.tiling, [
       modifier !== undefined &&
         fact('modifier', 'Modifier', describeModifier(modifier), sources.modifier),
-      ...(planes ?? []),
+      ...planes,
     ]),
-    fact('usage', 'Usage', joined(descriptor.usage), sources.usage, [
+    fact('usage', 'Usage', usage, sources.usage, [
       fact('layout', 'Layout', descriptor.layout, sources.layout),
       optional('flags', 'Create flags', descriptor.flags?.join(', ') || undefined, sources.flags),
       optional(

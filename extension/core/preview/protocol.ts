@@ -70,6 +70,8 @@ export interface TextureInfo extends ImageShape {
   readonly layers: number;
   readonly depth?: number;
   readonly samples?: number;
+  /** Where its rows lie, if it is a view of a buffer. */
+  readonly bufferRows?: { readonly offset: number; readonly rowPitch: number };
   /** Its layers are the faces of cubes. */
   readonly cube?: boolean;
   readonly colorSpace?: ColorSpace;

@@ -7,7 +7,7 @@ import { Snapshot } from './snapshot';
 
 type Shape =
   'width' | 'height' | 'format' | 'mips' | 'layers' | 'depth' | 'samples' | 'flags' | 'colorSpace';
-type Sharing = 'socket' | 'keyedMutex' | 'semaphore';
+type Sharing = 'socket' | 'keyedMutex' | 'semaphore' | 'bufferSize' | 'planes';
 
 /** What a preview needs to know of what it shows. */
 export interface PreviewedRecord extends Pick<

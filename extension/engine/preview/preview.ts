@@ -205,6 +205,7 @@ export class Preview {
         layers,
         depth: descriptor.depth,
         samples: descriptor.samples,
+        bufferRows: descriptor.bufferSize ? descriptor.planes?.[0] : undefined,
         cube: isCube(descriptor),
         colorSpace,
         fillable: created,

@@ -17,7 +17,7 @@ import { checkImage } from '../../core/image-checks';
 import { LIMITS } from '../../core/limits';
 import { DEFAULT_PATTERN, makePattern, type PatternName } from '../../core/pixels/patterns';
 import type { ColoredShape } from '../../core/pixels/texels';
-import { describeResource, everyPlace, isCube, leastResourceMemory } from '../../core/resource';
+import { describeAs, everyPlace, isCube, leastResourceMemory } from '../../core/resource';
 import { checkHonourable, checkPossible } from '../../core/resource-checks';
 import { exportableSemaphore, firstThatWorks, type Route, usableRoutes } from '../../core/routes';
 import { roundedBytes } from '../../core/text';
@@ -79,8 +79,7 @@ export async function createTexture(context: EngineContext, id: string, options:
   const { width = defaultExtent(options).width, height = defaultExtent(options).height } = options;
   const { format = defaultFormat(options.api), handleType = defaultHandleType(options) } = options;
   const wish = { ...options, width, height, format, handleType, ...bufferView(options) };
-  const noun = wish.bufferSize === undefined ? ' texture' : '';
-  return attempt(`create a ${describeResource(wish)}${noun}`, async () => {
+  return attempt(`create a ${describeAs('texture', wish)}`, async () => {
     checkRequest(context, wish);
     const { catalog, platform } = context;
     return tryApis(apisToTry(wish, options, platform.apis), {

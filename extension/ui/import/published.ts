@@ -2,6 +2,7 @@
 import { type FSWatcher, watch } from 'node:fs';
 import type { Descriptor } from '../../core/descriptor';
 import { Emitter } from '../../core/events';
+import { describeResource } from '../../core/resource';
 import { plainText } from '../../core/text';
 import type { Engine } from '../../engine/engine';
 import type { HandleTree, HandleTreeSection } from '../handles/handle-tree';
@@ -10,8 +11,11 @@ import type { TreeNode } from '../host/tree-node';
 import type { UiHost } from '../host/ui-host';
 
 /** "1280x720 R8G8B8A8_UNORM", or as much of it as is known. */
-export const summary = ({ width, height, format }: Descriptor): string =>
-  [width && height && `${width}x${height}`, format].filter(Boolean).join(' ');
+export function summary(descriptor: Descriptor): string {
+  const { width, height, format } = descriptor;
+  if (width && height && format) return describeResource({ ...descriptor, width, height, format });
+  return [width && height && `${width}x${height}`, format].filter(Boolean).join(' ');
+}
 
 export const publishedText = (descriptor: Descriptor) => ({
   label: plainText(descriptor.name ?? 'Unnamed texture', 80),

@@ -1,6 +1,7 @@
-import { describeShape, type Image, type ImageShape, mipShape } from '../../core/image';
+import { type Image, type ImageShape, mipShape } from '../../core/image';
 import { PATTERN_NAMES, PATTERNS } from '../../core/pixels/patterns';
 import { holdsIntegers } from '../../core/pixels/texels';
+import { describeResource } from '../../core/resource';
 import { plainText } from '../../core/text';
 import type { Engine } from '../../engine/engine';
 import { imageJob } from '../../engine/files/image-jobs';
@@ -63,7 +64,7 @@ export async function pickReference(engine: Engine, feed: Feed): Promise<Referen
       label: record.label,
       icon: 'symbol-color',
       group: 'live textures',
-      description: describeShape(record.descriptor),
+      description: describeResource(record.descriptor),
       value: () => textureReference(new Feed(engine.texture(record.id), feed.settings)),
     }));
   const patterns = PATTERN_NAMES.map((name): Offer => ({

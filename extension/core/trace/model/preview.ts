@@ -75,7 +75,7 @@ export function previewOf(surface: Surface | undefined): Preview {
   const format = formatOf(side)?.name;
   const unreadable = [
     !side.isBuffer && !(format && isReadable(format)) && `the format ${side.format ?? ''}`,
-    side.flags?.includes('DISJOINT') && 'a traced DISJOINT image',
+    side.flags?.includes('DISJOINT') && 'a traced DISJOINT image from outside its program',
     memory.handleType?.startsWith('MTL') && "another process's Metal objects",
   ].find((it) => it);
   if (unreadable) throw new TexscopeError('unsupported', `Texscope cannot read ${unreadable}`, '');
