@@ -10,6 +10,8 @@ import { Queue } from '../queue';
 
 /** Longer than the addon's own wait for the GPU, so only a hung or stopped process meets it. */
 const ANSWER_TIMEOUT_MS = 20_000;
+/** The first answer also waits for Node to start and for the drivers to load. */
+const FIRST_ANSWER_TIMEOUT_MS = 120_000;
 
 /** The process ended through no fault of the call, which is therefore worth repeating. */
 export class ImporterLost extends TexscopeError {
@@ -31,6 +33,7 @@ export async function onceMoreIfLost<T>(work: () => Promise<T>): Promise<T> {
 export class ImporterLife implements Gpu {
   private readonly ended: Promise<string>;
   private ending?: string;
+  private answerTimeoutMs = FIRST_ANSWER_TIMEOUT_MS;
   private interrupt?: (ending: string) => void;
   // One call at a time, so that a crash can be blamed on the texture that caused it.
   private readonly queue = new Queue();
@@ -84,6 +87,7 @@ export class ImporterLife implements Gpu {
     return this.queue.run(async () => {
       if (this.ending !== undefined) throw new ImporterLost(this.ending);
       const reply = await this.exchange(request);
+      this.answerTimeoutMs = ANSWER_TIMEOUT_MS;
       if ('error' in reply) throw toTexscopeError(reply.error);
       if (typeof reply.output === 'number') await this.outputFile?.read(into, reply.output);
       else if (reply.output) into.set(reply.output);
@@ -103,7 +107,7 @@ export class ImporterLife implements Gpu {
         timer = setTimeout(() => {
           hung = true;
           this.child.kill('SIGKILL');
-        }, ANSWER_TIMEOUT_MS + timeoutMs);
+        }, this.answerTimeoutMs + timeoutMs);
         this.interrupt = (ending) => reject(hung ? stoppedAnswering() : blame(ending));
         this.child.once('message', resolve);
         // A failed send means that the process is ending, which `interrupt` reports.
