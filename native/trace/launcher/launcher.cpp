@@ -94,6 +94,7 @@ struct Entering {
     const HANDLE process = OpenProcess(kRights, FALSE, pid);
     refusal = process ? refusalOf(process) : Refusal::AccessDenied;
     if (refusal) return;
+    inLoader = isInLoader(process);
     path = placePath(process, tracerPath());
     loading = path ? loadOnNewThread(process, path) : nullptr;
     if (!loading) refusal = Refusal::AccessDenied;
@@ -107,6 +108,7 @@ struct Entering {
   }
 
   std::optional<Refusal> refusal;
+  bool inLoader = false;
   void* path = nullptr;
   HANDLE loading = nullptr;
 };
@@ -170,11 +172,12 @@ DWORD enterStopped(DWORD pid) {
   const HANDLE awaited[] = {entering.loading,
                             CreateThread(nullptr, 0, waitForEndOfInput, nullptr, 0, nullptr)};
   WaitForMultipleObjects(ARRAYSIZE(awaited), awaited, FALSE, INFINITE);
-  // Some debuggers stop inside the loader, which then admits no other thread.
-  const bool inLoader = WaitForSingleObject(entering.loading, kHoldTimeoutMs) == WAIT_TIMEOUT;
-  if (inLoader) loadBeforeEntryPoint(mainThread, entering.path);
+  // Some debuggers stop inside the loader. Elsewhere, a slow disk must not pass for that.
+  const bool loaded = entering.loadsWithin(entering.inLoader ? kHoldTimeoutMs : kLoadTimeoutMs);
+  const bool blocked = WaitForSingleObject(entering.loading, 0) == WAIT_TIMEOUT;
+  if (blocked) loadBeforeEntryPoint(mainThread, entering.path);
   ResumeThread(mainThread);
-  return inLoader || entering.loadsWithin(0) ? 0 : 1;
+  return loaded || (blocked && entering.inLoader) ? 0 : 1;
 }
 
 DWORD launch(std::wstring line) {

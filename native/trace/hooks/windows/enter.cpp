@@ -14,19 +14,24 @@ bool readFrom(HANDLE process, const void* address, Value& value) {
   return ReadProcessMemory(process, address, &value, sizeof value, nullptr);
 }
 
+// Null if the process does not tell.
+const char* pebOf(HANDLE process) {
+  const auto query = systemFunction<decltype(NtQueryInformationProcess)>(
+      L"ntdll.dll", "NtQueryInformationProcess");
+  PROCESS_BASIC_INFORMATION basics;
+  if (query(process, ProcessBasicInformation, &basics, sizeof basics, nullptr) < 0) return nullptr;
+  return reinterpret_cast<const char*>(basics.PebBaseAddress);
+}
+
 std::optional<std::wstring> environmentOf(HANDLE process) {
   // The SDK's RTL_USER_PROCESS_PARAMETERS ends just before this field.
   struct Parameters {
     RTL_USER_PROCESS_PARAMETERS declared;
     const char* environment;
   } parameters;
-  const auto query = systemFunction<decltype(NtQueryInformationProcess)>(
-      L"ntdll.dll", "NtQueryInformationProcess");
-  PROCESS_BASIC_INFORMATION basics;
   PEB peb;
   MEMORY_BASIC_INFORMATION region;
-  if (query(process, ProcessBasicInformation, &basics, sizeof basics, nullptr) < 0 ||
-      !readFrom(process, basics.PebBaseAddress, peb) ||
+  if (!readFrom(process, pebOf(process), peb) ||
       !readFrom(process, peb.ProcessParameters, parameters) ||
       !VirtualQueryEx(process, parameters.environment, &region, sizeof region)) {
     return {};
@@ -107,6 +112,20 @@ std::optional<Refusal> refusalOf(HANDLE process) {
   if (!environment) return Refusal::AccessDenied;
   if (loadsOnlySignedCode(process) || hasLowIntegrity(process)) return Refusal::Sandboxed;
   return {};
+}
+
+bool isInLoader(HANDLE process) {
+  // The SDK declares these fields of the 64-bit PEB only as reserved.
+  constexpr size_t kAtCrossProcessFlags = 0x50, kAtLoaderLock = 0x110;
+  constexpr ULONG kProcessInitializing = 2;
+  const char* peb = pebOf(process);
+  ULONG flags;
+  const void* address;
+  CRITICAL_SECTION lock;
+  const bool known = peb && readFrom(process, peb + kAtCrossProcessFlags, flags) &&
+                     readFrom(process, peb + kAtLoaderLock, address) &&
+                     readFrom(process, address, lock);
+  return !known || (flags & kProcessInitializing) || lock.OwningThread;
 }
 
 void* placePath(HANDLE process, const std::wstring& library) {

@@ -23,6 +23,9 @@ const char* nameOf(Refusal refusal);
 
 std::optional<Refusal> refusalOf(HANDLE process);
 
+// Whether a stopped process is inside the loader, which then admits no new thread.
+bool isInLoader(HANDLE process);
+
 // Copies the path into the process, for the calls below. Null if that fails.
 void* placePath(HANDLE process, const std::wstring& library);
 
