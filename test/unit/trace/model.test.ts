@@ -279,6 +279,29 @@ describe('a keyed mutex', () => {
     );
   });
 
+  test('is one fault when a side goes on after its wait for the wrong key', () => {
+    const { a, b, ours, turn, findings } = guarded();
+    turn(a, 'release', 1);
+    turn(b, 'timeout', 2);
+    b.submit(ours, acquire(), ['read'], release());
+    turn(b, 'timeout', 2);
+    b.end();
+    expect(findings().filter((line) => line.includes('keyed-mutex'))).toEqual(
+      matching(/^error keyed-mutex-unused: .*with key 2, did not succeed.* key 1/),
+    );
+  });
+
+  test('is no fault when two consumers poll until their producer has finished', () => {
+    const { a, b, program, turn, findings } = guarded();
+    const c = program('c', 3);
+    turn(a, 'release', 1);
+    turn(b, 'acquired', 1);
+    turn(b, 'release', 0);
+    for (const consumer of [b, c]) turn(consumer, 'timeout', 1);
+    for (const side of [a, b, c]) side.end();
+    expect(findings()).toEqual([]);
+  });
+
   test('is no fault when both sides are killed in mid-frame', () => {
     const { a, b, turn, findings } = guarded();
     turn(b, 'wait', 1);

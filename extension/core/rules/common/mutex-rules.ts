@@ -18,8 +18,10 @@ export interface Waiter extends Party {
   readonly gaveUp?: number;
   /** How often the mutex has been released with other keys meanwhile. */
   readonly passedOver?: number;
-  /** It made the last release itself, so it is only waiting for its peer's turn. */
-  readonly released?: boolean;
+  /** The next turn is rightly another side's, and it only waits for that to be taken. */
+  readonly awaitsPeer?: boolean;
+  /** It uses the texture after its timeout. That finding names both keys, and nobody hangs. */
+  readonly goesOn?: boolean;
 }
 
 export interface MutexSituation {
@@ -46,7 +48,7 @@ export const isStarved = ({ passedOver = 0, gaveUp, until, since }: Waiter, now:
   passedOver >= STARVED_RELEASES && (gaveUp ?? until ?? now) - since >= STUCK_MS;
 
 function checkStarvation({ waiters, key = 0n, releaser }: MutexSituation, now: number): Verdict {
-  const waiter = waiters.find((it) => isStarved(it, now));
+  const waiter = waiters.find((it) => !it.goesOn && isStarved(it, now));
   if (!waiter) return undefined;
   const waited = describeAge(waiter.since, waiter.gaveUp ?? waiter.until ?? now);
   return finding(
@@ -68,11 +70,10 @@ function checkStandstill(mutex: MutexSituation, now: number): Verdict {
   const { state, key, holder, releaser, waiters } = mutex;
   const began = (waiter: Waiter) =>
     state === 'abandoned' ? waiter.since : Math.max(waiter.since, mutex.since);
-  const stuck = waiters.filter(
-    (it) =>
-      (it.until ?? now) - began(it) >= STUCK_MS ||
-      (it.gaveUp && (it.until !== undefined || state === 'abandoned')),
-  );
+  const hasWaitedLong = (it: Waiter) => (it.until ?? now) - began(it) >= STUCK_MS;
+  const isStuck = (it: Waiter) =>
+    hasWaitedLong(it) || (it.gaveUp && (it.until !== undefined || state === 'abandoned'));
+  const stuck = waiters.filter((it) => isStuck(it) && !(it.goesOn && state === 'free'));
   const waits = listed(
     stuck.map(
       (it) => `${it.who} has waited ${describeAge(began(it), it.until ?? now)} for key ${it.key}`,
@@ -110,7 +111,9 @@ function checkStandstill(mutex: MutexSituation, now: number): Verdict {
     });
   }
   if (key === undefined || waiters.some((it) => it.key === key)) return undefined;
-  const onlyAwaitsPeer = stuck.every(({ released }) => released);
+  const onlyAwaitsPeer = stuck.every(({ awaitsPeer }) => awaitsPeer);
+  // Most programs that poll for their turn end like this.
+  if (onlyAwaitsPeer && !stuck.some(hasWaitedLong)) return undefined;
   const release = releaser
     ? `${capitalised(releaser.who)} released the keyed mutex with key ${key}`
     : `The keyed mutex is free with key ${key}`;
@@ -127,14 +130,24 @@ export interface FailedWait extends Waiter {
   readonly lastKey?: bigint;
 }
 
-function failedAcquire({ key, lastKey }: FailedWait): string {
-  const other = lastKey !== undefined && lastKey !== key;
-  return `although its acquire of the keyed mutex, with key ${key}, did not succeed.${other ? ` It was last released with key ${lastKey}.` : ''}`;
+const hasWrongKey = ({ key, lastKey }: FailedWait) => lastKey !== undefined && lastKey !== key;
+
+function failedAcquire(wait: FailedWait): string {
+  const last = hasWrongKey(wait) ? ` It was last released with key ${wait.lastKey ?? 0n}.` : '';
+  return `although its acquire of the keyed mutex, with key ${wait.key}, did not succeed.${last}`;
 }
+
+const WRONG_KEY_FIX =
+  'Acquire with the key that the other side releases with, and go on only on success: WAIT_TIMEOUT (0x102) passes SUCCEEDED.';
 
 export const mutexUnused = ({ who, site }: Party, failed?: FailedWait, possible = false): Finding =>
   finding(
     'keyed-mutex-unused',
     `${capitalised(who)} uses the texture ${failed ? failedAcquire(failed) : 'without acquiring its keyed mutex.'}`,
-    { field: 'mutex', severity: possible ? 'warning' : undefined, sites: [site, failed?.site] },
+    {
+      field: 'mutex',
+      severity: possible ? 'warning' : undefined,
+      fix: failed && hasWrongKey(failed) ? WRONG_KEY_FIX : undefined,
+      sites: [site, failed?.site],
+    },
   );

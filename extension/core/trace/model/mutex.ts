@@ -16,7 +16,30 @@ interface Hold extends Party {
   readonly borrowed: boolean;
 }
 
+/** One of a process's devices, each of which takes its own turns. A software mutex has none. */
+interface Taker {
+  readonly process: Program;
+  readonly memory?: number;
+  readonly queue?: number;
+}
+
+type Wait = Waiter & Taker;
+
+/** A program may open the texture anew for each turn, or take its turns on several queues. */
+const isSame = (a: Taker, b: Taker | undefined) =>
+  a.process === b?.process && (a.memory === b.memory || a.queue === b.queue);
+
 const MOST_WAITERS = 64;
+/** Some programs count their keys up with each frame. */
+const MOST_KEYS = 16;
+
+/** What is left of a wait once the mutex has been released with `key`. */
+function afterRelease(wait: Wait, key: bigint, time: number): Wait | undefined {
+  const { gaveUp, until, passedOver = 0 } = wait;
+  if (wait.key === key)
+    return (gaveUp ?? until) ? undefined : { ...wait, since: time, passedOver: 0 };
+  return until && !isStarved(wait, time) ? undefined : { ...wait, passedOver: passedOver + 1 };
+}
 
 /** A keyed mutex as its traced users show it. */
 export class TracedMutex<Guarded> {
@@ -24,11 +47,13 @@ export class TracedMutex<Guarded> {
   path?: string;
   key?: bigint;
   private since = 0;
-  private releaser?: Party & { readonly process: Program };
+  private releaser?: Party & Taker;
   private abandoner?: Party;
   /** Several, because a submit returns before the GPU has acquired a native mutex. */
   private readonly holders = new Map<Program, Hold>();
-  private readonly waiters = new Map<Program, Waiter>();
+  private waiters: Wait[] = [];
+  /** Who last acquired it with each key. */
+  private readonly turns = new Map<bigint | undefined, Taker>();
 
   constructor(
     readonly kind: 'software' | 'native',
@@ -39,36 +64,41 @@ export class TracedMutex<Guarded> {
   isHeldFor(process: Program): boolean {
     if (this.holders.has(process)) return true;
     return (
-      !this.waiters.has(process) &&
+      !this.waiters.some((it) => it.process === process) &&
       [...this.holders.keys()].some(({ pid }) => pid === process.parent)
     );
   }
 
-  failedWaitOf(process: Program): FailedWait | undefined {
-    const waiter = this.waiters.get(process);
-    return waiter?.gaveUp ? { ...waiter, lastKey: this.key } : undefined;
+  /** The process uses the texture without the mutex. Returns the failed wait that it has ignored. */
+  noteUnguardedUse(process: Program): FailedWait | undefined {
+    const failed = this.waiters.findLast((it) => it.process === process && it.gaveUp);
+    this.waiters = this.waiters.map((it) => (it === failed ? { ...it, goesOn: true } : it));
+    return failed && { ...failed, lastKey: this.key };
   }
 
-  note({ action, key, site, name }: EventOf<'mutex'>, { process, time }: Moment): void {
-    const party = { who: describePeer(process), site: process.sites.get(site) };
-    this.path = name;
+  note(event: EventOf<'mutex'>, { process, time }: Moment): void {
+    const { action, key, memory, queue } = event;
+    const party = { who: describePeer(process), site: process.sites.get(event.site) };
+    const taker = { process, memory, queue };
+    const others = () => this.waiters.filter((it) => !isSame(it, taker));
+    this.path = event.name;
     if (action === 'acquired' || action === 'borrowed') {
-      this.waiters.delete(process);
+      this.waiters = others();
       this.holders.set(process, { ...party, key, borrowed: action === 'borrowed' });
-      if (action === 'acquired') this.since = time;
+      if (action === 'acquired') this.noteTurn(key, taker, time);
       this.abandoner = undefined;
     } else if (action === 'release') {
       const borrowed = this.holders.get(process)?.borrowed;
       this.holders.delete(process);
       if (borrowed) return;
       [this.key, this.since, this.abandoner] = [key, time, undefined];
-      this.releaser = { ...party, process };
-      this.passOver(key, time);
-    } else if (this.waiters.has(process) || this.waiters.size < MOST_WAITERS) {
-      const earlier = this.waiters.get(process);
-      const { since, passedOver } = earlier?.key === key ? earlier : { since: time, passedOver: 0 };
+      this.releaser = { ...party, ...taker };
+      this.waiters = this.waiters.flatMap((waiter) => afterRelease(waiter, key, time) ?? []);
+    } else {
+      const earlier = this.waiters.find((it) => isSame(it, taker) && it.key === key);
       const gaveUp = action === 'wait' ? undefined : time;
-      this.waiters.set(process, { ...party, key, since, passedOver, gaveUp });
+      const wait = { since: time, passedOver: 0, ...earlier, ...party, ...taker, key, gaveUp };
+      this.waiters = [...others(), wait].slice(0, MOST_WAITERS);
     }
   }
 
@@ -76,23 +106,23 @@ export class TracedMutex<Guarded> {
     const hold = this.holders.get(process);
     if (hold && !hold.borrowed && process.lostEvents === 0) this.abandoner = hold;
     this.holders.delete(process);
-    const waiter = this.waiters.get(process);
-    if (waiter) this.waiters.set(process, { ...waiter, until: time });
+    this.waiters = this.waiters.map((it) => (it.process === process ? { ...it, until: time } : it));
   }
 
   forgetEnded(): void {
-    for (const process of this.waiters.keys()) if (!process.running) this.waiters.delete(process);
+    this.waiters = this.waiters.filter(({ process }) => process.running);
   }
 
   /** Whether its description, or the rules' verdict, can change with time alone. */
   get changesWithTime(): boolean {
-    const waits = [...this.waiters.values()].some(({ until }) => until === undefined);
+    const waits = this.waiters.some(({ until }) => until === undefined);
     return waits || this.holders.size > 0;
   }
 
   get situation(): MutexSituation {
     const holder = this.abandoner ?? [...this.holders.values()].find(({ borrowed }) => !borrowed);
-    const parties = [...this.holders.keys(), ...this.waiters.keys(), this.releaser?.process];
+    const takers = [...this.waiters, this.releaser].map((it) => it?.process);
+    const parties = [...this.holders.keys(), ...takers];
     const complete = parties.every((process) => !process?.lostEvents);
     return {
       state: this.abandoner ? 'abandoned' : holder ? 'held' : 'free',
@@ -101,9 +131,9 @@ export class TracedMutex<Guarded> {
       holder,
       releaser: this.releaser,
       traced: true,
-      waiters: [...(complete ? this.waiters : [])].map(([process, waiter]) => ({
+      waiters: (complete ? this.waiters : []).map((waiter) => ({
         ...waiter,
-        released: process === this.releaser?.process,
+        awaitsPeer: this.awaitsPeer(waiter),
       })),
     };
   }
@@ -123,17 +153,15 @@ export class TracedMutex<Guarded> {
     return [`${this.kind}, ${states[state]}`, ...waits].join('; ');
   }
 
-  /** What a release with `key` means for each waiter. */
-  private passOver(key: bigint, time: number): void {
-    for (const [process, waiter] of this.waiters) {
-      const { gaveUp, until, passedOver = 0 } = waiter;
-      if (waiter.key === key ? (gaveUp ?? until) : until && !isStarved(waiter, time)) {
-        this.waiters.delete(process);
-      } else {
-        const fresh =
-          waiter.key === key ? { since: time, passedOver: 0 } : { passedOver: passedOver + 1 };
-        this.waiters.set(process, { ...waiter, ...fresh });
-      }
-    }
+  private noteTurn(key: bigint, taker: Taker, time: number): void {
+    this.since = time;
+    if (this.turns.has(key) || this.turns.size < MOST_KEYS) this.turns.set(key, taker);
+  }
+
+  /** It has released the mutex itself, or another has released it with a third side's key. */
+  private awaitsPeer(waiter: Taker): boolean {
+    const { releaser } = this;
+    const next = this.turns.get(this.key);
+    return isSame(waiter, releaser) || (!!next && !isSame(next, waiter) && !isSame(next, releaser));
   }
 }

@@ -26,7 +26,7 @@ export interface Memory {
   readonly mutex?: {
     readonly kind: 'software' | 'native';
     isHeldFor(process: Program): boolean;
-    failedWaitOf(process: Program): FailedWait | undefined;
+    noteUnguardedUse(process: Program): FailedWait | undefined;
   };
   readonly holdings: readonly { readonly side: { readonly imports?: boolean } }[];
 }
@@ -80,7 +80,7 @@ export class Uses {
     if (mutex ? mutex.isHeldFor(process) : !side.handleType?.startsWith('D3D11')) return;
     const { possible, initial } = use.entry.event;
     if (process.own || process.lostEvents > 0 || possible === 'array' || initial) return;
-    this.sides.of(use.by).unguarded ??= { use, timedOut: mutex?.failedWaitOf(process) };
+    this.sides.of(use.by).unguarded ??= { use, timedOut: mutex?.noteUnguardedUse(process) };
   }
 
   /** Without a lane, the access's end is unknown. Returns it, with whether it writes. */
