@@ -20,6 +20,12 @@ const MESSAGE = z.object({
 });
 const GOING_ON = ['continue', 'next', 'stepIn', 'stepOut', 'goto', 'disconnect', 'terminate'];
 
+/** Without symbols, a debugger may find no entry to stop at. */
+function neverStopped(): TexscopeError {
+  const cause = "The debugger never stopped at the program's entry, where the tracer is loaded";
+  return new TexscopeError('unsupported', cause, TRACE_WITHOUT_DEBUGGER);
+}
+
 export interface EntryStopHost {
   enter(pid: number): Promise<Held>;
   /** Absent if the user asked for the stop too. */
@@ -38,6 +44,7 @@ export class EntryStop {
   async hear(message: unknown): Promise<void> {
     const { event, command = '', body } = MESSAGE.safeParse(message).data ?? {};
     if (event === 'process') this.pid = body?.systemProcessId;
+    if (event === 'exited' && !this.held) this.host.report(neverStopped());
     if (GOING_ON.includes(command)) return this.release();
     if (event !== 'stopped' || this.held) return;
     this.held = this.enter();

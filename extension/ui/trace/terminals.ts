@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { TexscopeError } from '../../core/errors';
 import { findProgram } from '../../engine/files/find-program';
 import type { Environment } from '../../engine/trace/environment';
 import type { TraceHub } from '../../engine/trace/hub';
@@ -51,6 +52,18 @@ function shellReady(terminal: vscode.Terminal): Promise<void> {
       if (event.terminal === terminal) done();
     });
   });
+}
+
+async function enterShell(hub: TraceHub, terminal: vscode.Terminal, pid: number | undefined) {
+  const remedy = 'Make PowerShell or Command Prompt the default terminal profile.';
+  if (/\\(wsl|system32\\bash)\.exe$/i.test(vscode.env.shell)) {
+    const cause = "It is WSL's, which does not start Windows programs itself";
+    throw new TexscopeError('unsupported', cause, remedy);
+  }
+  if (pid) await hub.launcher.enter(pid);
+  else if (!terminal.exitStatus) {
+    throw new TexscopeError('unsupported', 'VS Code does not say which process it is', remedy);
+  }
 }
 
 /** Terminals in which every program is traced. */
@@ -117,7 +130,7 @@ export class TracedTerminals {
     const entering =
       this.entering.get(terminal) ??
       Promise.resolve(terminal.processId)
-        .then((pid) => (pid ? hub.launcher.enter(pid) : undefined))
+        .then((pid) => enterShell(hub, terminal, pid))
         .catch((error: unknown) => warnOfUnseenApis(this.host, "this terminal's shell", error));
     this.entering.set(terminal, entering);
     await entering;

@@ -7,6 +7,7 @@
 //   debug-loader ...  the same, stopping at the loader's breakpoint
 //   echo ...        prints the remaining words in brackets
 //   exit N
+// With CHILD_PROGRAM in its environment, it starts that program in place of itself.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,7 +53,9 @@ static void debug(PROCESS_INFORMATION child, BOOL atMain) {
 
 static int startChild(const char* how, char** words) {
   char command[4096] = "\"";
-  GetModuleFileNameA(NULL, command + 1, 1024);
+  if (!GetEnvironmentVariableA("CHILD_PROGRAM", command + 1, 1024)) {
+    GetModuleFileNameA(NULL, command + 1, 1024);
+  }
   strcat(command, "\"");
   for (; *words; ++words) strcat(strcat(command, " "), *words);
   const BOOL suspended = !strcmp(how, "suspended"), debugged = !strncmp(how, "debug-", 6);

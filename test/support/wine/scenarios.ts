@@ -15,6 +15,7 @@ async function runInWindows(group: string, quirks: string) {
     stdin: { contents, resolveDir: ROOT },
     bundle: true,
     platform: 'node',
+    alias: { vscode: join(ROOT, 'test', 'support', 'wine', 'vscode.ts') },
     mainFields: ['module', 'main'],
     outfile: script,
   });

@@ -42,6 +42,12 @@ test('a debugger that names no process is explained, and its program still runs'
   ]);
 });
 
+test('a debugger that never stops is explained, and one that did is not', async () => {
+  const exited = { event: 'exited' };
+  expect(await stepsOf([started, exited])).toEqual([expect.stringMatching(/never stopped/)]);
+  expect(await stepsOf([started, stopped('breakpoint'), exited])).toEqual(['enter 4711']);
+});
+
 test('each debugger is asked to stop in its own words', () => {
   const ours = withEntryStop('cppvsdbg', {});
   expect(ours).toEqual({ stopAtEntry: true, texscopeEntryStop: 'resume' });

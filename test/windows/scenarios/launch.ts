@@ -34,7 +34,7 @@ const withHub =
     await scenario(hub, { ...process.env, ...hub.environment() }).finally(() => hub.dispose());
   };
 
-export const launched: Record<string, Scenario> = {
+export const launcher: Record<string, Scenario> = {
   'a program and its children have the tracer before main, and keep their words and status':
     withHub(async ({ launcher }, env) => {
       const run = (...args: string[]) => start(...launcher.wrap(entered(), args, { env })).finish();
