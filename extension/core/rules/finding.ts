@@ -35,15 +35,15 @@ const warning = (symptom: string, fix: string): Rule => ({ severity: 'warning', 
 /** docs/rules.md has a section for each. */
 export const RULES = {
   'format-mismatch': error(
-    'The colours will be wrong, or the image scrambled.',
-    'Create both images with the same format.',
+    'The colours will be wrong, or the picture scrambled.',
+    'Use the same format on both sides.',
   ),
   'srgb-mismatch': error(
-    'The image will look too dark or washed out.',
-    'Use the same format on both sides. To read it another way, create both images with MUTABLE_FORMAT and use a view.',
+    'The picture will look too dark or washed out.',
+    'Use the same format on both sides. To read it another way, use a view: that needs MUTABLE_FORMAT on both sides in Vulkan, and a typeless format in Direct3D.',
   ),
   'extent-mismatch': error(
-    'The image will be sheared, cut off or scrambled.',
+    'The picture will be sheared, cut off or scrambled.',
     "Send the exporter's size, mip levels, layers and samples with the handle, and use them.",
   ),
   'tiling-mismatch': error(
@@ -59,7 +59,7 @@ export const RULES = {
     "Pass the size of the exporter's whole allocation.",
   ),
   'offset-mismatch': error(
-    "The image will be black, shifted or another image's.",
+    "The picture will be black, shifted or another texture's.",
     "Send the exporter's offset with the handle, and bind there.",
   ),
   'memory-type-mismatch': error(
@@ -115,7 +115,7 @@ export const RULES = {
     'Close each exported handle once it has been sent, or export once and keep that handle.',
   ),
   'keyed-mutex-unused': error(
-    'The image will be black, stale or torn.',
+    'The picture will be black, stale or torn.',
     'Acquire the keyed mutex before each use, and go on only on success: WAIT_TIMEOUT (0x102) passes SUCCEEDED.',
   ),
   'keyed-mutex-deadlock': error(
@@ -152,7 +152,7 @@ export const RULES = {
   ),
   'never-written': warning(
     'The picture is black, or shows whatever the memory held before.',
-    'Draw into the shared image itself, or copy the finished frame into it before handing it over.',
+    'Draw into the shared texture itself, or copy the finished frame into it before handing it over.',
   ),
   'import-failed': warning(
     'Nothing is shared, unless the program falls back on another way.',

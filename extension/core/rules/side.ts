@@ -67,6 +67,8 @@ export interface Side {
   readonly unseen?: string;
 
   readonly isBuffer?: boolean;
+  /** What its API calls an image, if not that. */
+  readonly noun?: string;
   /** A `FormatName`, or a description of a format that Texscope does not know. */
   readonly format?: string;
   /** The format as a Direct3D side names it. */
@@ -111,7 +113,7 @@ export interface Act {
   readonly moment?: TimelinePoint;
 }
 
-export const nounOf = ({ isBuffer }: Side): string => (isBuffer ? 'buffer' : 'image');
+export const nounOf = ({ isBuffer, noun = 'image' }: Side): string => (isBuffer ? 'buffer' : noun);
 
 export const formatOf = ({ format }: Side): Format | undefined =>
   format !== undefined && Object.hasOwn(FORMATS, format)

@@ -21,8 +21,14 @@ const NOT_THE_USERS = [
   /^\/usr\/(include|lib)\/|^\/rustc\/|[\\/]\.cargo[\\/]|[\\/](vulkan\w*\.hpp|volk\.[ch]|vk_mem_alloc\.h|texscope\.h)$/,
   // ComPtr's Release is in the Windows SDK, and d3dx12.h has helpers that record copies.
   /[\\/](Windows Kits|Microsoft Visual Studio|mingw-w64[\\/]include)[\\/]|[\\/]d3dx12\w*\.h$/,
+  // mingw-w64's start-up code, which is linked into the program.
+  /[\\/]mingw-w64-crt[\\/]/,
 ];
 const isTheUsers = (file: string) => !NOT_THE_USERS.some((pattern) => pattern.test(file));
+
+/** Wine's libraries come with their source lines, which would pass for the user's. */
+const isSystemModule = (module: string) =>
+  /^\/(usr\/)?lib.*\/libc[.-]|^[a-z]:\\windows\\(system32|winsxs)\\/i.test(module);
 
 function parseAddr2line(output: string): Lines[] {
   return output
@@ -103,7 +109,7 @@ export class Symbols {
   }
 
   private async lookUp(module: string, offsets: number[]): Promise<Lines[]> {
-    if (!isAbsolute(module) || /^\/(usr\/)?lib.*\/libc[.-]/.test(module)) return [];
+    if (!isAbsolute(module) || isSystemModule(module)) return [];
     if (!(await stat(module)).isFile()) return [];
     const lines = await this.askTool(module, offsets).catch(() => []);
     if (lines.flat().some(({ file }) => file) || this.stopping.signal.aborted) return lines;

@@ -200,11 +200,17 @@ void Context::beginStretch() {
 
 void Context::flush(const Call& call, HANDLE event) {
   if (event && unfinished_) dxgi::watchEvent(event, mark(call, event), {});
+  reportFlush(call, false);
+}
+
+void Context::present(const Call& call) { reportFlush(call, true); }
+
+void Context::reportFlush(const Call& call, bool presents) {
   if (!unflushed_.exchange(false)) return;
   beginStretch();
   const uint32_t site = call.site();
   const Lock lock;
-  emitActivity(events::Flush{.queue = queue_, .site = site}, system::now());
+  emitActivity(events::Flush{.queue = queue_, .site = site, .presents = presents}, system::now());
 }
 
 void Context::signal(const Call& call, uint32_t fence, uint64_t value) {

@@ -47,6 +47,7 @@ class Context {
 
   // With `event`, the runtime sets that when the work so far has finished.
   void flush(const Call& call, HANDLE event = nullptr);
+  void present(const Call& call);
   void signal(const Call& call, uint32_t fence, uint64_t value);
   void wait(const Call& call, uint32_t fence, uint64_t value);
   void endQuery(const Call& call, const void* query);
@@ -78,6 +79,7 @@ class Context {
   bool isNew(const void* caller, const events::Access& access);
   void forgetStretch();
 
+  void reportFlush(const Call& call, bool presents);
   void reportBound(const Call& call, bool compute);
   void report(const Call& call, std::vector<events::Access> accesses);
   void submit(uint32_t site, std::span<const events::Access> accesses);

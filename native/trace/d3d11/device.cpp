@@ -189,7 +189,7 @@ const dxgi::PresentListener kPresentFlushes([](IDXGISwapChain* chain, const char
                                                const void* caller) {
   ComPtr<ID3D11Device> owner;
   chain->GetDevice(__uuidof(ID3D11Device), reinterpret_cast<void**>(owner.GetAddressOf()));
-  if (const Device* device = deviceOf(owner.Get())) device->immediate->flush({call, caller});
+  if (const Device* device = deviceOf(owner.Get())) device->immediate->present({call, caller});
 });
 
 }  // namespace

@@ -12,7 +12,7 @@ hooks::PointerMap<Device> devices;
 
 void forget(const void* object, Device* device) {
   // Destroying a device waits for its work.
-  device->context.noteIdle({"Release", nullptr});
+  device->context->noteIdle({"Release", nullptr});
   dxgi::reportDestroyed(device->id);
   const Lock lock;
   // Another thread may have made a new device at that address already.
@@ -52,7 +52,7 @@ void trackDevice(IDirect3D9* direct3d, UINT adapter, IDirect3DDevice9* object) {
   const Lock lock;
   const uint32_t queue = nextId();
   emitFact(events::Queue{.id = queue, .device = id, .name = "device"});
-  devices.set(object, new Device{id, extended, {id, queue}});
+  devices.set(object, new Device{id, extended, std::make_shared<d3d11::Context>(id, queue)});
 }
 
 constexpr auto kCreateDevice = [](auto next, auto* self, UINT adapter, auto... rest) {

@@ -31,7 +31,7 @@ struct Device {
   // Only a Direct3D 9Ex device can share.
   bool extended;
   // It gathers its commands until a flush, just as Direct3D 11's immediate context does.
-  d3d11::Context context;
+  std::shared_ptr<d3d11::Context> context;
   Bound bound;
 };
 

@@ -59,13 +59,14 @@ void track(const Device& device, Object* object, Wanted wanted, uint32_t memory,
   if (const char* user = unseenUserOf(wanted)) dxgi::reportUnseen(id, user);
 
   const auto faces = std::make_shared<std::map<const void*, Resource>>();
-  faces->insert({object, {memory, id}});
+  faces->insert({object, {memory, id, description, device.context}});
   if constexpr (kIsTexture) {
     // A texture's surfaces live exactly as long as it does.
     for (UINT level = 0; level < wanted.levels; ++level) {
       ComPtr<IDirect3DSurface9> surface;
       if (FAILED(object->GetSurfaceLevel(level, surface.GetAddressOf()))) continue;
-      faces->insert({surface.Get(), {memory, id, dxgi::rangeOf(description, level)}});
+      faces->insert({surface.Get(),
+                     {memory, id, description, device.context, dxgi::rangeOf(description, level)}});
     }
   }
   {

@@ -8,6 +8,8 @@ namespace texscope::trace::d3d9 {
 // A shared resource, or one level of a shared texture.
 struct Resource {
   uint32_t memory, id;
+  events::Direct3dResource description;
+  std::shared_ptr<d3d11::Context> context;
   std::optional<events::Range> range;
 };
 

@@ -19,22 +19,22 @@ Device* ownerOf(Dev* object) { return programsDevice(object); }
 Device* ownerOf(IDirect3DDevice9Ex* object) { return programsDevice(object); }
 
 template <dxgi::Name kName>
-constexpr auto kFlush = [](auto next, auto* self, auto... args) {
-  if (Device* device = ownerOf(self)) device->context.flush({kName.text, next.caller});
+constexpr auto kPresent = [](auto next, auto* self, auto... args) {
+  if (Device* device = ownerOf(self)) device->context->present({kName.text, next.caller});
   return callRuntime(next, self, args...);
 };
 
 constexpr auto kGiveSwapChain = [](auto next, Dev* self, auto which, IDirect3DSwapChain9** out) {
   const HRESULT result = callRuntime(next, self, which, out);
   if (SUCCEEDED(result) && programsDevice(self)) {
-    hooks::hookMethods(*out, {method<&IDirect3DSwapChain9::Present, kFlush<"Present">>()});
+    hooks::hookMethods(*out, {method<&IDirect3DSwapChain9::Present, kPresent<"Present">>()});
   }
   return result;
 };
 
 HRESULT issue(Method<&IDirect3DQuery9::Issue> next, IDirect3DQuery9* self, DWORD flags) {
   Device* device = flags & D3DISSUE_END ? ownerOf(self) : nullptr;
-  if (device) device->context.endQuery({"Issue", next.caller}, self);
+  if (device) device->context->endQuery({"Issue", next.caller}, self);
   return next(self, flags);
 }
 
@@ -42,9 +42,9 @@ HRESULT getData(Method<&IDirect3DQuery9::GetData> next, IDirect3DQuery9* self, v
                 DWORD size, DWORD flags) {
   const Call call{"GetData", next.caller};
   Device* device = ownerOf(self);
-  if (device && (flags & D3DGETDATA_FLUSH)) device->context.flush(call);
+  if (device && (flags & D3DGETDATA_FLUSH)) device->context->flush(call);
   const HRESULT result = next(self, data, size, flags);
-  if (device && result == S_OK) device->context.noteQueryDone(call, self);
+  if (device && result == S_OK) device->context->noteQueryDone(call, self);
   return result;
 }
 
@@ -68,8 +68,8 @@ HRESULT lockRect(Method<&IDirect3DSurface9::LockRect> next, IDirect3DSurface9* s
     return result;
   }
   const Call call{"LockRect", next.caller};
-  if (SUCCEEDED(result)) device->context.noteIdle(call);
-  if (result == D3DERR_WASSTILLDRAWING) device->context.flush(call);
+  if (SUCCEEDED(result)) device->context->noteIdle(call);
+  if (result == D3DERR_WASSTILLDRAWING) device->context->flush(call);
   return result;
 }
 
@@ -82,13 +82,13 @@ void hookLocks(IDirect3DSurface9* surface) {
 bool hookWaits(Dev* object, bool extended) {
   using hooks::hookMethods;
   // A driver may start the work at EndScene, so a write before it is not known to be still queued.
-  return hookMethods(object, {method<&Dev::EndScene, kFlush<"EndScene">>(),
-                              method<&Dev::Present, kFlush<"Present">>(),
+  return hookMethods(object, {method<&Dev::EndScene, kPresent<"EndScene">>(),
+                              method<&Dev::Present, kPresent<"Present">>(),
                               method<&Dev::GetSwapChain, kGiveSwapChain>(),
                               method<&Dev::CreateAdditionalSwapChain, kGiveSwapChain>(),
                               method<&Dev::CreateQuery, createQuery>()}) &&
          (!extended ||
-          hookMethods(object, {method<&IDirect3DDevice9Ex::PresentEx, kFlush<"PresentEx">>()}));
+          hookMethods(object, {method<&IDirect3DDevice9Ex::PresentEx, kPresent<"PresentEx">>()}));
 }
 
 }  // namespace texscope::trace::d3d9

@@ -21,7 +21,7 @@ Access accessOf(const void* object, events::AccessMode mode, const RECT* part = 
 void use(const void* object, const Call& call, std::span<const Access> accesses) {
   for (const Access& access : accesses) {
     Device* device = access.id ? programsDevice(object) : nullptr;
-    if (device) device->context.use(call, {&access, 1});
+    if (device) device->context->use(call, {&access, 1});
   }
 }
 
@@ -63,7 +63,7 @@ HRESULT readBack(Method<&Dev::GetRenderTargetData> next, Dev* self, Surface* fro
   const HRESULT result = next(self, from, to);
   // Either this call waits for the GPU, or the lock that must follow it does.
   Device* device = SUCCEEDED(result) ? programsDevice(self) : nullptr;
-  if (device) device->context.noteIdle(call);
+  if (device) device->context->noteIdle(call);
   return result;
 }
 
@@ -140,7 +140,7 @@ constexpr auto kClear = [](auto next, Dev* self, DWORD count, const D3DRECT* par
 
 constexpr auto kReset = [](auto next, auto* self, auto... args) {
   changeBound(self, false, [](Bound& bound) { bound.targets = {}; });
-  if (Device* device = programsDevice(self)) device->context.flush({"Reset", next.caller});
+  if (Device* device = programsDevice(self)) device->context->flush({"Reset", next.caller});
   return callRuntime(next, self, args...);
 };
 

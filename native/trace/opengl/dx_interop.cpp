@@ -31,21 +31,35 @@ void reportLoan(uint32_t resource, LoanAction action, uint32_t site) {
   emitActivity(events::Loan{.id = resource, .site = site, .action = action}, system::now());
 }
 
+struct Lendable {
+  uint32_t id;
+  events::Direct3dResource description;
+  std::shared_ptr<d3d11::Context> lender;
+  // One level of a Direct3D 9 texture that has several.
+  bool isPart = false;
+};
+
+std::optional<Lendable> lendableOf(const void* object) {
+  if (const d3d11::Resource* it = d3d11::sharedResource(object)) {
+    return Lendable{it->id, it->description, it->immediate};
+  }
+  const d3d9::Resource* it = d3d9::sharedResource(object);
+  if (!it) return {};
+  return Lendable{it->id, it->description, it->context, it->range.has_value()};
+}
+
 void registerObject(Call& call) {
   const auto [device, object] = call.take<const void*, 2>();
   const auto [name, type] = call.take<uint32_t, 2>();
   const void* handle = call.proceed<const void*>();
-  if (const d3d9::Resource* surface = handle ? d3d9::sharedResource(object) : nullptr) {
-    return dxgi::reportUnseen(surface->id, "OpenGL's uses of it");
-  }
-  const d3d11::Resource* resource = handle ? d3d11::sharedResource(object) : nullptr;
+  const std::optional<Lendable> resource = handle ? lendableOf(object) : std::nullopt;
   Context* context = resource ? Context::startSharing() : nullptr;
   if (!context) return;
   const events::Direct3dResource& is = resource->description;
   const View view(resource->id, {is.width, is.height, is.depth, is.mips, is.layers});
   const Kind kind = type == kRenderbuffer ? Kind::Renderbuffer : Kind::Texture;
   // A buffer is registered with no type. Its uses are not followed.
-  if (!type) return dxgi::reportUnseen(resource->id, "OpenGL's uses of it");
+  if (!type || resource->isPart) return dxgi::reportUnseen(resource->id, "OpenGL's uses of it");
   const uint32_t site = callSite(call.name());
   const Lock lock;
   const Mark locks{nextId()};
@@ -53,7 +67,7 @@ void registerObject(Call& call) {
       .id = locks.timeline, .device = context->group->device, .kind = events::SyncKind::Timeline});
   context->group->attach(kind, name, {nullptr, view});
   forever<Loans>().insert_or_assign(
-      handle, Loan{device, resource->id, resource->immediate, context->group, kind, name, locks});
+      handle, Loan{device, resource->id, resource->lender, context->group, kind, name, locks});
   reportLoan(resource->id, LoanAction::Register, site);
 }
 

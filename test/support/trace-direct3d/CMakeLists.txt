@@ -3,9 +3,12 @@ if(NOT MINGW)
 endif()
 
 add_executable(trace_d3d11 share.cpp)
-# Wine's DbgHelp does not read DWARF 5.
-target_compile_options(trace_d3d11 PRIVATE -gdwarf-4 -O0)
-target_link_libraries(trace_d3d11 PRIVATE d3d11 dxgi)
+add_executable(trace_d3d11_turns turns.cpp)
+foreach(program trace_d3d11 trace_d3d11_turns)
+  # Wine's DbgHelp does not read DWARF 5.
+  target_compile_options(${program} PRIVATE -gdwarf-4 -O0)
+  target_link_libraries(${program} PRIVATE d3d11 dxgi)
+endforeach()
 
 foreach(version 9 12)
   add_executable(trace_d3d${version} share${version}.cpp)
@@ -33,6 +36,6 @@ add_library(trace_d3d11_layered MODULE layered.c)
 set_target_properties(trace_d3d11_layered PROPERTIES PREFIX "" OUTPUT_NAME d3d11)
 texscope_output(trace_d3d11_layered ${PROJECT_BINARY_DIR}/bin/layered)
 
-foreach(program "" _harmless _linking _plugin)
+foreach(program "" _turns _harmless _linking _plugin)
   texscope_fixture(trace_d3d11${program})
 endforeach()

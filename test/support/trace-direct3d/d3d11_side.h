@@ -63,6 +63,32 @@ struct Direct3dSide {
     return create(wanted);
   }
 
+  ComPtr<IDXGISwapChain1> createSwapChain() const {
+    const DXGI_SWAP_CHAIN_DESC1 wanted{.Width = 8,
+                                       .Height = 8,
+                                       .Format = DXGI_FORMAT_B8G8R8A8_UNORM,
+                                       .SampleDesc = {1, 0},
+                                       .BufferUsage = DXGI_USAGE_RENDER_TARGET_OUTPUT,
+                                       .BufferCount = 2,
+                                       .SwapEffect = DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL};
+    ComPtr<IDXGISwapChain1> chain;
+    CHECK(factory->CreateSwapChainForComposition(device.Get(), &wanted, nullptr, &chain));
+    return chain;
+  }
+
+  ComPtr<ID3D11Query> endEventQuery() const {
+    const D3D11_QUERY_DESC wanted{D3D11_QUERY_EVENT};
+    ComPtr<ID3D11Query> query;
+    CHECK(device->CreateQuery(&wanted, &query));
+    context->End(query.Get());
+    return query;
+  }
+
+  void waitUntilIdle() const {
+    const ComPtr<ID3D11Query> query = endEventQuery();
+    while (context->GetData(query.Get(), nullptr, 0, 0) == S_FALSE) Sleep(1);
+  }
+
   // What an update writes.
   std::vector<uint32_t> pattern() const {
     std::vector<uint32_t> texels(description().Width * description().Height);

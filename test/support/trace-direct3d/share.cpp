@@ -149,29 +149,11 @@ struct Producer : Direct3dSide {
     }
   }
 
-  void present() {
-    const DXGI_SWAP_CHAIN_DESC1 wanted{.Width = 8,
-                                       .Height = 8,
-                                       .Format = DXGI_FORMAT_B8G8R8A8_UNORM,
-                                       .SampleDesc = {1, 0},
-                                       .BufferUsage = DXGI_USAGE_RENDER_TARGET_OUTPUT,
-                                       .BufferCount = 2,
-                                       .SwapEffect = DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL};
-    ComPtr<IDXGISwapChain1> chain;
-    CHECK(factory->CreateSwapChainForComposition(device.Get(), &wanted, nullptr, &chain));
-    CHECK(chain->Present(0, 0));
-  }
-
   void finish(const std::string& how) {
     if (how == "flush") context->Flush();
-    if (how == "present") present();
-    if (how == "query" || how == "unread-query") {
-      const D3D11_QUERY_DESC wanted{D3D11_QUERY_EVENT};
-      ComPtr<ID3D11Query> query;
-      CHECK(device->CreateQuery(&wanted, &query));
-      context->End(query.Get());
-      while (how == "query" && context->GetData(query.Get(), nullptr, 0, 0) == S_FALSE) Sleep(1);
-    }
+    if (how == "present") CHECK(createSwapChain()->Present(0, 0));
+    if (how == "query") waitUntilIdle();
+    if (how == "unread-query") endEventQuery();
     if (how == "map") {
       const auto staging = createStaging();
       context->CopyResource(staging.Get(), texture.Get());

@@ -2,7 +2,7 @@ if(MINGW)
   add_executable(trace_gl_share share_win32.cpp)
   # Wine's DbgHelp does not read DWARF 5.
   target_compile_options(trace_gl_share PRIVATE -gdwarf-4 -O0)
-  target_link_libraries(trace_gl_share PRIVATE d3d11 dxgi opengl32)
+  target_link_libraries(trace_gl_share PRIVATE d3d9 d3d11 dxgi opengl32)
   texscope_fixture(trace_gl_share)
 endif()
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")

@@ -1,11 +1,12 @@
 // Direct3D 11 shares a texture with OpenGL in a second process, and the two take the steps of a
-// script. OpenGL imports the handle, or with "interop=1" borrows the texture from a device of its
-// own.
+// script. OpenGL imports the handle, or borrows the texture from a device of its own: one of
+// Direct3D 11 with "interop=1", and of Direct3D 9Ex with "interop=9".
 #include "../trace-direct3d/d3d11_side.h"
 // These need the Windows headers first.
 #include <GL/gl.h>
 #include <GL/glext.h>
 #include <GL/wglext.h>
+#include <d3d9.h>
 
 #include <optional>
 
@@ -70,11 +71,7 @@ class Exporter : Direct3dSide {
       context->CopyResource(staging.Get(), texture_.Get());
       printf("Direct3D has %08x\n", texelsOf(staging.Get())[0]);
     } else if (name == "finish") {
-      ComPtr<ID3D11Query> query;
-      const D3D11_QUERY_DESC event{D3D11_QUERY_EVENT};
-      CHECK(device->CreateQuery(&event, &query));
-      context->End(query.Get());
-      while (context->GetData(query.Get(), nullptr, 0, 0) == S_FALSE) Sleep(1);
+      waitUntilIdle();
     } else if (name == "signal") {
       CHECK(context->Signal(fence_.Get(), step.number(0)));
       context->Flush();
@@ -104,7 +101,11 @@ class Importer {
     if (!wglMakeCurrent(surface, wglCreateContext(surface))) refuse("making a context");
     FOUND(PFNGLCREATETEXTURESPROC, glCreateTextures)(GL_TEXTURE_2D, 1, &texture_);
     const auto handle = reinterpret_cast<HANDLE>(pipes.receive());
-    options.has("interop") ? borrow(handle) : import(handle);
+    if (options.number("interop") == 9) {
+      borrowFrom9(handle);
+    } else {
+      options.has("interop") ? borrow(handle) : import(handle);
+    }
     if (!options.has("fence")) return;
     const auto fence = reinterpret_cast<HANDLE>(pipes.receive());
     FOUND(PFNGLGENSEMAPHORESEXTPROC, glGenSemaphoresEXT)(1, &semaphore_);
@@ -144,6 +145,8 @@ class Importer {
       FOUND(PFNWGLDXLOCKOBJECTSNVPROC, wglDXLockObjectsNV)(interop_, 1, &loan_);
     } else if (name == "unlock") {
       FOUND(PFNWGLDXUNLOCKOBJECTSNVPROC, wglDXUnlockObjectsNV)(interop_, 1, &loan_);
+    } else if (name == "lenderWrites" && lender9_) {
+      CHECK(lender9_->ColorFill(surface9_.Get(), nullptr, 0x80808080));
     } else if (name == "lenderWrites") {
       lender_->context->UpdateSubresource(opened_.Get(), 0, nullptr, texels.data(), 4 * kWidth, 0);
     } else {
@@ -169,12 +172,25 @@ class Importer {
     interop_ = FOUND(PFNWGLDXOPENDEVICENVPROC, wglDXOpenDeviceNV)(lender_->device.Get());
     loan_ = FOUND(PFNWGLDXREGISTEROBJECTNVPROC, wglDXRegisterObjectNV)(interop_, opened_.Get(), texture_, GL_TEXTURE_2D, WGL_ACCESS_READ_WRITE_NV);
   }
+
+  void borrowFrom9(HANDLE handle) {
+    ComPtr<IDirect3D9Ex> direct3d;
+    D3DPRESENT_PARAMETERS window{.BackBufferWidth = 8, .BackBufferHeight = 8, .SwapEffect = D3DSWAPEFFECT_DISCARD, .Windowed = TRUE};
+    CHECK(Direct3DCreate9Ex(D3D_SDK_VERSION, &direct3d));
+    CHECK(direct3d->CreateDeviceEx(0, D3DDEVTYPE_HAL, GetDesktopWindow(), D3DCREATE_HARDWARE_VERTEXPROCESSING, &window, nullptr, &lender9_));
+    CHECK(lender9_->CreateRenderTarget(kWidth, kHeight, D3DFMT_A8R8G8B8, {}, 0, FALSE, &surface9_, &handle));
+    interop_ = FOUND(PFNWGLDXOPENDEVICENVPROC, wglDXOpenDeviceNV)(lender9_.Get());
+    FOUND(PFNWGLDXSETRESOURCESHAREHANDLENVPROC, wglDXSetResourceShareHandleNV)(surface9_.Get(), handle);
+    loan_ = FOUND(PFNWGLDXREGISTEROBJECTNVPROC, wglDXRegisterObjectNV)(interop_, surface9_.Get(), texture_, GL_TEXTURE_2D, WGL_ACCESS_READ_WRITE_NV);
+  }
   // clang-format on
 
   const Options options_;
   GLuint texture_, memory_, semaphore_;
   std::optional<Direct3dSide> lender_;
   ComPtr<ID3D11Texture2D> opened_;
+  ComPtr<IDirect3DDevice9Ex> lender9_;
+  ComPtr<IDirect3DSurface9> surface9_;
   HANDLE interop_, loan_;
 };
 

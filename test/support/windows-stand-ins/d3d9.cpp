@@ -159,7 +159,7 @@ struct Device9 : Object {
           v.StretchRect = stretchRect9;
           v.SetRenderTarget = kSucceeds, v.SetTexture = kSucceeds, v.SetFVF = kSucceeds;
           v.BeginScene = kSucceeds, v.EndScene = kSucceeds, v.Present = kSucceeds;
-          v.Clear = kSucceeds, v.DrawPrimitiveUP = kSucceeds;
+          v.Clear = kSucceeds, v.ColorFill = kSucceeds, v.DrawPrimitiveUP = kSucceeds;
           v.GetRenderTargetData = [](auto*, auto* from, auto* to) {
             return copySurface(from, to, false);
           };

@@ -97,21 +97,30 @@ void waitForSemaphore(UINT name) {
   if (!eventually(reached, 10'000)) report("OpenGL's wait is signalled in the end");
 }
 
+// Direct3D 9 cannot be asked for a resource's handle, so the program states it.
+std::map<void*, HANDLE> statedHandles;
+
 // The registration's handle is the texture's name.
-UINT_PTR registerResource(ID3D11Device*, IUnknown* object, UINT texture) {
+UINT_PTR registerResource(IUnknown*, IUnknown* object, UINT texture) {
   IDXGIResource* resource;
-  HANDLE handle = nullptr;
-  object->lpVtbl->QueryInterface(object, IID_IDXGIResource, reinterpret_cast<void**>(&resource));
-  resource->lpVtbl->GetSharedHandle(resource, &handle);
-  resource->lpVtbl->Release(resource);
+  HANDLE handle = statedHandles[object];
+  if (SUCCEEDED(object->lpVtbl->QueryInterface(object, IID_IDXGIResource,
+                                               reinterpret_cast<void**>(&resource)))) {
+    resource->lpVtbl->GetSharedHandle(resource, &handle);
+    resource->lpVtbl->Release(resource);
+  }
   const Shared payload = Payload::open(handle, false);
   REQUIRE(payload, "the stand-in registers only textures with a KMT handle", 0);
   glObject(texture) = {payload, false, payload->header->shape};
   return texture;
 }
 
-// A lock waits for Direct3D's work.
-BOOL lockResources(ID3D11Device* device) {
+// A lock waits for Direct3D's work. That of the stand-in for Direct3D 9 is done at once.
+BOOL lockResources(IUnknown* lender) {
+  ID3D11Device* device;
+  void** out = reinterpret_cast<void**>(&device);
+  if (FAILED(lender->lpVtbl->QueryInterface(lender, IID_ID3D11Device, out))) return TRUE;
+  device->lpVtbl->Release(device);
   ID3D11DeviceContext* context;
   device->lpVtbl->GetImmediateContext(device, &context);
   context->lpVtbl->Flush(context);
@@ -166,6 +175,8 @@ const std::map<std::string, void*> kGlFunctions = {
     GL("glReleaseKeyedMutexWin32EXT",
        [](UINT memory, uint64_t key) { return glObject(memory).payload->release(key), TRUE; }),
     GL("wglDXOpenDeviceNV", [](void* device) { return device; }),
+    GL("wglDXSetResourceShareHandleNV",
+       [](void* object, HANDLE handle) { return statedHandles[object] = handle, TRUE; }),
     GL("wglDXRegisterObjectNV", registerResource),
     GL("wglDXLockObjectsNV", lockResources),
     GL("wglDXUnlockObjectsNV", [] { return TRUE; }),

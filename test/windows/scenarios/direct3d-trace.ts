@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { TraceHub } from '../../../extension/engine/trace/hub';
 import { startFixture, traceFixture } from '../../support/trace-direct3d';
 import { assertHas, type Scenario, until } from '../../support/wine/inside';
+import { direct3dTurns } from './direct3d-turns';
 
 const harmless =
   (options: string): Scenario =>
@@ -18,6 +19,8 @@ const harmless =
   };
 
 export const direct3dTrace: Record<string, Scenario> = {
+  ...direct3dTurns,
+
   async 'Direct3D is found however the program links to it'(world) {
     const ways = ['plugin', 'plugin-again', 'name', 'ordinal', 'delay', 'system-delay'];
     const { textures } = await traceFixture(world, `trace_d3d11_linking ${ways.join(' ')}`);
@@ -63,6 +66,16 @@ export const direct3dTrace: Record<string, Scenario> = {
     const { textures } = await traceFixture(world, 'trace_share type=0x4 asDirect3d=1');
     // The importer, a second process, uses Vulkan by itself.
     assertHas(textures, [{ sides: [{ role: 'importer' }] }]);
+  },
+
+  async "a program without source lines does not get the system's"(world) {
+    const { findings } = await traceFixture(world, 'trace_d3d11_harmless');
+    const sites = findings.flatMap(({ sites }) => sites);
+    assert.ok(sites.some(({ stack }) => stack.some(({ module }) => /kernel32/i.test(module))));
+    assert.deepEqual(
+      sites.flatMap(({ file }) => file ?? []),
+      [],
+    );
   },
 
   async 'a child that the tracer cannot follow is named'(world) {

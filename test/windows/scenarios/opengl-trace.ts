@@ -77,6 +77,15 @@ export const openGlTrace: Record<string, Scenario> = {
     );
   },
 
+  async 'WGL_NV_DX_interop: Direct3D 9Ex lends its surface by the same rules'(world) {
+    const lends = 'interop=9 format=87';
+    const unlocked = `${lends} gl:write gl:finish dx:read`;
+    await expectFault(world, unlocked, /^invalid-usage: .*not locked/, 'glTextureSubImage2D');
+    const locked = `${lends} gl:lock gl:lenderWrites gl:unlock`;
+    await expectFault(world, locked, /^invalid-usage: .*has it locked/, 'ColorFill');
+    await expectClean(world, `${lends} gl:lock gl:write gl:unlock dx:read`, FROM_OPENGL);
+  },
+
   async 'WGL_NV_DX_interop: Direct3D writes a texture that OpenGL has locked'(world) {
     const calls = ['UpdateSubresource', 'wglDXLockObjectsNV'];
     const says = /^invalid-usage: .*has it locked/;

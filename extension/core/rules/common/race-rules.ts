@@ -20,6 +20,10 @@ const DOUBTS = {
     "That is harmless if the fence's event is awaited in a way that is not traced, as in a thread pool.",
   ],
   flushed: ['info', 'Windows usually runs flushed work in order, but nothing here guarantees it.'],
+  'sent-later': [
+    'info',
+    'It is sent later, and until then the reader gets the frame before. That is harmless unless the reader was told that this frame is ready.',
+  ],
 } as const satisfies Record<string, [Severity, string]>;
 
 export type Doubt = keyof typeof DOUBTS;

@@ -29,6 +29,7 @@ const direct3d = (numbering: 'dxgi' | 'd3d9'): Omit<ApiTraits, 'calls'> => ({
   rewindsTimelines: true,
   opensWholeResources: true,
   image: (event) => ({
+    noun: 'texture',
     ...(event.direct3d && formatSide(numbering, event.direct3d.format)),
     miscFlags: event.direct3d?.miscFlags,
     ...flagsSide(event),

@@ -56,7 +56,8 @@ export const ACTIVITY_EVENTS = [
    */
   eventOf('loan', { id, site: id, action: z.enum(['register', 'lock', 'unlock', 'unregister']) }),
 
-  eventOf('flush', { queue: id, site: id }),
+  /** With `presents`, the call is there to end a frame, and flushes only by the way. */
+  eventOf('flush', { queue: id, site: id, presents: optional(flag) }),
   /** The host has seen this queue, or all of this device's, run dry. Written after the call. */
   eventOf('idle', { id, site: id }),
   /** Written before the call. */

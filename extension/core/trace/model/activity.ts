@@ -199,6 +199,7 @@ export class Activity {
         on.payload.changed = true;
       }
       queue.flushed = queue.sequence;
+      if (event.presents) queue.presents = true;
     });
   }
 

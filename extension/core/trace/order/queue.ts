@@ -22,6 +22,8 @@ export class Queue {
   finished = 0;
   /** The latest access that has been sent to the GPU. */
   flushed = 0;
+  /** The end of a frame has flushed it, which comes whether or not anybody waits for the work. */
+  presents = false;
   /** The latest access whose end could have been awaited unseen, by polling a sync file. */
   pollable = 0;
   /** The same for a wait on a Direct3D event. */

@@ -1,10 +1,11 @@
 /** Finds two sides' conflicting accesses that nothing puts in order. */
-import { accessRace, type Doubt, type Race, unflushedWrite } from '../../rules/common/race-rules';
+import { accessRace, type Doubt, type Race } from '../../rules/common/race-rules';
 import { bySeverity, type CallSite, type Finding } from '../../rules/finding';
 import type { Program } from '../events/entry';
 import type { Queue } from '../order/queue';
 import { boxesOverlap, partsOverlap, type Part } from '../order/ranges';
 import { type Access, actOf, isComplete, PerUser, traitsOfUser, type User } from './step';
+import { isSent, UnflushedReads } from './unflushed';
 
 /** A queue, with the latest shared semaphore that it has signalled. */
 export interface Lane {
@@ -67,12 +68,11 @@ function doubtOf({ access: earlier, lane, sequence }: Flight, later: Access): Do
   return possible.includes('storage') ? 'storage' : undefined;
 }
 
-function judge(flight: Flight, later: Access): Finding | undefined {
+function raceOf(flight: Flight, later: Access): Race {
   const { access: earlier, lane, sequence } = flight;
-  if (orderedByKernel(earlier.by) || orderedByKernel(later.by)) return undefined;
   const signal = lane.sharedSignal;
   const offered = !!signal && signal.sequence >= sequence;
-  const race: Race = {
+  return {
     earlier: { ...actOf(earlier), writes: earlier.writes },
     later: { ...actOf(later), writes: later.writes },
     ignored: offered
@@ -80,18 +80,26 @@ function judge(flight: Flight, later: Access): Finding | undefined {
       : undefined,
     doubt: doubtOf(flight, later),
   };
-  if (traitsOfUser(earlier.by).ordersFlushedWork) {
-    const queued = sequence > lane.queue.flushed;
-    if (queued && earlier.writes && !later.writes) return unflushedWrite(race);
-    if (traitsOfUser(later.by).ordersFlushedWork) return undefined;
-  }
-  return accessRace(race);
 }
+
+const isOrderedBySystem = ({ access: earlier }: Flight, later: Access) =>
+  orderedByKernel(earlier.by) ||
+  orderedByKernel(later.by) ||
+  [earlier, later].every(({ by }) => traitsOfUser(by).ordersFlushedWork);
+
+const isBufferedWrite = ({ by, writes }: Access) => writes && !!traitsOfUser(by).ordersFlushedWork;
+
+const isQueuedWrite = (flight: Flight) => isBufferedWrite(flight.access) && !isSent(flight);
+
+const kindOf = (earlierWrites: boolean, laterWrites: boolean) =>
+  `${String(earlierWrites)} ${String(laterWrites)}`;
 
 export class Races {
   private readonly flights: Flight[] = [];
   /** Of the side that came second: the gravest race of each kind. */
   private readonly sides = new PerUser(() => new Map<string, Finding>());
+  private readonly unflushed = new PerUser(() => new UnflushedReads());
+  private firstBufferedWrite?: Flight;
 
   /** `access` is the latest of its lane. */
   note(access: Access, lane: Lane): void {
@@ -108,23 +116,43 @@ export class Races {
       }
     }
     flights.length = kept;
-    if (flights.push({ access, lane, sequence: queue.sequence }) > MOST_FLIGHTS) flights.shift();
-    if (rivals && isComplete(access.by)) this.record(rivals, access);
+    const flight = { access, lane, sequence: queue.sequence };
+    if (flights.push(flight) > MOST_FLIGHTS) flights.shift();
+    if (isBufferedWrite(access)) this.firstBufferedWrite ??= flight;
+    if (rivals && !isComplete(access.by)) return;
+    if (!access.writes) this.noteRead(access, rivals?.findLast(isQueuedWrite));
+    if (rivals) this.record(rivals, access);
   }
 
   findingsOf(user: User): Finding[] {
-    return [...this.sides.of(user).values()];
+    const races = new Map(this.sides.of(user));
+    const unflushed = this.unflushed.of(user).finding;
+    // A queued write is a read after write too, so the graver of the two stands for both.
+    const raced = races.get(kindOf(true, false));
+    if (unflushed && (!raced || bySeverity(unflushed, raced) <= 0)) {
+      races.set(kindOf(true, false), unflushed);
+    }
+    return [...races.values()];
+  }
+
+  private noteRead(read: Access, queued: Flight | undefined): void {
+    const first = this.firstBufferedWrite;
+    if (!first) return;
+    const reads = this.unflushed.of(read.by);
+    if (queued) reads.noteEarly(queued, !isSent(first), () => raceOf(queued, read));
+    else reads.noteTimely();
   }
 
   private record(rivals: Flight[], later: Access): void {
     const known = this.sides.of(later.by);
     // The latest comes first, since a wait for it would cover the others too.
     for (const flight of rivals.reverse()) {
-      const kind = `${String(flight.access.writes)} ${String(later.writes)}`;
+      const kind = kindOf(flight.access.writes, later.writes);
       const before = known.get(kind);
-      if (before?.severity === 'error') continue;
-      const finding = judge(flight, later);
-      if (finding && (!before || bySeverity(finding, before) < 0)) known.set(kind, finding);
+      if (before?.severity === 'error' || isOrderedBySystem(flight, later)) continue;
+      if (!later.writes && isQueuedWrite(flight)) continue;
+      const finding = accessRace(raceOf(flight, later));
+      if (!before || bySeverity(finding, before) < 0) known.set(kind, finding);
     }
   }
 }
