@@ -23,6 +23,7 @@ file(MAKE_DIRECTORY ${generated}/trace)
 add_custom_command(OUTPUT ${generated}/trace/events.h
   DEPENDS ${schema} ${PROJECT_SOURCE_DIR}/extension/core/trace/limits.ts
     ${PROJECT_SOURCE_DIR}/extension/core/formats/vulkan.ts
+    ${PROJECT_SOURCE_DIR}/extension/core/formats/direct3d.ts
     ${PROJECT_SOURCE_DIR}/extension/core/formats/opengl.ts
     ${PROJECT_SOURCE_DIR}/extension/core/formats/gl-transfer.ts
   COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/event-writers.mjs ${generated}/trace/events.h)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "trace/d3d11/frames.h"
 #include "trace/dxgi/awaited_events.h"
 
 namespace texscope::trace::d3d11 {
@@ -155,10 +156,13 @@ void Context::submit(uint32_t site, std::span<const Access> accesses) {
     return;
   }
   unflushed_ = unfinished_ = true;
-  const Lock lock;
-  const double time = system::now();
-  emitActivity(events::Submit{.queue = queue_, .site = site, .buffered = true}, time);
-  for (const Access& access : accesses) emitActivity(access, time);
+  {
+    const Lock lock;
+    const double time = system::now();
+    emitActivity(events::Submit{.queue = queue_, .site = site, .buffered = true}, time);
+    for (const Access& access : accesses) emitActivity(access, time);
+  }
+  if (frames) frames->noteWork(site, accesses);
 }
 
 bool Context::isNewCopy(const events::Direct3dCopy& copy) {
@@ -198,12 +202,16 @@ void Context::beginStretch() {
   forgetStretch();
 }
 
-void Context::flush(const Call& call, HANDLE event) {
+void Context::handOff(const Call& call, HANDLE event) {
+  if (frames) frames->noteFlush(call);
   if (event && unfinished_) dxgi::watchEvent(event, mark(call, event), {});
   reportFlush(call, false);
 }
 
-void Context::present(const Call& call) { reportFlush(call, true); }
+void Context::present(const Call& call) {
+  if (frames) frames->noteFlush(call);
+  reportFlush(call, true);
+}
 
 void Context::reportFlush(const Call& call, bool presents) {
   if (!unflushed_.exchange(false)) return;

@@ -12,10 +12,16 @@ namespace texscope::trace::d3d11 {
 
 using dxgi::Call;
 
+class Frames;
+
 class Context {
  public:
   // A deferred context has no queue.
-  Context(uint32_t device, uint32_t queue) : device_(device), queue_(queue) {}
+  Context(uint32_t device, uint32_t queue, std::shared_ptr<Frames> capturing = {})
+      : frames(std::move(capturing)), device_(device), queue_(queue) {}
+
+  // Only an immediate context of Direct3D 11 has them.
+  const std::shared_ptr<Frames> frames;
 
   uint32_t queue() const { return queue_; }
 
@@ -45,8 +51,11 @@ class Context {
 
   // ---- Order
 
-  // With `event`, the runtime sets that when the work so far has finished.
-  void flush(const Call& call, HANDLE event = nullptr);
+  // For a call that is about to flush. With `event`, the runtime sets that when the work so far
+  // has finished.
+  void handOff(const Call& call, HANDLE event = nullptr);
+  // For one that flushes by the way, as a poll does.
+  void flush(const Call& call) { reportFlush(call, false); }
   void present(const Call& call);
   void signal(const Call& call, uint32_t fence, uint64_t value);
   void wait(const Call& call, uint32_t fence, uint64_t value);

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "trace/d3d11/context.h"
+#include "trace/d3d11/lifetime.h"
 #include "trace/d3d11/resource.h"
 #include "trace/dxgi/fence.h"
 #include "trace/dxgi/parts.h"
@@ -24,6 +25,14 @@ hooks::PointerMap<Context> contexts;
 Context* programsContext(const void* object) {
   Context* context = contextOf(object);
   return context && isProgramsCall() ? context : nullptr;
+}
+
+// Null for a deferred context, and for one that is not traced.
+Frames* framesOf(const Context* context) { return context ? context->frames.get() : nullptr; }
+
+ULONG releaseContext(Method<&IUnknown::Release> next, IUnknown* self) {
+  const ComPtr<ID3D11Device> owner = watchRelease(framesOf(contextOf(self)));
+  return next(self);
 }
 
 // ---- State
@@ -171,8 +180,14 @@ struct Copy {
   events::Direct3dCopy event;
 };
 
+void noteCopyTo(const void* self, const void* target) {
+  if (!capture::isOn()) return;
+  if (Frames* frames = framesOf(programsContext(self))) frames->noteCopyTo(target);
+}
+
 void copyResource(Method<&Ctx::CopyResource> next, Ctx* self, ID3D11Resource* to,
                   ID3D11Resource* from) {
+  noteCopyTo(self, to);
   std::optional<Copy> copy = Copy::of(self, to, from);
   if (!copy) return next(self, to, from);
   const Call call{"CopyResource", next.caller};
@@ -194,6 +209,7 @@ template <Name kName>
 constexpr auto kCopyRegion = [](auto next, auto* self, ID3D11Resource* to, UINT toIndex, UINT x,
                                 UINT y, UINT z, ID3D11Resource* from, UINT fromIndex,
                                 const D3D11_BOX* box, auto... rest) {
+  noteCopyTo(self, to);
   std::optional<Copy> copy = isEmpty(box) ? std::nullopt : Copy::of(self, to, from);
   if (!copy) return next(self, to, toIndex, x, y, z, from, fromIndex, box, rest...);
   const Call call{kName.text, next.caller};
@@ -231,6 +247,8 @@ HRESULT map(Method<&Ctx::Map> next, Ctx* self, ID3D11Resource* object, UINT subr
   Context* context = shared || reads ? programsContext(self) : nullptr;
   if (!context) return next(self, object, subresource, type, flags, mapped);
   const Call call{"Map", next.caller};
+  Frames* frames = reads ? framesOf(context) : nullptr;
+  if (frames) frames->noteMap(call);
   const HRESULT result = callRuntime(next, self, object, subresource, type, flags, mapped);
   if (result == DXGI_ERROR_WAS_STILL_DRAWING) context->flush(call);
   if (FAILED(result)) return result;
@@ -242,6 +260,7 @@ HRESULT map(Method<&Ctx::Map> next, Ctx* self, ID3D11Resource* object, UINT subr
   // It has waited for the last copy into the resource. Counting later work as finished too can
   // only hide a race, and never invent one.
   if (reads || type == D3D11_MAP_WRITE) context->noteIdle(call);
+  if (frames) frames->noteDone(object);
   return result;
 }
 
@@ -267,18 +286,21 @@ void executeList(Method<&Ctx::ExecuteCommandList> next, Ctx* self, ID3D11Command
 // ---- Order
 
 void flush(Method<&Ctx::Flush> next, Ctx* self) {
-  if (Context* context = programsContext(self)) context->flush({"Flush", next.caller});
+  if (Context* context = programsContext(self)) context->handOff({"Flush", next.caller});
   next(self);
 }
 
 void flush1(Method<&ID3D11DeviceContext3::Flush1> next, ID3D11DeviceContext3* self,
             D3D11_CONTEXT_TYPE type, HANDLE event) {
-  if (Context* context = programsContext(self)) context->flush({"Flush1", next.caller}, event);
+  if (Context* context = programsContext(self)) context->handOff({"Flush1", next.caller}, event);
   callRuntime(next, self, type, event);
 }
 
 void endQuery(Method<&Ctx::End> next, Ctx* self, ID3D11Asynchronous* query) {
-  if (Context* context = contextOf(self)) context->endQuery({"End", next.caller}, query);
+  const Call call{"End", next.caller};
+  Context* context = contextOf(self);
+  if (Frames* frames = framesOf(context)) frames->noteQueryEnd(call, query);
+  if (context) context->endQuery(call, query);
   next(self, query);
 }
 
@@ -287,7 +309,10 @@ HRESULT getData(Method<&Ctx::GetData> next, Ctx* self, ID3D11Asynchronous* query
   const HRESULT result = next(self, query, data, size, flags);
   Context* context = programsContext(self);
   const Call call{"GetData", next.caller};
-  if (context && result == S_OK) context->noteQueryDone(call, query);
+  if (context && result == S_OK) {
+    context->noteQueryDone(call, query);
+    if (Frames* frames = framesOf(context)) frames->noteDone(query);
+  }
   if (context && result == S_FALSE && !(flags & D3D11_ASYNC_GETDATA_DONOTFLUSH)) {
     context->flush(call);
   }
@@ -298,29 +323,34 @@ template <Name kName, auto kTurn>
 constexpr auto kFenceTurn = [](auto next, auto* self, ID3D11Fence* fence, UINT64 value) {
   const uint32_t id = dxgi::idOfFence(fence);
   Context* context = id ? programsContext(self) : nullptr;
-  if (context) (context->*kTurn)({kName.text, next.caller}, id, value);
+  const Call call{kName.text, next.caller};
+  if (Frames* frames = framesOf(context)) {
+    kTurn == &Context::signal ? frames->noteFlush(call) : frames->noteWait();
+  }
+  if (context) (context->*kTurn)(call, id, value);
   return callRuntime(next, self, fence, value);
 };
 
 bool hookState(Ctx* object) {
   using enum Point;
-  return hooks::hookMethods(object,
-                            {method<&Ctx::VSSetShaderResources, kSetViews<Vertex>>(),
-                             method<&Ctx::HSSetShaderResources, kSetViews<Hull>>(),
-                             method<&Ctx::DSSetShaderResources, kSetViews<Domain>>(),
-                             method<&Ctx::GSSetShaderResources, kSetViews<Geometry>>(),
-                             method<&Ctx::PSSetShaderResources, kSetViews<Pixel>>(),
-                             method<&Ctx::CSSetShaderResources, kSetViews<Compute>>(),
-                             method<&Ctx::CSSetUnorderedAccessViews, kSetViews<ComputeUnordered>>(),
-                             method<&Ctx::VSSetShader, kSetShader<Vertex>>(),
-                             method<&Ctx::HSSetShader, kSetShader<Hull>>(),
-                             method<&Ctx::DSSetShader, kSetShader<Domain>>(),
-                             method<&Ctx::GSSetShader, kSetShader<Geometry>>(),
-                             method<&Ctx::PSSetShader, kSetShader<Pixel>>(),
-                             method<&Ctx::CSSetShader, kSetShader<Compute>>(),
-                             method<&Ctx::OMSetRenderTargets, setRenderTargets>(),
-                             method<&Ctx::OMSetRenderTargetsAndUnorderedAccessViews, setOutputs>(),
-                             method<&Ctx::ClearState, clearState>()});
+  return hooks::hookMethods(
+      object,
+      {method<&Ctx::VSSetShaderResources, kSetViews<Vertex>>(),
+       method<&Ctx::HSSetShaderResources, kSetViews<Hull>>(),
+       method<&Ctx::DSSetShaderResources, kSetViews<Domain>>(),
+       method<&Ctx::GSSetShaderResources, kSetViews<Geometry>>(),
+       method<&Ctx::PSSetShaderResources, kSetViews<Pixel>>(),
+       method<&Ctx::CSSetShaderResources, kSetViews<Compute>>(),
+       method<&Ctx::CSSetUnorderedAccessViews, kSetViews<ComputeUnordered>>(),
+       method<&Ctx::VSSetShader, kSetShader<Vertex>>(),
+       method<&Ctx::HSSetShader, kSetShader<Hull>>(),
+       method<&Ctx::DSSetShader, kSetShader<Domain>>(),
+       method<&Ctx::GSSetShader, kSetShader<Geometry>>(),
+       method<&Ctx::PSSetShader, kSetShader<Pixel>>(),
+       method<&Ctx::CSSetShader, kSetShader<Compute>>(),
+       method<&Ctx::OMSetRenderTargets, setRenderTargets>(),
+       method<&Ctx::OMSetRenderTargetsAndUnorderedAccessViews, setOutputs>(),
+       method<&Ctx::ClearState, clearState>(), method<&IUnknown::Release, releaseContext>()});
 }
 
 #define NAMED(Interface, name, handler) method<&Interface::name, handler<#name>>()

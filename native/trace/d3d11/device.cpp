@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "trace/d3d11/context.h"
+#include "trace/d3d11/lifetime.h"
 #include "trace/d3d11/resource.h"
 #include "trace/d3d11/shaders.h"
 #include "trace/d3d11/views.h"
@@ -73,20 +74,20 @@ HRESULT enqueueSetEvent(Method<&IDXGIDevice2::EnqueueSetEvent> next, IDXGIDevice
                         HANDLE event) {
   const Device* device = deviceOf(self);
   if (!device || !isProgramsCall()) return next(self, event);
-  device->immediate->flush({"EnqueueSetEvent", next.caller}, event);
+  device->immediate->handOff({"EnqueueSetEvent", next.caller}, event);
   return callRuntime(next, self, event);
 }
 
 // Notes the address of one interface of a device, which need not be that of the others.
 template <class Interface>
-Interface* faceOf(ID3D11Device* object, std::vector<const void*>& faces) {
+Interface* faceOf(ID3D11Device* object, std::vector<IUnknown*>& faces) {
   Interface* face = query<Interface>(object).Get();
   if (face) faces.push_back(face);
   return face;
 }
 
 // Returns whether every hook is in place.
-bool hookDevice(ID3D11Device* object, std::vector<const void*>& faces) {
+bool hookDevice(ID3D11Device* object, std::vector<IUnknown*>& faces) {
   using hooks::hookMethods;
   bool complete =
       hookMethods(object, {method<&ID3D11Device::CreateDeferredContext, kCreateDeferredContext>()});
@@ -109,6 +110,7 @@ bool hookDevice(ID3D11Device* object, std::vector<const void*>& faces) {
   if (auto* face = faceOf<IDXGIDevice2>(object, faces)) {
     complete &= hookMethods(face, {method<&IDXGIDevice2::EnqueueSetEvent, enqueueSetEvent>()});
   }
+  for (IUnknown* face : faces) complete &= hookReferences(face);
   complete &= hookResourceCreation(object);
   complete &= hookViewCreation(object);
   return hookShaderCreation(object) && complete;
@@ -131,18 +133,20 @@ void trackDevice(ID3D11Device* object) {
   const uint32_t id =
       dxgi::reportDevice(events::DeviceApi::D3d11, adapter.Get(), runtimeOf(object));
 
-  std::vector<const void*> faces{object};
+  std::vector<IUnknown*> faces{object};
   const bool hooked = hookDevice(object, faces);
   auto* device = new Device{id};
+  ComPtr<ID3D11DeviceContext> context;
+  object->GetImmediateContext(context.GetAddressOf());
   {
     const Lock lock;
     const uint32_t queue = nextId();
     emitFact(events::Queue{.id = queue, .device = id, .name = "immediate context"});
-    device->immediate = std::make_shared<Context>(id, queue);
+    device->immediate = std::make_shared<Context>(
+        id, queue, std::make_shared<Frames>(object, context.Get(), queue));
     for (const void* face : faces) devices.set(face, device);
   }
-  ComPtr<ID3D11DeviceContext> context;
-  object->GetImmediateContext(context.GetAddressOf());
+  finishAtExit(device->immediate->frames);
   if (!trackContext(context.Get(), device->immediate) || !hooked) {
     dxgi::reportUnseen(id, "the calls that the tracer could not hook");
   }

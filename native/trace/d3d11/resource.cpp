@@ -4,6 +4,7 @@
 #include <array>
 
 #include "trace/d3d11/context.h"
+#include "trace/d3d11/lifetime.h"
 
 namespace texscope::trace::d3d11 {
 namespace {
@@ -117,6 +118,7 @@ HRESULT acquireSync(Method<&IDXGIKeyedMutex::AcquireSync> next, IDXGIKeyedMutex*
   const HRESULT result = callRuntime(next, self, key, timeoutMs);
   shared->holdsMutex = result == S_OK;
   shared->immediate->beginStretch();
+  shared->immediate->frames->noteWait();
   const bool abandoned = result == static_cast<HRESULT>(WAIT_ABANDONED);
   reportTurn(*shared, result == S_OK ? Acquired : abandoned ? Abandoned : Timeout, key, site);
   return result;
@@ -126,9 +128,10 @@ HRESULT releaseSync(Method<&IDXGIKeyedMutex::ReleaseSync> next, IDXGIKeyedMutex*
   Resource* shared = isProgramsCall() ? sharedResourceOf(self) : nullptr;
   if (!shared || !shared->holdsMutex.exchange(false)) return next(self, key);
   // Before the call, which lets the next holder in.
-  shared->immediate->flush({"ReleaseSync", next.caller});
-  reportTurn(*shared, events::MutexAction::Release, key,
-             frequentCallSite("ReleaseSync", next.caller));
+  const Call call{"ReleaseSync", next.caller};
+  shared->immediate->frames->noteFlush(call, shared);
+  shared->immediate->flush(call);
+  reportTurn(*shared, events::MutexAction::Release, key, call.site());
   return callRuntime(next, self, key);
 }
 
@@ -146,10 +149,16 @@ ULONG release(Method<&IUnknown::Release> next, IUnknown* self) {
   Resource* found = sharedResource(self);
   if (!found) return next(self);
   const std::shared_ptr<Resource> shared = found->shared_from_this();
+  Frames& frames = *shared->immediate->frames;
+  const ComPtr<ID3D11Device> owner = watchRelease(&frames);
+  // Whoever has it exclusively is only adding a reference, which never leads here.
+  AcquireSRWLockShared(&shared->releasing);
   const ULONG left = next(self);
+  ReleaseSRWLockShared(&shared->releasing);
   // Microsoft's runtime destroys an object later, at a flush.
   if (left == 0 && !shared->destroyed && isProgramsCall())
     shared->releaseSite = callSite("Release");
+  if (left == 0 && owner) frames.readbacks.dropSpares();
   return left;
 }
 
@@ -189,6 +198,7 @@ uint32_t track(const Device& device, ID3D11Resource* object, uint32_t memory, ui
   shared->memory = memory;
   shared->description = describe(object);
   shared->immediate = device.immediate;
+  shared->object = object;
   shared->id = dxgi::reportResource(device.id, site, memory, shared->description);
   if (const char* user = unseenUserOf(shared->description)) dxgi::reportUnseen(shared->id, user);
 
@@ -203,8 +213,10 @@ uint32_t track(const Device& device, ID3D11Resource* object, uint32_t memory, ui
     const Lock lock;
     for (const void* face : faces) resources.set(face, shared.get());
   }
+  device.immediate->frames->add(shared);
   dxgi::whenDestroyed(object, [shared, faces] {
     shared->destroyed = true;
+    shared->immediate->frames->remove(shared->id);
     const uint32_t released = shared->releaseSite;
     dxgi::reportDestroyed(shared->id);
     dxgi::reportDestroyed(shared->memory, released ? released : callSite("Release"));

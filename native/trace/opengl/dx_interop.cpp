@@ -2,6 +2,7 @@
 // OpenGL's uses count as those of Direct3D's side, made on another queue. A lock puts them after
 // Direct3D's work so far, and an unlock puts Direct3D's later work after them.
 #include "trace/d3d11/context.h"
+#include "trace/d3d11/frames.h"
 #include "trace/d3d11/resource.h"
 #include "trace/d3d9/resource.h"
 #include "trace/opengl/context.h"
@@ -116,6 +117,7 @@ void changeLocks(Call& call) {
       reportLoan(loan->resource, locks ? LoanAction::Lock : LoanAction::Unlock, site);
     }
     if (locks) {
+      if (loan->lender->frames) loan->lender->frames->noteLent(loan->resource);
       loan->lender->signal(theirs, loan->locks.timeline, loan->locks.value);
       queue.follow(call, loan->locks);
     } else if (const Mark done = queue.mark(call); done.value) {

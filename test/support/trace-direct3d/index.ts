@@ -32,11 +32,17 @@ export function startFixture(commandLine: string, hub?: TraceHub) {
 }
 
 /** Runs a fixture to its end under a trace. The findings' sites have their source lines. */
-export async function traceFixture({ engine }: World, commandLine: string) {
+export async function traceFixture(
+  { engine }: World,
+  commandLine: string,
+  { capture = false } = {},
+) {
   const hub = new TraceHub(engine);
+  hub.frames.captureEverything(capture);
   try {
     const output = await startFixture(commandLine, hub).ended;
     await until(() => (hub.flush(), hub.running === 0));
+    await hub.judgeFrames();
     const report = hub.report();
     await hub.locate(report.findings.flatMap(({ sites }) => sites));
     assert.equal(report.lostEvents + (report.unreadableEvents ?? 0), 0);

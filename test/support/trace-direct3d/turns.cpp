@@ -39,7 +39,8 @@ class Player : Direct3dSide {
     if (name == "finish") return waitUntilIdle();
     if (name == "signal") return CHECK(context->Signal(fence_.Get(), step.number(0)));
     if (name == "wait") return CHECK(context->Wait(fence_.Get(), step.number(0)));
-    if (name == "references") return printReferences(options, {device.Get(), texture_.Get()});
+    if (name == "pause") return pauseIfAsked(options);
+    if (name == "exit") exit(0);
     const auto mutex = as<IDXGIKeyedMutex>(texture_);
     if (name == "acquire") return CHECK(mutex->AcquireSync(step.number(0), kPatienceMs));
     if (name == "try") return CHECK(mutex->AcquireSync(step.number(0), 1));
@@ -78,6 +79,7 @@ class Player : Direct3dSide {
 }  // namespace
 
 int main(int count, char** arguments) {
+  setvbuf(stdout, nullptr, _IONBF, 0);
   Player a({arguments, "a"}), b({arguments, "b"});
   a.shareWith(b);
   for (int i = 1; i < count; ++i) {

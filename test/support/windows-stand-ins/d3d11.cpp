@@ -92,6 +92,13 @@ Fence11::Fence11(Shared counter) : payload(counter) {
       });
 }
 
+Query11::Query11(const D3D11_QUERY_DESC& description) : description(description) {
+  offer(
+      {IID_ID3D11Query}, METHODS(ID3D11Query) {
+        v.GetDesc = [](auto* self, auto* out) { *out = of<Query11>(self).description; };
+      });
+}
+
 namespace {
 
 struct Device11 : Object {
@@ -190,7 +197,10 @@ Device11::Device11(uint32_t adapter, bool debug)
         const auto child = [](auto... arguments) {
           return (new Child)->give(std::get<sizeof...(arguments) - 1>(std::tuple(arguments...)));
         };
-        v.CreateQuery = child, v.CreateDepthStencilView = child, v.CreateRasterizerState = child;
+        v.CreateQuery = [](auto*, auto* wanted, auto** out) {
+          return (new Query11(*wanted))->give(out);
+        };
+        v.CreateDepthStencilView = child, v.CreateRasterizerState = child;
         v.CreateVertexShader = child, v.CreatePixelShader = child, v.CreateInputLayout = child;
         v.CreateBuffer = child, v.CreateComputeShader = child;
         v.CheckFormatSupport = [](auto*, auto, UINT* support) {

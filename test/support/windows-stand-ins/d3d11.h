@@ -26,6 +26,8 @@ struct Texture11 : Object {
   const Pending pending;
   const bool staging;
   bool handleMade = false;
+  // From a copy into it until the next Map, as if the GPU took its time.
+  bool busy = false;
   std::vector<uint8_t> mapped;
 };
 
@@ -35,7 +37,13 @@ struct Fence11 : Object {
   const Shared payload;
 };
 
-// A view, a shader, a buffer, a query, a state or a command list.
+struct Query11 : Object {
+  explicit Query11(const D3D11_QUERY_DESC& description);
+
+  const D3D11_QUERY_DESC description;
+};
+
+// A view, a shader, a buffer, a state or a command list.
 struct Child : Object {
   explicit Child(Shared viewed = {}) : viewed(viewed) { offer({}, METHODS(ID3D11DeviceChild){}); }
 

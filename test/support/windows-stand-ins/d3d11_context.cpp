@@ -41,12 +41,13 @@ Plane mappedRows(Texture11& texture) {
   return rows.at(texture.mapped.data(), pitch);
 }
 
-void copySubresource(Context11& context, const Texture11& to, UINT toIndex, const Texture11& from,
+void copySubresource(Context11& context, Texture11& to, UINT toIndex, const Texture11& from,
                      UINT fromIndex) {
   const Plane a = to.subresource(toIndex), b = from.subresource(fromIndex);
   REQUIRE(a.rowBytes == b.rowBytes && a.rows == b.rows, "a copy needs subresources of one size",
           void());
   REQUIRE(to.usable() && from.usable(), "a copy needs the keyed mutex held", void());
+  to.busy = true;
   context.record([a, b, kept = std::pair(to.payload, from.payload)] { copyPlane(a, b); });
 }
 
@@ -71,7 +72,7 @@ void fillWork(ID3D11DeviceContext4Vtbl& v) {
   };
   v.CopyResource = [](auto* self, auto* target, auto* source) {
     Context11& context = working<kMode>(self);
-    const Texture11 &to = of<Texture11>(target), &from = of<Texture11>(source);
+    Texture11 &to = of<Texture11>(target), &from = of<Texture11>(source);
     const Shape& shape = to.header().shape;
     REQUIRE(shape.matches(from.header().shape), "CopyResource needs one size and format family",
             void());
@@ -96,10 +97,13 @@ void fillWork(ID3D11DeviceContext4Vtbl& v) {
 
 void fillContext(ID3D11DeviceContext4Vtbl& v) {
   fillWork<Mode::kFixed>(v);
-  v.Map = [](auto* self, auto* resource, UINT, auto, UINT, D3D11_MAPPED_SUBRESOURCE* mapped) {
+  v.Map = [](auto* self, auto* resource, UINT, auto, UINT flags, D3D11_MAPPED_SUBRESOURCE* mapped) {
     Texture11& texture = of<Texture11>(resource);
     REQUIRE(texture.staging, "only a staging texture can be mapped", E_INVALIDARG);
     of<Context11>(self).submit();
+    if (std::exchange(texture.busy, false) && (flags & D3D11_MAP_FLAG_DO_NOT_WAIT)) {
+      return DXGI_ERROR_WAS_STILL_DRAWING;
+    }
     const Plane rows = mappedRows(texture);
     copyPlane(rows, texture.subresource(0));
     *mapped = {rows.data, static_cast<UINT>(rows.pitch)};
@@ -125,6 +129,7 @@ void fillContext(ID3D11DeviceContext4Vtbl& v) {
     list->recorded = std::exchange(*of<Context11>(self).pending, {});
     return list->give(out);
   };
+  v.GetPredication = [](auto*, auto** predicate, BOOL*) { *predicate = nullptr; };
   v.Flush = [](auto* self) { of<Context11>(self).submit(); };
   v.GetData = [](auto* self, auto...) { return of<Context11>(self).submit(), S_OK; };
   v.End = kIgnored, v.ClearDepthStencilView = kIgnored, v.OMSetRenderTargets = kIgnored;

@@ -3,23 +3,26 @@ import assert from 'node:assert/strict';
 import { TraceHub } from '../../../extension/engine/trace/hub';
 import { startFixture, traceFixture } from '../../support/trace-direct3d';
 import { assertHas, type Scenario, until } from '../../support/wine/inside';
+import { direct3dFrames } from './direct3d-frames';
 import { direct3dTurns } from './direct3d-turns';
 
 const harmless =
-  (options: string): Scenario =>
+  (options: string, capture = false): Scenario =>
   async (world) => {
     const command = `trace_d3d11_harmless ${options}`;
     const bare = await startFixture(command).ended;
     assert.match(bare, /pattern: 1\nidentity: 1 1 1\n.*right reads: 15\nlast release: 0/s);
-    const { output, textures } = await traceFixture(world, command);
+    const { output, textures } = await traceFixture(world, command, { capture });
     assert.equal(output, bare);
     // A hook that had vanished from the context's table would have missed the later rounds.
     const kinds = textures[0].timeline.map(({ kind }) => kind).join(' ');
     assert.match(kinds, /(write flush ){3}read/);
+    assert.equal(!!textures[0].frames?.length, capture);
   };
 
 export const direct3dTrace: Record<string, Scenario> = {
   ...direct3dTurns,
+  ...direct3dFrames,
 
   async 'Direct3D is found however the program links to it'(world) {
     const ways = ['plugin', 'plugin-again', 'name', 'ordinal', 'delay', 'system-delay'];
@@ -33,6 +36,7 @@ export const direct3dTrace: Record<string, Scenario> = {
   'pixels, results, references and identity are the same traced': harmless(''),
   'and the same with the debug layer': harmless('deviceFlags=2'),
   'and the same under an overlay, whose own hooks go on working': harmless('overlay=1'),
+  'and the same while its frames are captured': harmless('', true),
 
   async 'a side is shown in its own words, with the state of its mutex, and previews'({ engine }) {
     const hub = new TraceHub(engine);

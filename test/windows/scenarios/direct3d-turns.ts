@@ -6,7 +6,8 @@ import type { Scenario } from '../../support/wine/inside';
 const KEYED = 'misc=0x100 a:acquire:0 a:write:1 a:release:1';
 
 /** `steps` for each of three frames, whose number stands for N. */
-const frames = (steps: string) => [1, 2, 3].map((n) => steps.replaceAll('N', `${n}`)).join(' ');
+export const frames = (steps: string) =>
+  [1, 2, 3].map((n) => steps.replaceAll('N', `${n}`)).join(' ');
 
 /** The script must get one finding that matches, or none. */
 const gets =

@@ -1,6 +1,6 @@
 /** Turns the schema into C++ structures, so that a misspelt field cannot compile. */
 import type * as z from 'zod/mini';
-import { type Format, formatByCode, KNOWN_FORMATS } from '../../formats';
+import { dxgiFamily, type Format, formatByCode, FORMATS, KNOWN_FORMATS } from '../../formats';
 import { glTransfer } from '../../formats/gl-transfer';
 import { CAPTURE_SWITCH } from './capture-events';
 import { EVENTS } from './events';
@@ -95,18 +95,25 @@ function aspectsOf({ kind, planes }: Format): number {
   return (has('D') ? ASPECTS.depth : 0) | (has('S') ? ASPECTS.stencil : 0);
 }
 
+const planesOf = ({ planes }: Format) =>
+  planes.map((it) => `{${it.blockWidth}, ${it.blockHeight}, ${it.bytesPerBlock}}`).join(', ');
+
 /** By rising code, for the Vulkan layer to search. */
 function formatRows(): string[] {
   const formats = new Map(KNOWN_FORMATS.map((format) => [format.vulkan, format]));
   return [...formats]
     .sort(([a], [b]) => a - b)
-    .map(([code, format]) => {
-      const planes = format.planes.map(
-        ({ blockWidth, blockHeight, bytesPerBlock }) =>
-          `{${blockWidth}, ${blockHeight}, ${bytesPerBlock}}`,
-      );
-      return `  {${code}, ${aspectsOf(format)}, {${planes.join(', ')}}},`;
-    });
+    .map(([code, format]) => `  {${code}, ${aspectsOf(format)}, {${planesOf(format)}}},`);
+}
+
+/** A typeless format counts as its likeliest. Direct3D keeps depth and stencil in one texel. */
+function dxgiFormatRows(): string[] {
+  return Array.from({ length: 256 }, (_, code) => {
+    const name = formatByCode('dxgi', code)?.name ?? dxgiFamily(code)[0];
+    const format = name && FORMATS[name];
+    const mappable = format && format.planes.length <= (format.kind === 'video' ? 2 : 1);
+    return mappable ? `  {${code}, {${planesOf(format)}}},` : [];
+  }).flat();
 }
 
 /** The colour formats that glReadPixels gives unchanged. It clamps signed normalised ones. */
@@ -145,6 +152,16 @@ struct Format {
 };
 constexpr Format kAll[] = {
 ${formatRows().join('\n')}
+};
+}
+
+namespace texscope::trace::dxgi_formats {
+struct Format {
+  uint32_t code;
+  vulkan_formats::Plane planes[2];
+};
+constexpr Format kAll[] = {
+${dxgiFormatRows().join('\n')}
 };
 }
 

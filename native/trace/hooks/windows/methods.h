@@ -72,10 +72,16 @@ template <auto Member, class Result, class Interface, class... Args>
 struct MethodOf<Member, Result (Interface::*)(Args...)> {
   using Signature = Result(Interface*, Args...);
 
+  // The entry is read only now, since the handler's own calls may have had the owner swap it.
+  static Result callOwner(Interface* self, Args... args) {
+    void* entry = ownersTable(self)[slot.load(std::memory_order_relaxed)];
+    return reinterpret_cast<Signature*>(entry)(self, args...);
+  }
+
   template <auto Handler>
   static Result forward(Interface* self, Args... args) {
     return HookOf<Signature, Handler, MethodOf>::handle(
-        self, args..., ownersTable(self)[slot.load(std::memory_order_relaxed)], TEXSCOPE_CALLER);
+        self, args..., reinterpret_cast<void*>(&callOwner), TEXSCOPE_CALLER);
   }
 
   static inline std::atomic<size_t> slot;
