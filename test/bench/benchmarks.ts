@@ -3,7 +3,7 @@ import { analysis } from './analysis';
 import type { Benchmark } from './benchmark';
 import { capture } from './capture';
 import { cycles } from './cycles';
-import { direct3d } from './direct3d';
+import { direct3d, direct3dCapture } from './direct3d';
 import { inEditor } from './in-editor';
 import { panel } from './panel';
 import { draws, trace } from './trace';
@@ -29,4 +29,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   capture,
   analysis,
   direct3d,
+  'direct3d-capture': direct3dCapture,
 };

@@ -7,7 +7,8 @@
 namespace texscope::trace::d3d11 {
 namespace {
 
-constexpr ULONG kMostStagings = 8;
+constexpr ULONG kMostStagings = 32;
+constexpr uint64_t kMostBytes = 256 << 20;
 constexpr double kDrainMs = 1000;
 
 // Without their place in memory.
@@ -70,6 +71,10 @@ void Readbacks::putBack(List& taken) {
   all_.splice(all_.end(), taken);
 }
 
+bool Readbacks::hasRoomFor(const FrameShape& shape) const {
+  return references_ < kMostStagings && bytes_ + shape.bytes() <= kMostBytes;
+}
+
 Readbacks::List Readbacks::create(const FrameShape& shape) {
   const D3D11_TEXTURE2D_DESC wanted{.Width = shape.width,
                                     .Height = shape.height,
@@ -82,6 +87,7 @@ Readbacks::List Readbacks::create(const FrameShape& shape) {
   ID3D11Texture2D* texture;
   if (FAILED(device_->CreateTexture2D(&wanted, nullptr, &texture))) return {};
   ++references_;
+  bytes_ += shape.bytes();
   return {{texture, shape}};
 }
 
@@ -90,6 +96,7 @@ void Readbacks::drop(const List& taken) {
   for (const Staging& staging : taken) {
     if (staging.ticket) --pending_;
     --references_;
+    bytes_ -= staging.shape.bytes();
     staging.texture->Release();
   }
 }
@@ -99,8 +106,8 @@ Readbacks::Outcome Readbacks::start(ID3D11Resource* source, const FrameShape& sh
   const InsideDriver inside;
   List one = take([&](const Staging& it) { return !it.ticket && it.shape == shape; }, 1);
   if (one.empty()) {
-    if (references_ >= kMostStagings) dropSpares();
-    if (references_ >= kMostStagings) return Outcome::Busy;
+    if (!hasRoomFor(shape)) dropSpares();
+    if (!hasRoomFor(shape)) return Outcome::Busy;
     one = create(shape);
     if (one.empty()) return Outcome::Refused;
   }

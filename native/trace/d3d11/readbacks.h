@@ -60,6 +60,7 @@ class Readbacks {
   template <class Test>
   List take(Test test, size_t most = SIZE_MAX);
   void putBack(List& taken);
+  bool hasRoomFor(const FrameShape& shape) const;
   List create(const FrameShape& shape);
   void drop(const List& taken);
   // False while the GPU has yet to make the copy.
@@ -70,6 +71,7 @@ class Readbacks {
   SRWLOCK lock_ = SRWLOCK_INIT;
   List all_;
   std::atomic<ULONG> references_ = 0, pending_ = 0;
+  std::atomic<uint64_t> bytes_ = 0;
 };
 
 }  // namespace texscope::trace::d3d11

@@ -18,9 +18,11 @@ foreach(version 9 12)
   texscope_fixture(trace_d3d${version})
 endforeach()
 
-add_executable(trace_d3d11_harmless harmless.cpp)
-target_compile_options(trace_d3d11_harmless PRIVATE -O1)
-target_link_libraries(trace_d3d11_harmless PRIVATE d3d11 dxgi)
+foreach(program harmless timed)
+  add_executable(trace_d3d11_${program} ${program}.cpp)
+  target_compile_options(trace_d3d11_${program} PRIVATE -O1)
+  target_link_libraries(trace_d3d11_${program} PRIVATE d3d11 dxgi)
+endforeach()
 
 set(delayed ${CMAKE_CURRENT_BINARY_DIR}/libd3d11_delayed.a)
 add_custom_command(OUTPUT ${delayed} DEPENDS d3d11.def
@@ -36,6 +38,6 @@ add_library(trace_d3d11_layered MODULE layered.c)
 set_target_properties(trace_d3d11_layered PROPERTIES PREFIX "" OUTPUT_NAME d3d11)
 texscope_output(trace_d3d11_layered ${PROJECT_BINARY_DIR}/bin/layered)
 
-foreach(program "" _turns _harmless _linking _plugin)
+foreach(program "" _turns _harmless _timed _linking _plugin)
   texscope_fixture(trace_d3d11${program})
 endforeach()

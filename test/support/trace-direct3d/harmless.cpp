@@ -1,5 +1,4 @@
 // Prints all that a program can observe of Direct3D 11, which must be the same traced and bare.
-// With loop=N, it times N small updates and draws instead.
 #include <atomic>
 #include <thread>
 #include <utility>
@@ -133,44 +132,9 @@ ComPtr<ID3D11Device5> observe(const Options& options) {
   return side.device;
 }
 
-void timeLoop(const Options& options) {
-  const Direct3dSide side(options);
-  const auto source = createShared(side, D3D11_RESOURCE_MISC_SHARED);
-  const auto target = createShared(side, D3D11_RESOURCE_MISC_SHARED);
-  // The loop costs the same on a Wine that makes no handles, so their absence is no failure.
-  HANDLE unused;
-  for (const auto& texture : {source, target}) as<IDXGIResource>(texture)->GetSharedHandle(&unused);
-  const auto staging = side.createStaging();
-  ComPtr<ID3D11ShaderResourceView> view;
-  CHECK(side.device->CreateShaderResourceView(source.Get(), nullptr, &view));
-  side.prepareDraw(target.Get(), 4);
-  side.usePixelShader(kReadingShader);
-  const uint32_t texels[16] = {}, perFlush = options.number("perFlush", 10);
-  const auto run = [&](uint32_t count) {
-    for (uint32_t i = 1; i <= count; ++i) {
-      const D3D11_BOX box{i % 8 * 4, 0, 0, i % 8 * 4 + 4, 4, 1};
-      side.context->UpdateSubresource(source.Get(), 0, &box, texels, 16, 0);
-      side.context->PSSetShaderResources(kShownSlot, 1, view.GetAddressOf());
-      side.context->Draw(3, 0);
-      if (i % perFlush == 0) side.context->Flush();
-    }
-    side.context->CopyResource(staging.Get(), target.Get());
-    side.texelsOf(staging.Get());
-  };
-  // The first draws compile the pipeline.
-  run(200);
-  LARGE_INTEGER start, end, frequency;
-  QueryPerformanceFrequency(&frequency);
-  QueryPerformanceCounter(&start);
-  run(options.number("loop"));
-  QueryPerformanceCounter(&end);
-  printf("{\"ms\":%.3f}\n", 1e3 * (end.QuadPart - start.QuadPart) / frequency.QuadPart);
-}
-
 }  // namespace
 
 int main(int, char** arguments) {
   const Options options{arguments, ""};
-  if (options.has("loop")) return timeLoop(options), 0;
   printf("last release: %lu\n", observe(options).Detach()->Release());
 }

@@ -49,6 +49,7 @@ export const DIRECT3D_9: ApiTraits = {
 export const DIRECT3D_11: ApiTraits = {
   ...direct3d('dxgi'),
   ordersFlushedWork: true,
+  capturesFrames: true,
   calls: {
     finish: 'an event query, and GetData until it returns S_OK; Flush only starts the work',
     signal: 'ID3D11DeviceContext4::Signal',
