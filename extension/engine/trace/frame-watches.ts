@@ -26,6 +26,11 @@ export class FrameWatches {
     this.captureSwitch = new CaptureSwitch(folder);
   }
 
+  /** Whether frames may be coming. */
+  get active(): boolean {
+    return this.everything || this.watched.size > 0;
+  }
+
   captureEverything(on: boolean): void {
     this.everything = on;
     this.model.expectAllFrames(on);

@@ -23,6 +23,8 @@ import { Symbols } from './symbols';
 
 const BUSY_INTERVAL_MS = 25;
 const IDLE_INTERVAL_MS = 100;
+/** A ring holds over twenty times as many. */
+const FEW_EVENTS = 2000;
 /** Reading events takes at most a third of the time, unless the rings would overflow meanwhile. */
 const REST_PER_WORK = 2;
 const LONGEST_REST_MS = 50;
@@ -229,14 +231,21 @@ export class TraceHub {
   private schedule(delay: number): void {
     this.timer = setTimeout(() => {
       const began = performance.now();
-      this.round();
-      const interval = this.streams.busy ? BUSY_INTERVAL_MS : IDLE_INTERVAL_MS;
+      const delivered = this.round();
+      const interval = this.isBusy(delivered) ? BUSY_INTERVAL_MS : IDLE_INTERVAL_MS;
       const rest = Math.min((performance.now() - began) * REST_PER_WORK, LONGEST_REST_MS);
       if (this.open) this.schedule(Math.max(interval, rest));
     }, delay).unref();
   }
 
-  private round(last = false): void {
+  /** On Windows each read maps its file, which is too dear to do often for a few events. */
+  private isBusy(delivered: number): boolean {
+    const worthIt = process.platform !== 'win32' || this.frames.active || delivered > FEW_EVENTS;
+    return this.streams.busy && worthIt;
+  }
+
+  /** Returns the number of events that it has applied. */
+  private round(last = false): number {
     try {
       const lost = this.streams.read();
       // After the rings, since a parcel is sent before its event is written.
@@ -245,9 +254,11 @@ export class TraceHub {
       this.references.dropUnclaimed();
       if (delivered > 0) this.frames.update();
       if (lost || delivered > 0) this.changes.fire();
+      return delivered;
     } catch (error) {
       const { message } = toTexscopeError(error).during('read the trace');
       if (message !== this.lastFailure) this.context.log.warn((this.lastFailure = message));
+      return 0;
     }
   }
 }

@@ -159,8 +159,11 @@ void Context::submit(uint32_t site, std::span<const Access> accesses) {
   {
     const Lock lock;
     const double time = system::now();
-    emitActivity(events::Submit{.queue = queue_, .site = site, .buffered = true}, time);
+    if (submitEnd_ != streamPosition()) {
+      emitActivity(events::Submit{.queue = queue_, .site = site, .buffered = true}, time);
+    }
     for (const Access& access : accesses) emitActivity(access, time);
+    submitEnd_ = streamPosition();
   }
   if (frames) frames->noteWork(site, accesses);
 }

@@ -107,6 +107,8 @@ class Context {
   std::vector<events::Direct3dCopy> checkedCopies_;
   std::vector<events::Access> scratch_, recorded_;
   std::unordered_map<const void*, Marker> markers_;
+  // Under the stream's Lock. Until another event follows it, more accesses can join that submit.
+  std::optional<uint32_t> submitEnd_;
   // `changed_` is for draws, and then for dispatches.
   std::atomic<bool> anyBound_ = false, changed_[2] = {}, unflushed_ = false, unfinished_ = false;
 };

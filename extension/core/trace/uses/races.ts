@@ -118,7 +118,7 @@ export class Races {
     flights.length = kept;
     const flight = { access, lane, sequence: queue.sequence };
     if (flights.push(flight) > MOST_FLIGHTS) flights.shift();
-    if (isBufferedWrite(access)) this.firstBufferedWrite ??= flight;
+    if (!this.firstBufferedWrite && isBufferedWrite(access)) this.firstBufferedWrite = flight;
     if (rivals && !isComplete(access.by)) return;
     if (!access.writes) this.noteRead(access, rivals?.findLast(isQueuedWrite));
     if (rivals) this.record(rivals, access);
