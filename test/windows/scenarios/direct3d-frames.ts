@@ -12,10 +12,10 @@ const SETTLE = process.env.DXVK ? 'a:finish' : '';
 
 /** Which of the test programs' pictures it is, to the byte. 0 is black. */
 function pictureIn(data: Uint8Array): number | undefined {
+  if (data.length !== 4 * 322 * 182) return undefined;
   const texels = new Uint32Array(Uint8Array.from(data).buffer);
   const texelOf = (picture: number, i: number) =>
     picture && 0xff000001 + ((7919 * (i + picture - 1)) % 0xffffff);
-  if (texels.length !== 322 * 182) return undefined;
   return [0, 1, 2, 3].find((picture) => texels.every((texel, i) => texel === texelOf(picture, i)));
 }
 
@@ -72,6 +72,18 @@ export const direct3dFrames: Record<string, Scenario> = {
       // The stand-ins do not draw.
       output: [world.onStandIns ? 'black' : 'pattern'],
     });
+  },
+
+  async 'rows and planes lose their padding'(world) {
+    // DXVK cannot clear a video format through one view.
+    const [format, bytes] = world.onStandIns ? [103, 1.5] : [61, 1];
+    const { frames } = await captured(
+      world,
+      `trace_d3d11 format=${format} write=clear finish=query frames=0`,
+    );
+    const { data } = frameImage(frames[0]);
+    assert.equal(data.length, 322 * 182 * bytes);
+    assert.ok(data.every((byte) => byte === 127 || byte === 128));
   },
 
   async 'collecting a copy does not flush a write that the program has left queued'(world) {

@@ -1,7 +1,8 @@
 /** Two devices of one process over several frames. The steps are those of trace-direct3d/turns.cpp. */
 import assert from 'node:assert/strict';
-import { traceFixture } from '../../support/trace-direct3d';
-import type { Scenario } from '../../support/wine/inside';
+import { TraceHub } from '../../../extension/engine/trace/hub';
+import { startFixture, traceFixture } from '../../support/trace-direct3d';
+import { type Scenario, until } from '../../support/wine/inside';
 
 const KEYED = 'misc=0x100 a:acquire:0 a:write:1 a:release:1';
 
@@ -32,7 +33,23 @@ export const direct3dTurns: Record<string, Scenario> = {
     `${KEYED} b:try:2 a:try:0`,
     /^error keyed-mutex-deadlock: .* with key 1, but .* for key 2/,
   ),
-  'and can poll for their turns, until both stop': gets(
+  async 'a mutex shows its holder and its waiter, with their keys and times'({ engine }) {
+    const hub = new TraceHub(engine);
+    const script = `pause=1 ${KEYED} b:acquire:1 a:try:0 b:pause b:release:0`;
+    const program = startFixture(`trace_d3d11_turns ${script}`, hub);
+    try {
+      await until(() => program.output().includes('paused'));
+      hub.flush();
+      assert.match(
+        hub.report().textures[0].mutex!,
+        /^native, held by .* with key 1 for .* s; .* waited .* s for key 0$/,
+      );
+    } finally {
+      program.resume();
+      await program.ended.finally(() => hub.dispose());
+    }
+  },
+  'two devices can poll for their turns, until both stop': gets(
     `${KEYED} a:try:0 b:acquire:1 b:read b:release:0 b:try:1 a:acquire:0 a:release:1`,
   ),
 };
