@@ -16,6 +16,8 @@ async function runInWindows(group: string, quirks: string) {
     bundle: true,
     platform: 'node',
     alias: { vscode: join(ROOT, 'test', 'support', 'wine', 'vscode.ts') },
+    // The stand-in for VS Code has only what the scenarios come to.
+    logOverride: { 'import-is-undefined': 'silent' },
     mainFields: ['module', 'main'],
     outfile: script,
   });
