@@ -325,7 +325,8 @@ constexpr auto kFenceTurn = [](auto next, auto* self, ID3D11Fence* fence, UINT64
   Context* context = id ? programsContext(self) : nullptr;
   const Call call{kName.text, next.caller};
   if (Frames* frames = framesOf(context)) {
-    kTurn == &Context::signal ? frames->noteFlush(call) : frames->noteWait();
+    if (kTurn == &Context::signal) frames->noteFlush(call);
+    frames->noteWait();
   }
   if (context) (context->*kTurn)(call, id, value);
   return callRuntime(next, self, fence, value);

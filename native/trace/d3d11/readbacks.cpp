@@ -22,6 +22,8 @@ std::vector<capture::Rows> planesOf(const FrameShape& shape) {
   return planes;
 }
 
+ULONG referencesTo(IUnknown* object) { return object->AddRef(), object->Release(); }
+
 // The program's predicate would apply to a copy too.
 class Unpredicated {
  public:
@@ -84,11 +86,14 @@ Readbacks::List Readbacks::create(const FrameShape& shape) {
                                     .SampleDesc = {1, 0},
                                     .Usage = D3D11_USAGE_STAGING,
                                     .CPUAccessFlags = D3D11_CPU_ACCESS_READ};
-  ID3D11Texture2D* texture;
-  if (FAILED(device_->CreateTexture2D(&wanted, nullptr, &texture))) return {};
+  Staging made{.shape = shape};
+  const ULONG before = referencesTo(device_);
+  if (FAILED(device_->CreateTexture2D(&wanted, nullptr, &made.texture))) return {};
+  made.holdsDevice = referencesTo(device_) <= before;
+  if (made.holdsDevice) device_->AddRef();
   ++references_;
   bytes_ += shape.bytes();
-  return {{texture, shape}};
+  return {made};
 }
 
 void Readbacks::drop(const List& taken) {
@@ -98,6 +103,7 @@ void Readbacks::drop(const List& taken) {
     --references_;
     bytes_ -= staging.shape.bytes();
     staging.texture->Release();
+    if (staging.holdsDevice) device_->Release();
   }
 }
 
@@ -112,7 +118,8 @@ Readbacks::Outcome Readbacks::start(ID3D11Resource* source, const FrameShape& sh
     if (one.empty()) return Outcome::Refused;
   }
   Staging& copy = one.front();
-  copy = {copy.texture, shape, ticket};
+  copy.ticket = ticket;
+  copy.sent = false;
   const Unpredicated always(context_);
   context_->CopySubresourceRegion(copy.texture, 0, 0, 0, 0, source, 0, nullptr);
   ++pending_;

@@ -53,6 +53,8 @@ class Readbacks {
     // 0 while it is spare.
     uint32_t ticket = 0;
     bool sent = false;
+    // An overlay's wrapper of a device does not count its children, so the tracer does.
+    bool holdsDevice = false;
   };
   using List = std::list<Staging>;
 
