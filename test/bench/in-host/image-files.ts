@@ -2,9 +2,10 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { command, texscope, workspaceFile } from '../../support/vscode/in-host';
-import type { Measurement } from '../benchmark';
+import { type Measurement, median } from '../benchmark';
 import { START_UP_MS } from './scene';
 
+const ROUNDS = 3;
 const UHD = { width: 3840, height: 2160 };
 const FORMAT_OF_TYPE = {
   png: 'R8G8B8A8_UNORM',
@@ -45,9 +46,13 @@ async function stallOf(type: string, format: string): Promise<number> {
 export async function run(): Promise<Measurement[]> {
   await delay(START_UP_MS);
   const stalls: Measurement[] = [];
+  let worst = 0;
   for (const [type, format] of Object.entries(FORMAT_OF_TYPE)) {
+    const rounds: number[] = [];
+    while (rounds.length < ROUNDS) rounds.push(await stallOf(type, format));
+    worst = Math.max(worst, ...rounds);
     const name = `fileStall${type[0].toUpperCase()}${type.slice(1)}`;
-    stalls.push({ name, value: await stallOf(type, format), unit: 'ms', atMost: 50 });
+    stalls.push({ name, value: median(rounds), unit: 'ms', atMost: 50 });
   }
-  return stalls;
+  return [...stalls, { name: 'fileStallWorst', value: worst, unit: 'ms', atMost: 50 }];
 }
