@@ -50,7 +50,7 @@ function place({ state: { texture }, choices }: Model, point: Point): Content {
   const at =
     rows &&
     offsetInBuffer(texture, rows, interpret(texture, choices.reinterpretation).layout, point);
-  return at === undefined ? nothing : html`<span class="dim">byte ${grouped(at)}</span>`;
+  return at === undefined ? nothing : html`<span class="dim">&nbsp;(byte ${grouped(at)})</span>`;
 }
 
 export function texelSection({ model, lens }: Viewer, { texels }: Actions) {
