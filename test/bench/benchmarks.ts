@@ -14,7 +14,8 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   preview: inEditor('frame-rate'),
   // Only SwiftShader has NV12 on Debian 12.
   deep: inEditor('deep-formats', { env: driverEnv('swiftshader') }),
-  files: inEditor('image-files'),
+  // To look for open ports, a remote extension host forks every few seconds, which stalls it too.
+  files: inEditor('image-files', { settings: { 'remote.autoForwardPortsSource': 'output' } }),
   cycles,
   readback: inEditor('readback'),
   // At the screen's rate, 10,000 frames would take three minutes.

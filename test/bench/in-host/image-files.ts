@@ -2,7 +2,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { command, texscope, workspaceFile } from '../../support/vscode/in-host';
-import { type Measurement, median } from '../benchmark';
+import type { Measurement } from '../benchmark';
 import { START_UP_MS } from './scene';
 
 const ROUNDS = 3;
@@ -46,13 +46,11 @@ async function stallOf(type: string, format: string): Promise<number> {
 export async function run(): Promise<Measurement[]> {
   await delay(START_UP_MS);
   const stalls: Measurement[] = [];
-  let worst = 0;
   for (const [type, format] of Object.entries(FORMAT_OF_TYPE)) {
     const rounds: number[] = [];
     while (rounds.length < ROUNDS) rounds.push(await stallOf(type, format));
-    worst = Math.max(worst, ...rounds);
     const name = `fileStall${type[0].toUpperCase()}${type.slice(1)}`;
-    stalls.push({ name, value: median(rounds), unit: 'ms', atMost: 50 });
+    stalls.push({ name, value: Math.max(...rounds), unit: 'ms', atMost: 50 });
   }
-  return [...stalls, { name: 'fileStallWorst', value: worst, unit: 'ms', atMost: 50 }];
+  return stalls;
 }
