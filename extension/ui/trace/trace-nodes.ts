@@ -82,7 +82,8 @@ export function traceNode(trace: ShownTrace): TraceNode {
     traits: state === 'saved' ? ['report', 'charted'] : ['trace', state, 'charted'],
     children: () => [
       ...findingRows(trace),
-      ...noteNodes(trace),
+      // Why nothing was seen is no question yet while the program has still to start.
+      ...(waiting ? [] : noteNodes(trace)),
       ...textureNodes(trace),
       ...(report.processes.length > 0 ? [processesNode(trace)] : []),
     ],
