@@ -58,24 +58,35 @@ function mayLackASide(hub: TraceHub): boolean {
   return processes.length === 0 || textures.some(({ sides }) => sides.length < 2);
 }
 
+/** The stragglers, once no traced process is running. */
+async function whatIsLeft(hub: TraceHub): Promise<'traced' | number[]> {
+  const anyRuns = () => {
+    hub.flush();
+    return hub.running > 0;
+  };
+  if (anyRuns()) return 'traced';
+  const stragglers = await hub.stragglers();
+  // One of them may have begun its trace meanwhile.
+  return anyRuns() ? 'traced' : stragglers;
+}
+
 async function awaitChildren(hub: TraceHub, interrupted: AbortSignal): Promise<void> {
   const began = performance.now();
   let [lastTraced, lastAtWork, announced] = [began, began, false];
   while (!interrupted.aborted) {
-    const stragglers = hub.running > 0 ? [] : await hub.stragglers();
-    hub.flush();
+    const left = await whatIsLeft(hub);
     const now = performance.now();
-    if (hub.running > 0) {
+    if (left === 'traced') {
       lastTraced = lastAtWork = now;
-    } else if (stragglers.length === 0) {
+    } else if (left.length === 0) {
       if (!WINDOWS || now - lastTraced > WINDOWS_GRACE_MS || !mayLackASide(hub)) return;
-    } else if (stragglers.some(isAtWork) && now - lastTraced < LONGEST_START_MS) {
+    } else if (left.some(isAtWork) && now - lastTraced < LONGEST_START_MS) {
       lastAtWork = now;
     } else if (now - lastAtWork > IDLE_GRACE_MS) {
-      hub.leaveBehind(stragglers);
+      hub.leaveBehind(left);
       return;
     }
-    if (!announced && hub.running > 0 && now - began >= QUIET_MS) {
+    if (!announced && left === 'traced' && now - began >= QUIET_MS) {
       announced = true;
       console.error(
         'texscope: Waiting for traced processes that are still running. Interrupt to report now.',

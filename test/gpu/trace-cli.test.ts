@@ -7,6 +7,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report/report';
 import { lacksDrivers } from '../support/drivers';
@@ -158,9 +159,14 @@ describe.skipIf(skip)('texscope trace', () => {
 
   test('waits for an importer that has yet to reach Vulkan when the command ends', async () => {
     const late = join(temporaryFolder(), 'late');
-    writeFileSync(late, `#!/bin/sh\nsleep 0.5\nexec '${SHARE}' "$@"\n`, { mode: 0o755 });
+    writeFileSync(late, `#!/bin/sh\nsleep 1.5\nexec '${SHARE}' "$@"\n`, { mode: 0o755 });
     const options = ['exitFirst=1', `importer.program=${late}`, 'importer.format=43'];
-    expect((await runCli(['trace', SHARE, ...options])).stdout).toContain('[srgb-mismatch]');
+    // The pause lets the hub learn of the exporter, so that it also has that one's end to notice.
+    const cli = startCli(['trace', SHARE, 'exporter.pause=filled', ...options]);
+    await cli.printed(/paused/);
+    await sleep(200);
+    cli.child.stdin!.end();
+    expect((await cli.ended).stdout).toContain('[srgb-mismatch]');
   });
 
   test('says so when it stops waiting for a process that sleeps', async () => {
