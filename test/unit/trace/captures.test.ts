@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { TRACE_LIMITS } from '../../../extension/core/trace/limits';
 import { fingerprintOf, FrameBudget, Shot } from '../../../extension/core/trace/frames/shot';
 import { frameImage, reduceImage } from '../../../extension/core/trace/report/frames';
+import { frameLines } from '../../../extension/core/trace/report/report-text';
 import { acquire, recording, release, sharedSync } from './recording';
 
 function pair({ size = 4, api = 'vulkan' } = {}) {
@@ -152,6 +153,14 @@ test('an API that has no capture is named', () => {
   expect(trace.texture().frameNotes).toEqual([
     'The importer (player) could not copy it, because Texscope captures no frames in Direct3D 12.',
   ]);
+});
+
+test('a remark on many textures is printed once', () => {
+  const trace = recording();
+  const program = trace.program('wpf', 1, 'd3d9');
+  trace.model.expectAllFrames(true);
+  for (let n = 0; n < 5; n++) program.image(program.exports(`kmt:${n}`));
+  expect(frameLines(trace.report())).toEqual([expect.stringMatching(/^5 textures: The exporter/)]);
 });
 
 test('a report keeps both frames of a hand-off at one size, within its limit', () => {

@@ -34,12 +34,21 @@ export function summary(report: TraceReport & Partial<SiftedReport>): string {
   return `Traced ${who} and ${counted(textures.length, 'shared texture')}: ${verdict(report)}.`;
 }
 
-/** What the captured frames show, a sentence each. */
+const MOST_NAMED = 3;
+
+/** What the captured frames show, a sentence each. One that holds for many textures comes once. */
 export function frameLines({ textures }: TraceReport): string[] {
   const labels = textureLabels(textures);
-  return textures.flatMap(({ frameNotes = [] }, index) =>
-    frameNotes.map((note) => `${labels[index] ?? ''}: ${note}`),
-  );
+  const byNote = new Map<string, string[]>();
+  textures.forEach(({ frameNotes = [] }, index) => {
+    for (const note of frameNotes)
+      byNote.set(note, [...(byNote.get(note) ?? []), labels[index] ?? '']);
+  });
+  return [...byNote].map(([note, names]) => {
+    const which =
+      names.length > MOST_NAMED ? counted(names.length, 'texture') : listed(names, 'and');
+    return `${which}: ${note}`;
+  });
 }
 
 /** Why a trace may have seen no texture, where no cause is known. */
