@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Measurement } from '../benchmark';
+import { type Measurement, median } from '../benchmark';
 import {
   animatedTexture,
   FULL_HD,
@@ -11,6 +11,7 @@ import {
 } from './scene';
 
 const SECONDS = 5;
+const ROUNDS = 3;
 const PLAIN = 'R8G8B8A8_UNORM';
 const DEEP = {
   Half: 'R16G16B16A16_SFLOAT',
@@ -31,19 +32,19 @@ async function frameRate(format: string): Promise<number> {
   }
 }
 
+/** The formats take turns, since one count of a few seconds can be a fifth off on a shared machine. */
 export async function run(): Promise<Measurement[]> {
   await delay(START_UP_MS);
-  const before = await frameRate(PLAIN);
-  const rates: Measurement[] = [];
-  for (const [name, format] of Object.entries(DEEP)) {
-    rates.push({ name: `previewDeep${name}`, value: await frameRate(format), unit: 'fps' });
+  const formats = Object.entries({ Baseline: PLAIN, ...DEEP });
+  const counts = new Map(formats.map(([name]) => [name, [] as number[]]));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, format] of formats) counts.get(name)!.push(await frameRate(format));
   }
-  // Measured before and after, so that a drift of the machine's speed favours neither side.
-  const baseline = (before + (await frameRate(PLAIN))) / 2;
-  const slowest = Math.min(...rates.map(({ value }) => value));
-  return [
-    { name: 'previewDeep', value: slowest / baseline, atLeast: 0.8 },
-    ...rates,
-    { name: 'previewDeepBaseline', value: baseline, unit: 'fps' },
-  ];
+  const rates = [...counts].map(([name, fps]) => ({
+    name: `previewDeep${name}`,
+    value: median(fps),
+    unit: 'fps',
+  }));
+  const [baseline, ...deep] = rates.map(({ value }) => value);
+  return [{ name: 'previewDeep', value: Math.min(...deep) / baseline, atLeast: 0.8 }, ...rates];
 }
