@@ -188,6 +188,7 @@ describe.skipIf(skip)('a watched texture', () => {
     expect(seen.filter((data) => !Buffer.from(data).equals(sharedPattern(data[0])))).toEqual([]);
 
     watch.dispose();
+    hub.flush();
     const progress = () => {
       const { events, textures } = hub.report();
       return { events, handOffs: textures[0].skippedFrames! + textures[0].frames!.length };

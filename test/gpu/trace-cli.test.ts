@@ -170,7 +170,7 @@ describe.skipIf(skip)('texscope trace', () => {
   });
 
   test('says so when it stops waiting for a process that sleeps', async () => {
-    const script = `sleep 4 >&- 2>&- & exec '${SUBMITS}' count=1`;
+    const script = `sleep 20 >&- 2>&- & exec '${SUBMITS}' count=1`;
     const { stderr, status } = await runCli(['trace', 'sh', '-c', script]);
     expect(stderr).toMatch(/ended before sleep \(pid \d+\) had used[^]*in what could be traced/);
     expect(status).toBe(0);
