@@ -186,9 +186,7 @@ const char* unseenUserOf(const Direct3dResource& description) {
   if (flags.bindFlags & kVideo) return "what the video decoder or encoder does";
   if (flags.bindFlags & kGeometry) return "its use for vertices, indices or constants";
   if (flags.miscFlags & D3D11_RESOURCE_MISC_GDI_COMPATIBLE) return "what GDI draws";
-  if (GetModuleHandleW(L"nvcuda.dll") || GetModuleHandleW(L"OpenCL.dll")) {
-    return "what CUDA or OpenCL does";
-  }
+  if (const char* use = dxgi::unseenComputeUse()) return use;
   return GetModuleHandleW(L"d2d1.dll") ? "all that Direct2D does" : nullptr;
 }
 

@@ -46,8 +46,7 @@ void hookNames(ID3D12Object* object) {
 const char* unseenUserOf(const events::Direct3dResource& description) {
   if (description.dimension == Dimension::Buffer) return "its use by its GPU address";
   if (GetModuleHandleW(L"d3d11on12.dll")) return "what Direct3D 11 on 12 does";
-  const bool computes = GetModuleHandleW(L"nvcuda.dll") || GetModuleHandleW(L"OpenCL.dll");
-  return computes ? "what CUDA or OpenCL does" : nullptr;
+  return dxgi::unseenComputeUse();
 }
 
 // ---- Creating

@@ -83,4 +83,9 @@ void reportUnseen(uint32_t id, const char* reason) {
   emitFact(events::Unseen{.id = id, .reason = reason});
 }
 
+const char* unseenComputeUse() {
+  const bool computes = GetModuleHandleW(L"nvcuda.dll") || GetModuleHandleW(L"OpenCL.dll");
+  return computes ? "what CUDA or OpenCL does" : nullptr;
+}
+
 }  // namespace texscope::trace::dxgi

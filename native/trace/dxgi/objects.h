@@ -61,4 +61,7 @@ void reportName(uint32_t id, const GUID& key, UINT size, const void* data);
 // Says that some uses of a device or a resource cannot be traced. `reason` continues "Not seen:".
 void reportUnseen(uint32_t id, const char* reason);
 
+// Such a reason if the program has loaded a compute API, which may use any resource. Else null.
+const char* unseenComputeUse();
+
 }  // namespace texscope::trace::dxgi
