@@ -5,7 +5,7 @@ import { describeModifier } from '../drm-modifiers';
 import { FORMATS, formatCode } from '../formats';
 import { formatHandle, HANDLE_TYPES, OWNERSHIP } from '../handle-types';
 import { describeMutex, describePeer } from '../mutex-text';
-import { isCube } from '../resource';
+import { CUBE_FACES, isCube } from '../resource';
 import type { MutexState, TextureRecord } from '../session';
 import { describeAge, grouped, hex, knownBytes, roundedBytes } from '../text';
 import { type Fact, fact, idFacts, joined, type Maybe, optional } from './fact';
@@ -158,7 +158,8 @@ function imageFacts({ descriptor, sources }: TextureRecord): Fact[] {
   return [
     fact('size', 'Size', `${width}x${height}${depth > 1 ? `x${depth}` : ''}`, sources.width, [
       samples > 1 && fact('samples', 'Samples', String(samples), sources.samples),
-      isCube(descriptor) && fact('cubes', 'Cubes', String(Math.floor(layers / 6)), sources.flags),
+      isCube(descriptor) &&
+        fact('cubes', 'Cubes', String(Math.floor(layers / CUBE_FACES.length)), sources.flags),
       mips > 1 && fact('mips', 'Mip levels', String(mips), sources.mips),
       layers > 1 && fact('layers', 'Array layers', String(layers), sources.layers),
     ]),

@@ -1,5 +1,6 @@
 /** A texture's kept frames as a report has them. */
 import { type Image, packedSize } from '../../image';
+import { capitalised } from '../../rules/side';
 import { grouped, listed } from '../../text';
 import { siteOf } from '../events/entry';
 import { TRACE_LIMITS } from '../limits';
@@ -66,7 +67,7 @@ function framesOf(handOff: HandOff, longest: number): ReportFrame[] {
   });
 }
 
-const nameOf = ({ resource }: Copier) => resource.side.who.replace(/^./, (it) => it.toUpperCase());
+const nameOf = ({ resource }: Copier) => capitalised(resource.side.who);
 
 const inSentence = (verdict: string) => verdict.replace(/^[A-Z]/, (it) => it.toLowerCase());
 
@@ -77,7 +78,7 @@ function verdictNotes(handOffs: readonly HandOff[]): string[] {
     for (const { by, entry, verdict, shows } of shotsOf(handOff)) {
       if (!verdict || shows !== undefined) continue;
       const kind = /^[\d,]+ of /.test(verdict) ? 'texels differ from what was left' : verdict;
-      const key = `${nameOf(by)} ${entry.event.stage}\n${inSentence(kind)}`;
+      const key = `${by.resource.side.who} ${entry.event.stage}\n${inSentence(kind)}`;
       numbers.set(key, (numbers.get(key) ?? new Set()).add(handOff.number));
     }
   }
@@ -87,7 +88,7 @@ function verdictNotes(handOffs: readonly HandOff[]): string[] {
       at.size === handOffs.length && at.size > 1
         ? 'every hand-off that was kept'
         : `hand-off${at.size > 1 ? 's' : ''} ${listed([...at].map(grouped), 'and')}`;
-    return `What ${who.replace(/^T/, 't')} at ${which}: ${what}.`;
+    return `What ${who} at ${which}: ${what}.`;
   });
 }
 
