@@ -15,11 +15,11 @@ import { SHARE } from '../support/trace';
 const readJson = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
 const RELEASED = readJson(join(ROOT, 'test/gpu/released/0.1.0.json'));
 
-/** Each path into the value, with its type: "devices[].index: number". A fact is known by its key. */
+/** Each path into the value, with its type: "devices[].index: number". A fact is known by its id. */
 function fieldsOf(value: unknown, path = ''): string[] {
   if (Array.isArray(value)) {
     return value.flatMap((item) =>
-      fieldsOf(item, `${path}[${path.startsWith('facts') ? item.key : ''}]`),
+      fieldsOf(item, `${path}[${path.startsWith('facts') ? item.id : ''}]`),
     );
   }
   if (!(value instanceof Object)) return [`${path}: ${typeof value}`];
