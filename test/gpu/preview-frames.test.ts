@@ -1,11 +1,12 @@
 /** What reaches a page: the right texels, and no more of them than the view needs. */
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { FORMAT_NAMES, FORMATS } from '../../extension/core/formats';
 import type { Image } from '../../extension/core/image';
 import { channelsOf, isFloat } from '../../extension/core/pixels/texels';
 import { interpret, packedLayout } from '../../extension/core/preview/layout';
 import { MARKS, occurrences } from '../../extension/core/preview/statistics';
+import { CapturedImage } from '../../extension/engine/preview/captured-image';
 import { Snapshot } from '../../extension/engine/preview/snapshot';
 import { DEVICE, lacksDrivers } from '../support/drivers';
 import { expectSameBytes, newEngine, useDrivers } from '../support/engine';
@@ -52,6 +53,39 @@ describe.skipIf(lacksDrivers())('a preview', () => {
     await eventually(() =>
       expect([...page.tile]).toEqual([319, 320].flatMap((x) => texelOf(image, x, 100))),
     );
+  });
+
+  test('follows captured frames that change their size and format', async () => {
+    const engine = newEngine();
+    const images = [noise('R8G8B8A8_SRGB', 8, 8), noise('R16G16_UNORM', 24, 16)];
+    const captured = new CapturedImage(engine.addon.gpu, images[0], { id: 'a', label: 'a' });
+    const page = new PreviewPage(engine, captured);
+    for (const image of [...images, images[0]]) {
+      const { data, ...shape } = image;
+      captured.show(image);
+      await eventually(() => expect(page.frame.panes[0].shape).toMatchObject(shape));
+      expect(page.state.texture).toMatchObject(shape);
+      expectSameBytes(page.tile, data);
+    }
+  });
+
+  test('shows the captured frame that it was reading when paused, once it is resumed', async () => {
+    const engine = newEngine();
+    const [first, last] = [1, 2].map((level) => ({
+      ...noise('R8_UNORM', 8, 8),
+      data: new Uint8Array(64).fill(level),
+    }));
+    const captured = new CapturedImage(engine.addon.gpu, first, { id: 'a', label: 'a' });
+    const page = new PreviewPage(engine, captured);
+    await eventually(() => expectSameBytes(page.tile, first.data));
+    const reading = vi.spyOn(captured, 'snapshot').mockImplementationOnce((previous) => {
+      captured.show(last);
+      page.preview.feed.pause(true);
+      return CapturedImage.prototype.snapshot.call(captured, previous);
+    });
+    await eventually(() => expect(reading).toHaveResolved());
+    page.preview.feed.pause(false);
+    await eventually(() => expectSameBytes(page.tile, last.data));
   });
 
   test('sends nothing for an unchanged frame, and only the part that changed', async () => {

@@ -130,7 +130,8 @@ const expectProblems = (...rules: string[]) =>
       vscode.window.terminals.at(-1)!.sendText(`${line} name=scene importer.format=43`);
       await expectProblems('srgb-mismatch');
     };
-    await trace(`'${fixture('trace_pairs')}' frames count=100000 rest=20`);
+    // Capture begins while the producer lingers, so the first frame is the consumer's, in sRGB.
+    await trace(`'${fixture('trace_pairs')}' frames count=100000 rest=0 linger=100`);
     await command('texscope.previewTraced');
     const live = await eventually(async () => {
       assert.deepEqual(tabs(), ['scene (live)']);

@@ -5,9 +5,9 @@ import { fusedPlane } from '../../extension/core/preview/layout';
 import { readPacket } from '../../extension/core/preview/packet';
 import type { FrameHeader, ToPage, View } from '../../extension/core/preview/protocol';
 import type { Engine } from '../../extension/engine/engine';
+import type { Previewable } from '../../extension/engine/preview/feed';
 import { Link } from '../../extension/engine/preview/link';
 import { Preview } from '../../extension/engine/preview/preview';
-import type { SharedTexture } from '../../extension/engine/textures/shared-texture';
 
 const VIEW: View = {
   mip: 0,
@@ -31,7 +31,7 @@ export class PreviewPage {
 
   constructor(
     engine: Engine,
-    texture: SharedTexture,
+    texture: Previewable,
     private view: Partial<View> = {},
     historyBytes = 2 ** 24,
   ) {

@@ -20,11 +20,15 @@ export interface PreviewedRecord extends Pick<
   readonly notice?: string;
 }
 
+function descriptorOf({ width, height, format, colorSpace }: Image) {
+  return { width, height, format, colorSpace, mips: 1, layers: 1 };
+}
+
 /** Pixels that a traced program copied itself. A preview shows them without touching any texture. */
 export class CapturedImage {
   image: Image;
   record: PreviewedRecord;
-  private taken?: Image;
+  private taken?: { readonly image: Image; readonly snapshot: Snapshot };
   private readonly notices = new Emitter<void>();
   readonly onDidNotify = this.notices.event;
 
@@ -33,16 +37,14 @@ export class CapturedImage {
     image: Image,
     facts: Pick<PreviewedRecord, 'id' | 'label' | 'notice'>,
   ) {
-    const { width, height, format, colorSpace } = (this.image = image);
-    const descriptor = { width, height, format, colorSpace, mips: 1, layers: 1 };
-    this.record = { ...facts, origin: 'captured', descriptor };
+    this.image = image;
+    this.record = { ...facts, origin: 'captured', descriptor: descriptorOf(image) };
   }
 
   get id(): string {
     return this.record.id;
   }
 
-  /** The new frame must have the same size and format. */
   show(image: Image): void {
     this.image = image;
     this.notify(undefined);
@@ -56,7 +58,12 @@ export class CapturedImage {
 
   /** Nothing if `previous` still shows the image. */
   async snapshot(previous: Snapshot | undefined): Promise<Snapshot | undefined> {
-    if (previous && this.taken === this.image) return undefined;
-    return Snapshot.of(this.gpu, (this.taken = this.image));
+    const { image } = this;
+    if (image === this.taken?.image && previous === this.taken.snapshot) return undefined;
+    // Another side's frame may differ in size and format. A paused preview keeps the old ones.
+    this.record = { ...this.record, descriptor: descriptorOf(image) };
+    const snapshot = await Snapshot.of(this.gpu, image);
+    this.taken = { image, snapshot };
+    return snapshot;
   }
 }

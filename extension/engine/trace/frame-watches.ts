@@ -1,5 +1,6 @@
 /** Which frames a trace captures: all of them, or those of the textures that are being watched. */
 import type { Subscription } from '../../core/events';
+import { LiveChoice } from '../../core/trace/frames/live-choice';
 import type { LiveFrame } from '../../core/trace/frames/texture-frames';
 import type { TraceModel } from '../../core/trace/model/model';
 import { CaptureSwitch } from './capture-switch';
@@ -37,21 +38,20 @@ export class FrameWatches {
     this.update();
   }
 
-  /** `show` gets the producer's frames, or the consumers' where no producer gives any. */
+  /** `show` gets the frames for a live preview, whose size and format may change with the side. */
   watch(textureId: string, show: (frame: LiveFrame) => void): FrameWatch {
     const texture = this.model.watch(textureId);
     const { frames } = texture;
-    let producerShows = false;
+    const { newest } = frames;
+    const current = newest && newest.shot.entry.time >= texture.lastWrite() ? newest : undefined;
+    const choice = new LiveChoice(current?.shot);
     const arrivals = frames.onFrame((frame) => {
-      const left = frame.shot.entry.event.stage === 'left';
-      producerShows ||= left;
-      if (left || !producerShows) show(frame);
+      if (choice.accepts(frame.shot)) show(frame);
     });
     this.watched.add(texture);
     this.update();
-    const { newest } = frames;
     return {
-      current: newest && newest.shot.entry.time >= texture.lastWrite() ? newest : undefined,
+      current,
       refusals: () => [...new Set(frames.refusals.values())],
       lastWrite: texture.lastWrite,
       dispose: () => {

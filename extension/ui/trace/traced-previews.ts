@@ -37,9 +37,6 @@ interface Watched {
 /** A keyed mutex gives Texscope a turn of its own, and a buffer has no layout to disturb. */
 const isSafeFromOutside = (texture: ReportTexture) => !!texture.mutex || !shapeOf(texture);
 
-const sameShape = ({ image: a }: CapturedImage, { image: b }: LiveFrame) =>
-  a.width === b.width && a.height === b.height && a.format === b.format;
-
 export class TracedPreviews {
   private readonly watched = new Map<string, Watched>();
   private readonly imports = new Map<string, Promise<SharedTexture>>();
@@ -117,7 +114,6 @@ export class TracedPreviews {
   }
 
   private show(id: string, watched: Watched, frame: LiveFrame): void {
-    if (watched.shown && !sameShape(watched.shown, frame)) return;
     watched.latest = frame;
     if (watched.shown) {
       watched.shown.show(frame.image);

@@ -29,13 +29,15 @@ void write(Gpu& gpu, VkImage image, uint32_t frame, VkImageLayout resting) {
   gpu.finish();
 }
 
-// At the frame `late`, it hands the image over before it has written it.
+// At the frame `late`, it hands the image over before it has written it. It sleeps `rest` ms before
+// each write, and `linger` ms between the write and the consumer's turn.
 void produce(Gpu& gpu) {
   const VkImage image = gpu.exportImage();
   const VkImageLayout resting = gpu.options.number("layout", kGeneral);
   for (uint32_t frame = 1; frame <= gpu.options.number("count", 1u); ++frame) {
     const bool late = frame == gpu.options.number("late");
     if (!late) write(gpu, image, frame, resting);
+    usleep(1000 * gpu.options.number("linger"));
     gpu.tell();
     gpu.hear();
     if (late) write(gpu, image, frame, resting);
