@@ -32,7 +32,7 @@ export const REPORT_FILES = {
   },
   html: {
     title: 'Web page',
-    purpose: 'one page with the findings, sides and timeline',
+    purpose: 'one page with the findings, sides, timeline and frames',
     suffix: '.html',
     text: async (report, { distDirectory, ignore }) => {
       const asset = (type: string) => readFile(join(distDirectory, `trace-page.${type}`), 'utf8');
