@@ -40,10 +40,10 @@ void Frames::copyFound(const Call& call) {
 
 void Frames::leave(const Call& call, std::span<const uint32_t> released) {
   noteWait();
-  for (const uint32_t id : released) add(releasedBySemaphore_, id);
+  for (const uint32_t id : released) add(releasedByName_, id);
   for (const uint32_t id : std::exchange(written_, {})) {
-    // A program that releases a texture with a semaphore has not finished with it at a flush.
-    if (has(releasedBySemaphore_, id) && !has(released, id)) {
+    // A program that releases a texture by a semaphore or a mutex is not done with it at a flush.
+    if (has(releasedByName_, id) && !has(released, id)) {
       written_.push_back(id);
     } else {
       copy(call, id, capture::Stage::Left);
@@ -54,6 +54,11 @@ void Frames::leave(const Call& call, std::span<const uint32_t> released) {
 void Frames::noteWait() {
   found_.clear();
   collects_ = true;
+}
+
+void Frames::noteAcquired(std::span<const uint32_t> images) {
+  noteWait();
+  for (const uint32_t id : images) add(releasedByName_, id);
 }
 
 void Frames::copy(const Call& call, uint32_t image, capture::Stage stage) {

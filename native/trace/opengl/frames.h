@@ -1,5 +1,5 @@
-// Frame capture in a context. A side leaves a texture when it flushes, fences or signals after a
-// write, and finds it at its first read after any of those, or after a wait.
+// Frame capture in a context. A side leaves a texture when it flushes, fences, signals or releases
+// a keyed mutex after a write, and finds it at its first read after any of those, or after a wait.
 #pragma once
 
 #include <vector>
@@ -22,6 +22,8 @@ class Frames {
   void leave(const Call& call, std::span<const uint32_t> released = {});
   // The call waits, so the next read may find another frame.
   void noteWait();
+  // The call takes the keyed mutex of these images, so only its release hands them over.
+  void noteAcquired(std::span<const uint32_t> images);
   // Delivers finished copies, after a call that flushes or waits.
   void afterCall(const Call& call) {
     if (collects_) collect(call);
@@ -35,7 +37,7 @@ class Frames {
   void collect(const Call& call);
 
   // The ids of images.
-  std::vector<uint32_t> written_, found_, aboutToRead_, releasedBySemaphore_;
+  std::vector<uint32_t> written_, found_, aboutToRead_, releasedByName_;
   bool collects_ = false, finished_ = false;
 };
 

@@ -36,6 +36,19 @@ const Storage* ShareGroup::find(Kind kind, Name name) const {
   return found == storage_.end() ? nullptr : &found->second;
 }
 
+std::vector<uint32_t> ShareGroup::imagesIn(Name memory) const {
+  const Lock lock;
+  const auto found = memories.find(memory);
+  std::vector<uint32_t> images;
+  if (found == memories.end() || !found->second.import) return images;
+  for (const auto& [key, storage] : storage_) {
+    if (storage.source && storage.owner && storage.owner->liesIn(found->second.import.get())) {
+      images.push_back(storage.view.id);
+    }
+  }
+  return images;
+}
+
 std::optional<ReadSource> ShareGroup::sourceOf(uint32_t image) const {
   for (const auto& [key, storage] : storage_) {
     if (storage.view.id == image && storage.source) return storage.source;

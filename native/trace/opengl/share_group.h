@@ -22,6 +22,8 @@ class Traced {
   Traced(const Traced&) = delete;
   ~Traced();
 
+  bool liesIn(const Traced* memory) const { return basis_.get() == memory; }
+
   const uint32_t id;
 
  private:
@@ -62,6 +64,8 @@ class ShareGroup {
   std::optional<View> viewOf(Kind kind, Name name) const;
   // False for nearly every name with private storage. It needs no lock.
   bool mayShare(Kind kind, Name name) const { return filter_[slotOf(kind, name)] > 0; }
+  // The ids of the images in a memory object.
+  std::vector<uint32_t> imagesIn(Name memory) const;
   // Says that uses of one object cannot be traced. `reason` continues "Not seen:".
   void declareUnseen(Kind kind, Name name, const char* reason) const;
   // The same for every object, those to come included. `reason` is a literal.

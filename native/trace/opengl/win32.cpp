@@ -60,6 +60,10 @@ void reportMutexTurn(const Call& call, Name memory, events::MutexAction action, 
                system::now());
 }
 
+std::vector<uint32_t> imagesToCapture(const Call& call, Name memory) {
+  return capture::isOn() ? call.context()->group->imagesIn(memory) : std::vector<uint32_t>();
+}
+
 void acquireKeyedMutex(Call& call) {
   using enum events::MutexAction;
   const Name memory = call.take<Name>();
@@ -67,11 +71,13 @@ void acquireKeyedMutex(Call& call) {
   if (call.take<uint32_t>()) reportMutexTurn(call, memory, Wait, key);
   reportMutexTurn(call, memory, call.proceed<uint8_t>() ? Acquired : Timeout, key);
   call.context()->queue.forgetUses();
+  call.context()->frames.noteAcquired(imagesToCapture(call, memory));
 }
 
 // Reported before the call, which lets the next holder in.
 void releaseKeyedMutex(Call& call) {
   const Name memory = call.take<Name>();
+  call.context()->frames.leave(call, imagesToCapture(call, memory));
   call.context()->queue.flush(call);
   reportMutexTurn(call, memory, events::MutexAction::Release, call.take<uint64_t>());
 }

@@ -1,5 +1,5 @@
 // GL_EXT_memory_object_win32, GL_EXT_semaphore_win32, GL_EXT_win32_keyed_mutex and
-// WGL_NV_DX_interop2, on just enough of OpenGL to copy and clear a texture.
+// WGL_NV_DX_interop2, on just enough of OpenGL to copy, clear and read back a texture.
 #include <d3d11.h>
 
 #include "kernel.h"
@@ -14,6 +14,8 @@ struct GlObject {
   size_t offset = 0;
   // Of a semaphore.
   uint64_t value = 0;
+  // Of a buffer.
+  std::vector<uint8_t> bytes;
 
   Plane rows() const { return shape.subresource(payload->data() + offset, 0); }
 };
@@ -22,6 +24,8 @@ struct GlObject {
 thread_local struct {
   std::map<UINT, GlObject>* objects;
   UINT last, error, target;
+  // The read framebuffer's texture, and the pixel pack buffer.
+  UINT source, pack;
   void* current;
 } gl;
 
@@ -64,22 +68,33 @@ void transfer(UINT texture, void* texels, bool writes) {
   copyPlane(writes ? rows : packed, writes ? packed : rows);
 }
 
+// Only capture calls this, since the test programs read with glGetTextureSubImage.
+void readPixels() {
+  const GlObject& source = glObject(gl.source);
+  REQUIRE(!source.payload->header->keyed || source.payload->held(),
+          "glReadPixels needs the keyed mutex held", void());
+  std::vector<uint8_t>& bytes = glObject(gl.pack).bytes;
+  REQUIRE(bytes.size() >= source.rows().rowBytes * source.rows().rows,
+          "glReadPixels fits in the pack buffer", failGl(kInvalidOperation));
+  transfer(gl.source, bytes.data(), false);
+}
+
 void deleteGlObject(int, UINT* name) { gl.objects->erase(*name); }
 
 int integerOf(UINT name) {
-  static const std::map<UINT, int> kValues = {
-      {0x821D, 2},       // NUM_EXTENSIONS
-      {0x821E, 0},       // CONTEXT_FLAGS
-      {0x9126, 1},       // CONTEXT_PROFILE_MASK
-      {0x84E0, 0x84C0},  // ACTIVE_TEXTURE
-      {0x88ED, 0},       // PIXEL_PACK_BUFFER_BINDING
-      {0x8CA6, 0},       // DRAW_FRAMEBUFFER_BINDING
-      {0x8CAA, 0},       // READ_FRAMEBUFFER_BINDING
-      {0x8B8D, 0},       // CURRENT_PROGRAM
-      {0x825A, 0},       // PROGRAM_PIPELINE_BINDING
+  const std::map<UINT, int> values = {
+      {0x821D, 2},             // NUM_EXTENSIONS
+      {0x821E, 0},             // CONTEXT_FLAGS
+      {0x9126, 1},             // CONTEXT_PROFILE_MASK
+      {0x84E0, 0x84C0},        // ACTIVE_TEXTURE
+      {0x88ED, int(gl.pack)},  // PIXEL_PACK_BUFFER_BINDING
+      {0x8CA6, 0},             // DRAW_FRAMEBUFFER_BINDING
+      {0x8CAA, 0},             // READ_FRAMEBUFFER_BINDING
+      {0x8B8D, 0},             // CURRENT_PROGRAM
+      {0x825A, 0},             // PROGRAM_PIPELINE_BINDING
   };
   // Any other is taken for a limit.
-  return kValues.contains(name) ? kValues.at(name) : 8192;
+  return values.contains(name) ? values.at(name) : 8192;
 }
 
 void importSemaphore(UINT semaphore, UINT type, HANDLE handle) {
@@ -189,6 +204,19 @@ const std::map<std::string, void*> kGlFunctions = {
        [](UINT, UINT attachment, UINT texture, int) {
          if (attachment == 0x8CE0) gl.target = texture;
        }),
+    GL("glGenBuffers", [](int, UINT* name) { *name = ++gl.last; }),
+    GL("glBindBuffer",
+       [](UINT target, UINT buffer) {
+         if (target == 0x88EB) gl.pack = buffer;
+       }),
+    GL("glBufferData", [](UINT, size_t size) { glObject(gl.pack).bytes.resize(size); }),
+    GL("glMapBufferRange", [] { return glObject(gl.pack).bytes.data(); }),
+    GL("glFramebufferTexture", [](UINT, UINT, UINT texture) { gl.source = texture; }),
+    GL("glCheckFramebufferStatus", [] { return 0x8CD5; }),
+    GL("glReadPixels", readPixels),
+    // All work is done at once, so every sync is signalled.
+    GL("glFenceSync", [] { return &gl; }),
+    GL("glGetSynciv", [](void*, UINT, int, int*, int* status) { *status = 0x9119; }),
     GL("glCheckNamedFramebufferStatus", [] { return 0x8CD5; }),
     GL("glClearBufferfv",
        [](UINT buffer, int, float* colour) {

@@ -1,12 +1,13 @@
 /** OpenGL on Windows against Direct3D 11: each fault in two processes, and its correct twin. */
 import assert from 'node:assert/strict';
 import { isFault } from '../../../extension/core/rules/finding';
+import { frameImage } from '../../../extension/core/trace/report/frames';
 import { sourceLineOf, traceFixture, type World } from '../../support/trace-direct3d';
 import type { Scenario } from '../../support/wine/inside';
 
 /** The steps and options are those of test/support/trace-opengl/share_win32.cpp. */
-const play = (world: World, script: string) =>
-  traceFixture(world, `trace_gl_share format=28 ${script}`);
+const play = (world: World, script: string, options?: { capture: boolean }) =>
+  traceFixture(world, `trace_gl_share format=28 ${script}`, options);
 
 const NT = 'misc=0x802 glType=0x958b';
 const [FROM_DIRECT3D, FROM_OPENGL] = ['OpenGL has ff000001', 'Direct3D has 80808080'];
@@ -62,6 +63,27 @@ export const openGlTrace: Record<string, Scenario> = {
     const produces = 'misc=0x100 dx:acquire:0 dx:write dx:release:1';
     await expectFault(world, `${produces} gl:read`, /^keyed-mutex-unused/, 'glGetTextureSubImage');
     await expectClean(world, `${produces} gl:acquire:1 gl:read gl:release:0`, FROM_DIRECT3D);
+  },
+
+  async 'OpenGL copies its frames at each turn of the keyed mutex, and only while it holds it'(
+    world,
+  ) {
+    const turns = [
+      'dx:acquire:0 dx:write dx:release:1',
+      'gl:acquire:1 gl:read gl:write gl:flush gl:write gl:release:0 gl:flush',
+    ].join(' ');
+    const script = `misc=0x100 ${turns} ${turns}`;
+    const { textures, findings } = await play(world, script, { capture: true });
+    const shown = textures[0].frames!.map((frame) => {
+      const texel = Buffer.from(frameImage(frame).data).readUInt32LE().toString(16);
+      return `${frame.role} ${frame.stage} ${texel} at ${frame.site?.call}`;
+    });
+    const round = [
+      'exporter left ff000001 at ReleaseSync',
+      'importer found ff000001 at glGetTextureSubImage',
+      'importer left 80808080 at glReleaseKeyedMutexWin32EXT',
+    ];
+    assert.deepEqual({ shown, findings }, { shown: [...round, ...round], findings: [] });
   },
 
   async 'WGL_NV_DX_interop: OpenGL writes a texture that it has not locked'(world) {
