@@ -6,7 +6,7 @@ import { quoted } from '../core/text';
 import type { TraceReport } from '../core/trace/report/report';
 import { findProgram } from '../engine/files/find-program';
 import type { TraceHub } from '../engine/trace/hub';
-import { isAtWork } from '../engine/trace/stragglers';
+import type { Straggler } from '../engine/trace/stragglers';
 import { batchArguments, isBatchFile } from './batch-file';
 
 export type Ending = Pick<TraceReport, 'exitStatus' | 'signal'>;
@@ -20,7 +20,6 @@ const QUIET_MS = 1000;
  */
 const LONGEST_START_MS = 30_000;
 const IDLE_GRACE_MS = 2000;
-const WINDOWS_GRACE_MS = 250;
 const WINDOWS = process.platform === 'win32';
 
 const START_FAILURES: Readonly<Partial<Record<string, string>>> = {
@@ -52,20 +51,14 @@ const endOf = (child: ChildProcess) =>
     );
   });
 
-/** Windows does not tell of stragglers, so there a side that is missing is given a moment. */
-function mayLackASide(hub: TraceHub): boolean {
-  const { processes, textures } = hub.report();
-  return processes.length === 0 || textures.some(({ sides }) => sides.length < 2);
-}
-
 /** The stragglers, once no traced process is running. */
-async function whatIsLeft(hub: TraceHub): Promise<'traced' | number[]> {
+async function whatIsLeft(hub: TraceHub): Promise<'traced' | Straggler[]> {
   const anyRuns = () => {
     hub.flush();
     return hub.running > 0;
   };
   if (anyRuns()) return 'traced';
-  const stragglers = await hub.stragglers();
+  const stragglers = await hub.stragglers.find();
   // One of them may have begun its trace meanwhile.
   return anyRuns() ? 'traced' : stragglers;
 }
@@ -79,8 +72,8 @@ async function awaitChildren(hub: TraceHub, interrupted: AbortSignal): Promise<v
     if (left === 'traced') {
       lastTraced = lastAtWork = now;
     } else if (left.length === 0) {
-      if (!WINDOWS || now - lastTraced > WINDOWS_GRACE_MS || !mayLackASide(hub)) return;
-    } else if (left.some(isAtWork) && now - lastTraced < LONGEST_START_MS) {
+      return;
+    } else if (left.some(({ atWork }) => atWork) && now - lastTraced < LONGEST_START_MS) {
       lastAtWork = now;
     } else if (now - lastAtWork > IDLE_GRACE_MS) {
       hub.leaveBehind(left);

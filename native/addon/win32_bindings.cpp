@@ -13,6 +13,13 @@ struct Process {
 
 os::ProcessInfo processInfo(const Process& args) { return os::describeProcess(args.pid); }
 
+struct Duration {
+  double ms = 0;
+  TEXSCOPE_FIELDS(ms)
+};
+
+Duration cpuTime(const Process& args) { return {os::cpuTimeOf(args.pid)}; }
+
 struct Answer {
   bool yes = false;
   TEXSCOPE_FIELDS(yes)
@@ -111,6 +118,7 @@ const Binding kBindings[] = {
     {"writeMapping", now(&writeMapping)}, {"createNamedMutex", now(&createNamedMutex)},
     {"holdMutex", blocking(&holdMutex)},  {"endHold", now(&endHold)},
     {"decodeAnsi", now(&decodeAnsi)},     {"isElevated", now(&isElevated)},
+    {"cpuTime", now(&cpuTime)},
 };
 
 }  // namespace

@@ -1,6 +1,9 @@
 #include "os/win32_named.h"
 
+#include <tlhelp32.h>
 #include <winternl.h>
+
+#include "os/win32_time.h"
 
 namespace texscope::os {
 namespace {
@@ -65,9 +68,28 @@ ProcessInfo describeProcess(uint32_t pid) {
   }
   FILETIME created, other;
   if (GetProcessTimes(process, &created, &other, &other, &other)) {
-    info.started = std::to_string(uint64_t{created.dwHighDateTime} << 32 | created.dwLowDateTime);
+    info.started = std::to_string(ticksOf(created));
   }
   return info;
+}
+
+// By thread, since Wine answers GetProcessTimes with the times of the caller.
+double cpuTimeOf(uint32_t pid) {
+  const UniqueHandle threads = adopt(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0));
+  uint64_t ticks = 0;
+  THREADENTRY32 entry{sizeof entry};
+  for (BOOL more = threads && Thread32First(toHandle(threads.get()), &entry); more;
+       more = Thread32Next(toHandle(threads.get()), &entry)) {
+    if (entry.th32OwnerProcessID != pid) continue;
+    const UniqueHandle thread =
+        adopt(OpenThread(THREAD_QUERY_LIMITED_INFORMATION, FALSE, entry.th32ThreadID));
+    FILETIME other, kernel, user;
+    if (thread && GetThreadTimes(toHandle(thread.get()), &other, &other, &kernel, &user)) {
+      ticks += ticksOf(kernel) + ticksOf(user);
+    }
+  }
+  constexpr double kTicksPerMs = 10'000;
+  return static_cast<double>(ticks) / kTicksPerMs;
 }
 
 bool isElevated() {

@@ -15,6 +15,9 @@ struct ProcessInfo {
 
 ProcessInfo describeProcess(uint32_t pid);
 
+// The milliseconds that the living threads of a process have spent running.
+double cpuTimeOf(uint32_t pid);
+
 // Whether this process has high integrity, which is how the Vulkan loader tells an elevated one.
 bool isElevated();
 

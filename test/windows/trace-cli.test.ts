@@ -2,7 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report/report';
-import { lacksWine, windowsSession } from '../support/wine';
+import { DIST } from '../support/paths';
+import { lacksWine, NODE_EXE, windowsFixture, windowsPath, windowsSession } from '../support/wine';
 
 describe.skipIf(lacksWine())('texscope trace on Windows', () => {
   test('runs a batch file with no "--", replaces a report, and knows that it is elevated', async () => {
@@ -22,5 +23,25 @@ describe.skipIf(lacksWine())('texscope trace on Windows', () => {
       exitStatus: 0,
       untraced: [expect.stringContaining('administrator')],
     });
+  });
+
+  const [ENTERED, SHARE] = ['trace_entered.exe', 'trace_d3d11.exe'].map((name) =>
+    windowsPath(windowsFixture(name)),
+  );
+
+  test('waits for a child that is still starting up when the command ends', async () => {
+    const command = [ENTERED, 'leave', 'work', '3000', 'child', 'finish=none'];
+    const cli = [windowsPath(join(DIST, 'cli.js')), 'trace', ...command];
+    const { status, stdout } = await windowsSession().run(NODE_EXE, cli, { CHILD_PROGRAM: SHARE });
+    expect(stdout).toContain('[unflushed-write]');
+    expect(status).toBe(1);
+  });
+
+  test('says so when it stops waiting for a process that sleeps', async () => {
+    // The consumer gets the same words, and leaves a copy of itself asleep. That would wake and
+    // end within the 30 s that a process at work is given.
+    const command = [SHARE, 'leave', 'sleep', '25000', 'consumer=trace_entered'];
+    const { stderr } = await windowsSession().runCli(['trace', ...command]);
+    expect(stderr).toMatch(/ended before trace_entered\.exe \(pid \d+\) had used a graphics API/);
   });
 });

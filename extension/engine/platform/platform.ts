@@ -57,6 +57,8 @@ export interface Platform {
   checkIntact?(handles: Handles): void;
   /** Undefined once the process has ended. */
   process(pid: number): RunningProcess | undefined;
+  /** The milliseconds that a process has spent running. */
+  cpuTimeOf?(pid: number): number;
   /** The folders where some programs' files land when they write to `directory`. */
   redirectionsOf?(directory: string): Promise<string[]>;
   /** `directory`, or another private one where every program's files stay where it puts them. */

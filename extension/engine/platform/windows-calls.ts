@@ -17,6 +17,7 @@ declare module '../addon/gpu-calls' {
 /** The caller closes each handle that these return. */
 export interface WindowsCalls extends OsCalls {
   processInfo(args: { pid: number }): { running: boolean; name?: string; started?: string };
+  cpuTime(args: { pid: number }): { ms: number };
   isElevated(args: object): { yes: boolean };
   openNamedResource(args: { name: string }): { handle?: bigint };
   /** With a size, creates it if there is none; without, it is read-only. Throws access-denied. */

@@ -58,6 +58,10 @@ export class WindowsPlatform implements Platform {
     return running ? { pid, name: name && plainText(name), started } : undefined;
   }
 
+  cpuTimeOf(pid: number): number {
+    return this.os.cpuTime({ pid }).ms;
+  }
+
   isElevated(): boolean {
     return this.os.isElevated({}).yes;
   }

@@ -17,7 +17,7 @@ import { Launcher } from './launcher';
 import { ELEVATION, type Obstacle, obstacleIn } from './obstacles';
 import { followOwnTextures } from './own-textures';
 import { HubReferences } from './references';
-import { findStragglers, stragglersLeft } from './stragglers';
+import { type Straggler, Stragglers, stragglersLeft } from './stragglers';
 import { Streams } from './streams';
 import { Symbols } from './symbols';
 
@@ -53,6 +53,7 @@ export class TraceHub {
   readonly folder: string;
   readonly launcher: Launcher;
   readonly frames: FrameWatches;
+  readonly stragglers: Stragglers;
   private readonly references: HubReferences;
   private readonly model: TraceModel;
   private readonly streams: Streams;
@@ -76,6 +77,7 @@ export class TraceHub {
     sweep(parent, context);
     this.folder = mkdtempSync(join(parent, `trace-${process.pid}-`));
     this.launcher = new Launcher(nativeDirectory(context.distDirectory), this.folder);
+    this.stragglers = new Stragglers(this.folder, context.platform);
     try {
       this.references = new HubReferences(os, this.folder);
       this.model = new TraceModel(this.references);
@@ -119,14 +121,9 @@ export class TraceHub {
     return this.streams.running;
   }
 
-  /** The processes that run under this trace's environment. None are known on Windows. */
-  async stragglers(): Promise<number[]> {
-    return process.platform === 'linux' ? findStragglers(this.folder) : [];
-  }
-
   /** Takes note of stragglers that are not waited for, so that the report can say so. */
-  leaveBehind(pids: readonly number[]): void {
-    this.unawaited = stragglersLeft(pids);
+  leaveBehind(left: readonly Straggler[]): void {
+    this.unawaited = stragglersLeft(left);
   }
 
   get changesWithTime(): boolean {

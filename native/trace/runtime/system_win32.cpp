@@ -2,6 +2,7 @@
 #include <winternl.h>
 
 #include "os/win32_text.h"
+#include "os/win32_time.h"
 #include "trace/hooks/windows/system_function.h"
 #include "trace/runtime/same_object_win32.h"
 #include "trace/runtime/system.h"
@@ -16,8 +17,6 @@ const auto queryObject = hooks::systemFunction<NTSTATUS(HANDLE, int, void*, ULON
     L"ntdll.dll", "NtQueryObject");
 
 HANDLE toHandle(uint64_t handle) { return reinterpret_cast<HANDLE>(handle); }
-
-uint64_t ticksOf(FILETIME time) { return uint64_t{time.dwHighDateTime} << 32 | time.dwLowDateTime; }
 
 std::wstring variable(const wchar_t* name) {
   wchar_t value[4096];
@@ -37,7 +36,7 @@ HANDLE openHub(DWORD pid, FILETIME folderMade) {
   if (!process) return nullptr;
   FILETIME started, unused;
   if (GetProcessTimes(process, &started, &unused, &unused, &unused) &&
-      ticksOf(started) <= ticksOf(folderMade)) {
+      os::ticksOf(started) <= os::ticksOf(folderMade)) {
     return process;
   }
   CloseHandle(process);

@@ -1,13 +1,16 @@
 // Says whether the tracer was in this process when main began, and then does as each word says:
 //   wait            waits for the end of its input
 //   child ...       starts itself with the remaining words, and waits for that
-//   suspended ...   the same, created suspended
+//   leave ...       starts itself with the remaining words, and exits at once
+//   work MS         keeps a core busy for so long; "sleep MS" only sleeps
+//   suspended ...   as "child", created suspended
 //   bare ...        the same, with an empty environment
 //   debug-main ...  the same as a debugger, which stops at the entry point until its input ends
 //   debug-loader ...  the same, stopping at the loader's breakpoint
 //   echo ...        prints the remaining words in brackets
 //   exit N
-// With CHILD_PROGRAM in its environment, it starts that program in place of itself.
+// With CHILD_PROGRAM in its environment, it starts that program in place of itself, except to
+// leave.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,7 +56,8 @@ static void debug(PROCESS_INFORMATION child, BOOL atMain) {
 
 static int startChild(const char* how, char** words) {
   char command[4096] = "\"";
-  if (!GetEnvironmentVariableA("CHILD_PROGRAM", command + 1, 1024)) {
+  const BOOL leaves = !strcmp(how, "leave");
+  if (leaves || !GetEnvironmentVariableA("CHILD_PROGRAM", command + 1, 1024)) {
     GetModuleFileNameA(NULL, command + 1, 1024);
   }
   strcat(command, "\"");
@@ -68,6 +72,7 @@ static int startChild(const char* how, char** words) {
                      strcmp(how, "bare") ? NULL : "A=1\0", NULL, &startup, &child)) {
     return 1;
   }
+  if (leaves) return 0;
   if (suspended) printf("resumed from %lu\n", ResumeThread(child.hThread));
   if (debugged) debug(child, !strcmp(how, "debug-main"));
   DWORD status;
@@ -87,6 +92,11 @@ int main(int count, char** words) {
       while (++i < count) printf("[%s]\n", words[i]);
     } else if (!strcmp(words[i], "wait")) {
       waitForInput();
+    } else if (!strcmp(words[i], "sleep")) {
+      Sleep(atoi(words[++i]));
+    } else if (!strcmp(words[i], "work")) {
+      for (const ULONGLONG end = GetTickCount64() + atoi(words[++i]); GetTickCount64() < end;) {
+      }
     } else {
       return startChild(words[i], words + i + 1);
     }

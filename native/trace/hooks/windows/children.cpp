@@ -14,9 +14,24 @@ namespace {
 // One of these functions may call another.
 thread_local bool startingChild = false;
 
+// A child has no ring until it uses a graphics API, and its parent may be gone by then. This file
+// tells extension/engine/trace/stragglers.ts of it. The child has the only handle, so the file ends
+// when the child does.
+void announce(const PROCESS_INFORMATION& child) {
+  const std::wstring path = traceFolder() + L"\\" + std::to_wstring(child.dwProcessId) + L".child";
+  const HANDLE file =
+      CreateFileW(path.c_str(), DELETE, FILE_SHARE_READ | FILE_SHARE_DELETE, nullptr, CREATE_NEW,
+                  FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_DELETE_ON_CLOSE, nullptr);
+  if (file == INVALID_HANDLE_VALUE) return;
+  HANDLE theirs;
+  DuplicateHandle(GetCurrentProcess(), file, child.hProcess, &theirs, 0, FALSE,
+                  DUPLICATE_SAME_ACCESS | DUPLICATE_CLOSE_SOURCE);
+}
+
 void follow(const PROCESS_INFORMATION& child) {
   const auto refusal = enterAtLaunch(child, fileOf(reinterpret_cast<HMODULE>(&__ImageBase)));
-  if (!refusal || isExiting() || !tracing()) return;
+  if (!refusal) return announce(child);
+  if (isExiting() || !tracing()) return;
   const events::Unentered event{os::narrow(programOf(child.hProcess)),
                                 static_cast<events::UnenteredRefusal>(*refusal)};
   const Lock lock;

@@ -48,8 +48,7 @@ std::optional<std::wstring> environmentOf(HANDLE process) {
 }
 
 bool namesThisTrace(const std::wstring& environment) {
-  std::wstring folder(kMaxPath, L'\0');
-  folder.resize(GetEnvironmentVariableW(L"TEXSCOPE_TRACE", folder.data(), kMaxPath));
+  const std::wstring folder = traceFolder();
   const std::wstring entry = L'\0' + (L"TEXSCOPE_TRACE=" + folder) + L'\0';
   return !folder.empty() && (L'\0' + environment + L'\0').find(entry) != std::wstring::npos;
 }
@@ -153,6 +152,12 @@ std::optional<Refusal> enterAtLaunch(const PROCESS_INFORMATION& child,
   void* path = placePath(child.hProcess, library);
   if (path && loadBeforeEntryPoint(child.hThread, path)) return {};
   return Refusal::AccessDenied;
+}
+
+std::wstring traceFolder() {
+  std::wstring folder(kMaxPath, L'\0');
+  folder.resize(GetEnvironmentVariableW(L"TEXSCOPE_TRACE", folder.data(), kMaxPath));
+  return folder;
 }
 
 std::wstring fileOf(HMODULE module) {

@@ -40,6 +40,9 @@ HANDLE loadOnNewThread(HANDLE process, void* placedPath);
 // All of it, for a process that was created suspended. The caller resumes it.
 std::optional<Refusal> enterAtLaunch(const PROCESS_INFORMATION& child, const std::wstring& library);
 
+// As this process's environment names it. Empty if it names none.
+std::wstring traceFolder();
+
 // Null for the program itself.
 std::wstring fileOf(HMODULE module);
 std::wstring programOf(HANDLE process);
