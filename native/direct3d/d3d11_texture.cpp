@@ -1,5 +1,7 @@
 #include "direct3d/d3d11_texture.h"
 
+#include <utility>
+
 namespace texscope::direct3d {
 namespace {
 
@@ -142,9 +144,14 @@ void Texture11::shareFence(const Handles* imported) {
 void Texture11::lock(uint64_t key, uint32_t timeoutMs) {
   if (!mutex_) throw Error("mutex-misuse", "The texture has no native keyed mutex");
   if (held_) throw Error("mutex-misuse", "Texscope already holds this keyed mutex");
-  const HRESULT result = mutex_->AcquireSync(key, timeoutMs);
-  // Both of these pass SUCCEEDED.
-  if (result == WAIT_TIMEOUT) {
+  // DXVK times out at once, however long it may wait, so any time that is left is spent polling.
+  HRESULT result = S_OK;
+  const auto isSettled = [&, wait = timeoutMs]() mutable {
+    result = mutex_->AcquireSync(key, std::exchange(wait, 0));
+    return result != WAIT_TIMEOUT;
+  };
+  // A timeout and an abandonment both pass SUCCEEDED.
+  if (!pollUntil(isSettled, timeoutMs)) {
     throw Error("mutex-timeout", "The keyed mutex was not free with key " + std::to_string(key) +
                                      " within " + grouped(timeoutMs) + " ms");
   }

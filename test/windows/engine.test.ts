@@ -15,6 +15,7 @@ describe.skipIf(needsDxvk('multisampled and depth textures'))('on DXVK', () =>
 describe.skipIf(needsStandIns('a machine with other drivers'))('on a machine with', () => {
   describe('two adapters', () => testScenarios('twoAdapters', 'two-adapters'));
   describe('Direct3D 12', () => testScenarios('direct3d12', 'coarse-clock'));
+  describe('a mutex that never waits', () => testScenarios('patience', 'hasty-mutex'));
   describe('old drivers', () => testScenarios('oldDrivers', 'no-kmt-import no-reflection'));
   describe('only the NV extensions', () => testScenarios('nvOnly', 'nv-only dedicated-only'));
   describe('a faulty driver', () =>

@@ -61,7 +61,7 @@ Texture11::Texture11(Shared memory, Object& device, Pending pending, bool stagin
         v.AcquireSync = [](auto* self, UINT64 key, DWORD timeoutMs) -> HRESULT {
           const Shared& payload = of<Texture11>(self).payload;
           REQUIRE(!payload->held(), "AcquireSync is not recursive", DXGI_ERROR_INVALID_CALL);
-          return payload->acquire(key, timeoutMs);
+          return payload->acquire(key, machineHas("hasty-mutex") ? 0 : timeoutMs);
         };
         v.ReleaseSync = [](auto* self, UINT64 key) -> HRESULT {
           const Texture11& texture = of<Texture11>(self);

@@ -11,6 +11,7 @@
 //   no-kmt-import     Vulkan cannot import D3D11_TEXTURE_KMT, as Intel's before 101.6557
 //   no-reflection     Direct3D 12 lacks ID3D12CompatibilityDevice
 //   coarse-clock      the addon may not call Sleep, which would last 15.6 ms as on Windows
+//   hasty-mutex       AcquireSync times out at once, whatever its timeout, as DXVK's does
 //   no-nt-export      Vulkan claims OPAQUE_WIN32, then fails to export it
 //   no-keyed-mutex    Vulkan lacks its keyed-mutex extensions
 //   bad-memory-types  vkGetMemoryWin32HandlePropertiesKHR answers nonsense

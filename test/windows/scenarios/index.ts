@@ -8,6 +8,7 @@ import { spout } from './spout';
 export * from './apis';
 export * from './machines';
 export const anyWindows = { ...handles, ...mutex, ...spout, ...editor };
+export { patience } from './mutex';
 export { traced } from './trace';
 export const launched = { ...launcher, ...fromTheEditor };
 export { direct3dFaults } from './direct3d-faults';

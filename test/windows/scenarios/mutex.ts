@@ -1,12 +1,32 @@
 /** Direct3D's keyed mutex, between processes. */
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describeTexture } from '../../../extension/core/facts/texture';
 import { assertHas, DXGI, MISC, PEER_TEXELS, type Scenario } from '../../support/wine/inside';
 
 const APIS = ['vulkan', 'd3d11'] as const;
 const SHAPE = { api: 'd3d11', width: 64, height: 48, keyedMutex: true } as const;
 
+export const patience: Record<string, Scenario> = {
+  async 'a wait outlasts a holder that keeps the mutex for a while'({ engine }) {
+    const holder = await engine.create(SHAPE);
+    for (const api of APIS) {
+      const waiter = await engine.import(holder.record.descriptor, { api });
+      // Its first turn opens whatever it needs, so that the next begins to wait at once.
+      await waiter.read();
+      await holder.acquireMutex(0n, 0);
+      const [frame] = await Promise.all([
+        waiter.read({ timeoutMs: 60_000 }),
+        sleep(500).then(() => holder.releaseMutex(0n)),
+      ]);
+      assert.equal(frame.synchronisation.by, 'keyed mutex');
+    }
+  },
+};
+
 export const mutex: Record<string, Scenario> = {
+  ...patience,
+
   async 'keys pass a texture between Direct3D 11 and Vulkan'({ engine, onStandIns }) {
     for (const handleType of ['D3D11_TEXTURE', 'D3D11_TEXTURE_KMT'] as const) {
       const direct3d = await engine.create({ ...SHAPE, handleType });
