@@ -79,6 +79,22 @@ test('a texture with no mutex is previewed from inside, and from outside only on
   await live.getByText('Captured').waitFor();
   const before = await centre();
   await eventually(async () => expect(await centre()).not.toEqual(before));
+
+  // Its import would be read from outside, whichever way leads to it.
+  const asked = window().notification('belongs to a running program');
+  const canvas = live.locator('.stage canvas');
+  await canvas.press('c');
+  await window().pick('moving (traced)');
+  await asked.waitFor();
+  await window().command('Notifications: Clear All Notifications');
+  await asked.waitFor({ state: 'detached' });
+  await window().command('Texscope: Save as Image');
+  await asked.waitFor();
+  await window().command('Notifications: Clear All Notifications');
+  await asked.waitFor({ state: 'detached' });
+  await canvas.press('Shift+T');
+  await asked.getByRole('button', { name: 'Read from Outside' }).click();
+  await live.getByText('Not synchronised').waitFor();
   await window().command('View: Close All Editors');
 
   await window().row('still250x250').click();

@@ -13,6 +13,7 @@ import { setting } from '../host/settings';
 import type { UiHost } from '../host/ui-host';
 import { fillTexture, saveImage } from './image-files';
 import { pickReference } from './pick-reference';
+import type { ReadGuards } from './read-guards';
 
 const feedSettings = () => ({
   maxFrameRate: Math.max(1, setting('texscope.preview.maxFrameRate')),
@@ -30,6 +31,7 @@ export class Panel {
   constructor(
     private readonly host: UiHost,
     readonly tab: vscode.WebviewPanel,
+    private readonly guards: ReadGuards,
   ) {
     tab.iconPath = vscode.Uri.joinPath(host.context.extensionUri, 'media', 'preview.svg');
     tab.webview.onDidReceiveMessage((message: unknown) => {
@@ -138,7 +140,8 @@ export class Panel {
     const { preview } = this;
     const { engine } = this.host;
     if (dialog === 'texture' || !preview) {
-      this.show(await pickTexture(engine, undefined, { title: 'Preview' }));
+      const chosen = await pickTexture(engine, undefined, { title: 'Preview' });
+      this.guards.whenAllowed(chosen, () => this.show(chosen));
       return;
     }
     const { texture, feed } = preview;
@@ -149,6 +152,7 @@ export class Panel {
       return;
     }
     const reference = await pickReference(engine, feed);
-    if (reference) preview.compareWith(reference);
+    if (!reference) return;
+    this.guards.whenAllowed(reference.feed?.texture, () => preview.compareWith(reference));
   }
 }

@@ -11,6 +11,7 @@ import type { UiHost } from '../host/ui-host';
 import { FrameSocket } from './frame-socket';
 import { fillTexture, saveImage } from './image-files';
 import { Panel } from './panel';
+import { ReadGuards } from './read-guards';
 
 const VIEW_TYPE = 'texscope.preview';
 
@@ -26,9 +27,9 @@ const asUri = (argument: unknown) => (argument instanceof vscode.Uri ? argument 
 
 /** The preview panels of one window, and the commands on images. */
 export class Previews {
+  readonly guards = new ReadGuards();
   private readonly panels = new Set<Panel>();
   private readonly live = new WeakSet<CapturedImage>();
-  private readonly guards = new WeakMap<SharedTexture, (() => boolean) | undefined>();
   private readonly socket: FrameSocket;
 
   constructor(private readonly host: UiHost) {
@@ -42,7 +43,11 @@ export class Previews {
     });
     host.command('texscope.saveImage', async (argument, file) => {
       const texture = await pickTexture(engine, argument, { title: 'Save as Image' });
-      await saveImage(engine, texture.record.label, await texture.read(), asUri(file));
+      const target = asUri(file);
+      const save = async () =>
+        saveImage(engine, texture.record.label, await texture.read(), target);
+      // Only a program passes the file, and it could not answer a question.
+      await (target ? save() : this.guards.whenAllowed(texture, save));
     });
     host.command('texscope.fillFromImage', async (argument, file) => {
       const none = 'Only a created texture can be filled, and there is none.';
@@ -83,14 +88,9 @@ export class Previews {
     return this.reveal(frames, onClose);
   }
 
-  /** `mayRead` is asked before a preview of the texture opens. */
-  guard(texture: SharedTexture, mayRead: (() => boolean) | undefined): void {
-    this.guards.set(texture, mayRead);
-  }
-
   async open(texture: SharedTexture): Promise<OpenPreview> {
-    const allowed = this.guards.get(texture)?.() ?? true;
-    return allowed ? this.reveal(texture) : { textureId: texture.id, metrics: () => undefined };
+    const opened = this.guards.whenAllowed(texture, () => this.reveal(texture));
+    return opened ?? { textureId: texture.id, metrics: () => undefined };
   }
 
   private async reveal(texture: Previewable, onClose?: () => void): Promise<OpenPreview> {
@@ -108,7 +108,7 @@ export class Previews {
   }
 
   private adopt(tab: vscode.WebviewPanel): Panel {
-    const panel = new Panel(this.host, tab);
+    const panel = new Panel(this.host, tab, this.guards);
     this.panels.add(panel);
     tab.onDidDispose(() => this.panels.delete(panel));
     return panel;

@@ -90,7 +90,7 @@ export const contributions = {
       type: 'boolean',
       default: false,
       markdownDescription:
-        'Where a traced program gives no frame of its own, preview its texture from outside without asking. That takes the texture over while the program may be using it, which on some GPUs corrupts the picture.',
+        'Where a traced program gives no frame of its own, read its texture from outside without asking. That takes the texture over while the program may be using it, which on some GPUs corrupts the picture.',
     },
   },
   other: {

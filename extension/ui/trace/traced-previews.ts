@@ -49,7 +49,7 @@ export class TracedPreviews {
     live.onDidChange(() => this.follow());
   }
 
-  /** Imports the texture, which touches no texel. Its preview asks first where that could harm. */
+  /** Imports the texture, which touches no texel. Reading it asks first where that could harm. */
   importTexture(textureId: string): Promise<SharedTexture> {
     const { hub, texture, label } = this.find(textureId);
     return this.import(hub, texture, label);
@@ -136,9 +136,9 @@ export class TracedPreviews {
     this.imports.set(texture.id, importing);
     const imported = await importing;
     if (!isSafeFromOutside(texture)) {
-      this.previews.guard(imported, () => {
+      this.previews.guards.set(imported, (read) => {
         if (setting(ALWAYS_READ)) return true;
-        const actions = this.outsideActions(texture.id, imported);
+        const actions = this.outsideActions(texture.id, imported, read);
         notify(
           'warning',
           `${quoted(label)} belongs to a running program. ${OUTSIDE_RISK}`,
@@ -160,7 +160,7 @@ export class TracedPreviews {
     if (refusals.length > 0) this.unwatch(id);
     if (imported) {
       notify('warning', `${why} ${OUTSIDE_RISK}`, {
-        ...this.outsideActions(id, imported),
+        ...this.outsideActions(id, imported, () => this.previews.open(imported)),
         ...stop,
       });
     } else {
@@ -172,13 +172,13 @@ export class TracedPreviews {
     if (!this.watched.get(id)?.shown) this.unwatch(id);
   }
 
-  private outsideActions(id: string, imported: SharedTexture) {
+  private outsideActions(id: string, imported: SharedTexture, proceed: () => unknown) {
     const read = async () => {
       this.stopWaiting(id);
       if (!this.host.engine.session.get(imported.id))
         throw new TexscopeError('released', 'The program has freed this texture', '');
-      this.previews.guard(imported, undefined);
-      await this.previews.open(imported);
+      this.previews.guards.set(imported, undefined);
+      await proceed();
     };
     const always = async () => {
       await vscode.workspace
