@@ -191,13 +191,8 @@ describe('a created test card', () => {
     await shows('footer', 'Paused at frame 1, 1 back');
     await paints(0.1, 0.2, [255, 0, 0]);
     await press('s');
-    await window.prompt('Save as');
     const file = join(window.folder, 'Texture-1.png');
-    // The dialog fills its field some time after it opens.
-    await eventually(async () =>
-      expect(await window.quickInput.locator('.quick-input-box input').inputValue()).toBe(file),
-    );
-    await window.quickInput.getByRole('button', { name: 'OK' }).click();
+    await window.saveAsSuggested('Save as', file);
     await eventually(() =>
       expect(PNG.sync.read(readFileSync(file)).data.equals(CARD.data)).toBe(true),
     );

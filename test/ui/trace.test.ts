@@ -147,11 +147,9 @@ test('the report outlasts a reload, is exported, and has its finding back', asyn
 
   await window().command('Texscope: Export Trace...');
   await window().pick('SARIF');
-  await window().prompt('Save SARIF');
-  await window().enter(join(folder, 'out.sarif'));
-  const { runs } = await eventually(() =>
-    JSON.parse(readFileSync(join(folder, 'out.sarif'), 'utf8')),
-  );
+  const file = join(folder, 'report.sarif');
+  await window().saveAsSuggested('Save SARIF', file);
+  const { runs } = await eventually(() => JSON.parse(readFileSync(file, 'utf8')));
   expect(runs[0].results.filter(({ suppressions }) => suppressions?.length)).toMatchObject([
     { ruleId: 'access-race' },
   ]);

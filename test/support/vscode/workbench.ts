@@ -82,6 +82,17 @@ export class Workbench {
     await this.input().press('Enter');
   }
 
+  /** Accepts the save dialog with this title, which must suggest `file`. */
+  async saveAsSuggested(title: Text, file: string) {
+    await this.prompt(title);
+    // The dialog fills its field some time after it opens, over whatever was typed meanwhile.
+    await this.page.waitForFunction(
+      ([input, path]) => (input as HTMLInputElement).value === path,
+      [await this.input().elementHandle(), file],
+    );
+    await this.quickInput.getByRole('button', { name: 'OK' }).click();
+  }
+
   /** Opens Texscope's side bar. */
   async showViews() {
     const tab = this.page.locator('.activitybar').getByRole('tab', { name: /^Texscope/ });
