@@ -28,7 +28,11 @@ export const SYSTEM_PACKAGES = {
   gpuTests: ['vulkan-validationlayers', 'vulkan-tools', 'gdb', 'git'],
   /** A real debug adapter, and the X server that GLX and vkcube need. */
   traceTests: ['lldb-19', 'xvfb', 'libgl1', 'libglx-mesa0'],
-  wine: ['wine', 'wine64', 'xvfb', 'xauth'],
+  /**
+   * The preloader reserves the addresses that Windows fixes. Without it, the heap lands on one of
+   * them once in some thousand starts, and the program exits with 1 before it has begun.
+   */
+  wine: ['wine', 'wine64', 'wine64-preloader', 'xvfb', 'xauth'],
   /** They can write a PDB. */
   pdb: ['clang-19', 'lld-19'],
   debian13Tree: ['debootstrap', 'debian-archive-keyring', 'mount'],
