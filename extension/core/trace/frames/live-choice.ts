@@ -1,11 +1,8 @@
 /** Which of a texture's frames its live preview shows, when several sides copy them. */
-import type { Copier, Shot } from './shot';
+import { type Copier, sameShape, type Shot } from './shot';
 
 /** A side that has given no frame for this long no longer holds the preview. */
 const SILENCE_MS = 1000;
-
-const sameShape = (a: Shot, b: Shot) =>
-  a.width === b.width && a.height === b.height && a.format === b.format;
 
 /**
  * A producer's frames come before a consumer's. Sides may disagree on size and format, so the

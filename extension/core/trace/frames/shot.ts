@@ -58,6 +58,9 @@ export class Shot {
   }
 }
 
+export const sameShape = (a: Shot, b: Shot): boolean =>
+  a.width === b.width && a.height === b.height && a.format === b.format;
+
 /** What the sides left and found at one hand-off. */
 export interface HandOff {
   readonly number: number;

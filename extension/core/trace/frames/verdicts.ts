@@ -4,7 +4,7 @@ import { decodeBlocks } from '../../pixels/blocks';
 import { isBlack, judge, type Verdict } from '../../pixels/verdict';
 import { traitsOf } from '../apis';
 import { reduceImage } from '../report/frames';
-import { type HandOff, REDUCED_SIDE, type Shot } from './shot';
+import { type HandOff, REDUCED_SIDE, sameShape, type Shot } from './shot';
 
 const HARMLESS = new Set<string>(['identical', 'equivalent']);
 
@@ -18,8 +18,7 @@ const isUnexplained = ({ findings }: Verdict) =>
 
 async function againstLeft(found: Shot, left: Shot): Promise<string | undefined> {
   const [seen, meant] = [found.image, left.image];
-  const alike =
-    found.format === left.format && found.width === left.width && found.height === left.height;
+  const alike = sameShape(found, left);
   const sameBytes = found.fingerprint === left.fingerprint;
   if (!seen || !meant || (alike && sameBytes)) return undefined;
   const whole = found.isWhole && left.isWhole;
