@@ -2,8 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseReport } from '../../extension/core/trace/report/report';
-import { DIST } from '../support/paths';
-import { lacksWine, NODE_EXE, windowsFixture, windowsPath, windowsSession } from '../support/wine';
+import { lacksWine, windowsFixture, windowsPath, windowsSession } from '../support/wine';
 
 describe.skipIf(lacksWine())('texscope trace on Windows', () => {
   test('runs a batch file with no "--", replaces a report, and knows that it is elevated', async () => {
@@ -31,8 +30,8 @@ describe.skipIf(lacksWine())('texscope trace on Windows', () => {
 
   test('waits for a child that is still starting up when the command ends', async () => {
     const command = [ENTERED, 'leave', 'work', '3000', 'child', 'finish=none'];
-    const cli = [windowsPath(join(DIST, 'cli.js')), 'trace', ...command];
-    const { status, stdout } = await windowsSession().run(NODE_EXE, cli, { CHILD_PROGRAM: SHARE });
+    const env = { CHILD_PROGRAM: SHARE };
+    const { status, stdout } = await windowsSession().runCli(['trace', ...command], env);
     expect(stdout).toContain('[unflushed-write]');
     expect(status).toBe(1);
   });

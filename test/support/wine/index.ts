@@ -68,8 +68,8 @@ export function windowsSession(quirks = '') {
     return { ended, printed, output, kill: () => (running.child.kill('SIGKILL'), ended) };
   }
 
-  const startCli = (args: string[], host = NODE_EXE) =>
-    launch(host, [windowsPath(join(DIST, 'cli.js')), ...args]);
+  const startCli = (args: string[], extraEnv?: NodeJS.ProcessEnv) =>
+    launch(NODE_EXE, [windowsPath(join(DIST, 'cli.js')), ...args], extraEnv);
   return {
     /** The programs' working directory. */
     folder,
